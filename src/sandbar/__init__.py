@@ -1,0 +1,1 @@
+"""A warehouse for shark abundance indices."""

@@ -1,0 +1,31 @@
+"""Errors whose message is written for the user, and is shown without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SandbarError(Exception):
+    """Something that the user can put right."""
+
+
+class SettingsError(SandbarError):
+    """Settings that cannot work."""
+
+
+class InputError(SandbarError):
+    """A file or a value that cannot be read."""
+
+
+class TooLittleDataError(SandbarError):
+    """Sound settings, but not enough sets to estimate from."""
+
+
+class ConvergenceError(SandbarError):
+    """A model whose iterations did not settle."""
+
+
+def nearest(word: str, choices: Iterable[str], count: int = 1) -> str:
+    """The choices most like `word`, quoted for a message."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    matches = get_close_matches(word.casefold(), by_folded, n=count, cutoff=0)
+    return ", ".join(f"'{by_folded[match]}'" for match in matches) or "none"

@@ -1,0 +1,91 @@
+"""Fixed-effect models, fitted by statsmodels on one row for each pattern of the design."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from scipy import linalg, special
+from statsmodels.genmod.families import Binomial
+from statsmodels.genmod.generalized_linear_model import GLM
+from statsmodels.regression.linear_model import WLS
+
+from sandbar.errors import ConvergenceError
+from sandbar.stats.design import Design, cross_product
+from sandbar.stats.fit import ModelFit, ratio
+from sandbar.stats.reml import restricted_criterion
+from sandbar.stats.sample import Array, Sample
+
+MAX_ITERATIONS = 25
+
+
+def starting_eta(sample: Sample) -> Array:
+    return special.logit((sample.y * sample.trials + 0.5) / (sample.trials + 1))
+
+
+def linearize(sample: Sample, eta: Array) -> tuple[Array, Array]:
+    """The working response of a logistic model, and the weight of one row."""
+    mu = special.expit(eta)
+    variance = (mu * special.expit(-eta)).clip(min=1e-150)
+    return eta + (sample.y - mu) / variance, sample.trials * variance
+
+
+class _SparseLogit(GLM):
+    """statsmodels' binomial GLM, with its derivatives taken from a sparse design of known rank."""
+
+    def __init__(self, design: Design) -> None:
+        self.x = design.x
+        trials = design.total(design.sample.n_sets)
+        shares = design.total(design.sample.n_sets * design.sample.y) / trials
+        super().__init__(shares, self.x.toarray(), Binomial(), var_weights=trials, hasconst=True)
+
+    def initialize(self) -> None:
+        self.wnobs = self.x.shape[0]
+        self.df_model, self.df_resid = self.x.shape[1] - 1, self.wnobs - self.x.shape[1]
+
+    def score(self, params: Array, *_: Any, **__: Any) -> Array:
+        return self.x.T @ (self.var_weights * (self.endog - special.expit(self.x @ params)))
+
+    def hessian(self, params: Array, *_: Any, **__: Any) -> Array:
+        mu = special.expit(self.x @ params)
+        return -cross_product(self.x, self.var_weights * mu * (1 - mu))
+
+
+def fit_logistic(design: Design, is_scale_fixed: bool, start: Array | None) -> ModelFit:
+    """`start` is the linear predictor of a nearby model, if there is one."""
+    sample = design.sample
+    response, weights = linearize(sample, starting_eta(sample) if start is None else start)
+    weights = weights * sample.n_rows
+    gram = cross_product(design.x, design.total(weights))
+    first_step = linalg.cho_solve(linalg.cho_factor(gram), design.x.T @ design.total(weights * response))
+    with warnings.catch_warnings(action="ignore"):  # Separation is raised below as an error.
+        result = _SparseLogit(design).fit(
+            first_step, method="newton", maxiter=MAX_ITERATIONS, max_start_irls=0, disp=False
+        )
+    eta = (design.x @ result.params)[design.pattern_of_group]
+    if not result.mle_retvals["converged"] or not np.isfinite(eta).all():
+        raise ConvergenceError("the logistic regression did not converge")
+    response, weights = linearize(sample, eta)
+    chi_square = float((weights * sample.n_rows) @ (response - eta) ** 2)
+    log_weights = sample.n_rows @ np.log(weights)
+    return _fit(design, result, eta, chi_square, log_weights, is_scale_fixed)
+
+
+def fit_linear(design: Design) -> ModelFit:
+    sample = design.sample
+    means = design.total(sample.n_rows * sample.y) / design.n_rows
+    result = WLS(means, design.x.toarray(), design.n_rows, hasconst=True).fit(method="qr")
+    eta = (design.x @ result.params)[design.pattern_of_group]
+    rss = float(sample.n_rows @ (sample.y - eta) ** 2 + sample.within_ss.sum())
+    # Rounding error is not variation, and must not be tested as if it were.
+    return _fit(design, result, eta, rss if rss > 1e-20 * sample.n else 0.0, 0.0, False)
+
+
+def _fit(
+    design: Design, result: Any, eta: Array, chi_square: float, log_weights: float, is_scale_fixed: bool
+) -> ModelFit:
+    covariance = result.normalized_cov_params
+    df = design.sample.n - design.rank
+    log_determinants = -np.linalg.slogdet(covariance)[1] - log_weights
+    criterion = restricted_criterion(log_determinants, chi_square, df, is_scale_fixed)
+    scale = 1.0 if is_scale_fixed else ratio(chi_square, df)
+    return ModelFit(design, result.params, covariance, scale, is_scale_fixed, eta, chi_square, criterion)
