@@ -1,9 +1,21 @@
 """The statistics, usable on any data frame. Nothing here knows of dbt or of a particular survey."""
 
-from sandbar.stats.fit import ModelFit
-from sandbar.stats.index import IndexFit, fit_index
-from sandbar.stats.method import Method
-from sandbar.stats.models import fit_model
-from sandbar.stats.targeting import Targeting, stephens_maccall
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["IndexFit", "Method", "ModelFit", "Targeting", "fit_index", "fit_model", "stephens_maccall"]
+if TYPE_CHECKING:
+    from sandbar.stats.fit import ModelFit
+    from sandbar.stats.index import IndexFit, fit_index
+    from sandbar.stats.models import fit_model
+    from sandbar.stats.targeting import Targeting, stephens_maccall
+
+__all__ = ["IndexFit", "ModelFit", "Targeting", "fit_index", "fit_model", "stephens_maccall"]
+
+
+def __getattr__(name: str) -> Any:
+    # Importing statsmodels takes seconds, which reading the settings in `method` should not cost.
+    if name in __all__:
+        for module in ("index", "models", "targeting"):
+            if found := getattr(import_module(f"{__name__}.{module}"), name, None):
+                return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -36,7 +36,12 @@ def combine(fits: Mapping[str, ModelFit], method: Method) -> pd.DataFrame:
     c, var_c = _back_transform(years, log_mean, log_se**2, fits["positive"].scale, int(means["df"].iloc[0]))
     if method.model == "lognormal":
         margin = LOG_LIMIT_MULTIPLIER * log_se
-        parts = {"log_mean": log_mean, "log_lcl": log_mean - margin, "log_ucl": log_mean + margin}
+        parts = {
+            "log_mean": log_mean,
+            "log_se": log_se,
+            "log_lcl": log_mean - margin,
+            "log_ucl": log_mean + margin,
+        }
         return _with_limits(years, parts, c - 1, var_c)
 
     p, var_p = np.ones_like(c), np.zeros_like(c)
@@ -71,4 +76,6 @@ def _with_limits(years: Array, parts: dict[str, Array], estimate: Array, varianc
     lcl, ucl = estimate / spread, estimate * spread
     mean = estimate.mean() if estimate.mean() > 0 else np.nan
     scaled = {"scaled": estimate / mean, "scaled_lcl": lcl / mean, "scaled_ucl": ucl / mean}
-    return pd.DataFrame({YEAR: years, **parts, "estimate": estimate, "cv": cv, "lcl": lcl, "ucl": ucl, **scaled})
+    return pd.DataFrame(
+        {YEAR: years, **parts, "estimate": estimate, "cv": cv, "lcl": lcl, "ucl": ucl, **scaled}
+    )

@@ -106,4 +106,6 @@ def _retrospective_checks(index: "IndexFit") -> Iterator[Check]:
         message = f"Mohn's rho is {rho:.3f} (limit {MAX_MOHNS_RHO} either way)."
         yield Check("mohns_rho", abs(rho) <= MAX_MOHNS_RHO, rho, message)
     failed = index.peels[index.peels["message"].notna()]
-    yield _none_of("peels_fitted", "Peels that could not be fitted, and are not in Mohn's rho", failed["peel"])
+    yield _none_of(
+        "peels_fitted", "Peels that could not be fitted, and are not in Mohn's rho", failed["peel"]
+    )

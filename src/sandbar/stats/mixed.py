@@ -59,7 +59,12 @@ def _pseudo_likelihood(
 
 
 def _solve(
-    design: Design, response: Array, weights: Array, is_scale_fixed: bool, ratios: Array | None, tolerance: float
+    design: Design,
+    response: Array,
+    weights: Array,
+    is_scale_fixed: bool,
+    ratios: Array | None,
+    tolerance: float,
 ) -> tuple[Reml, Array]:
     sample = design.sample
     group_weights = weights * sample.n_rows

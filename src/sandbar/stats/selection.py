@@ -195,7 +195,9 @@ class Selection:
             self.fit = self.part.fit(self.fixed, self.random, near=self.fit)
         if self.method.year_interactions == "none" and not self.random:
             return
-        self.comparisons.append(self._comparison_row(0, " + ".join(self.random) or "(none)", self.fit, "base"))
+        self.comparisons.append(
+            self._comparison_row(0, " + ".join(self.random) or "(none)", self.fit, "base")
+        )
         if self.method.year_interactions == "likelihood_ratio":
             step = 1
             while pool := self._add_best_random(step, pool, is_tested=True):

@@ -1,0 +1,4 @@
+{# Views must not name the database: it is called after its file, and a renamed copy has to open. #}
+{% macro ref() %}
+    {% do return(builtins.ref(*varargs, **kwargs).include(database=false)) %}
+{% endmacro %}

@@ -1,0 +1,1 @@
+"""The generator of the synthetic example. The pipeline never imports it."""

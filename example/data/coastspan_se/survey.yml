@@ -1,0 +1,2 @@
+# Made-up rows in the layout of the real program.
+origin: synthetic

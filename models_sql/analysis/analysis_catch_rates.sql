@@ -1,0 +1,58 @@
+with targets as (
+    select * from {{ ref('analysis_species') }}
+    where is_target
+),
+
+caught as (
+    select
+        targets.index_id,
+        catches.set_id,
+        if(count(catches.count) = count(*), sum(catches.count::decimal(38, 10))::double, null) as n_caught,
+        -- A count of zero needs no weight.
+        if(
+            bool_and(catches.weight_kg is not null or catches.count is not distinct from 0),
+            coalesce(sum(catches.weight_kg::decimal(38, 10))::double, 0),
+            null
+        ) as weight_kg
+    from {{ ref('core_catches') }} as catches
+    inner join targets using (survey_id, species)
+    group by targets.index_id, catches.set_id
+),
+
+measured as (
+    select
+        targets.index_id,
+        lengths.set_id,
+        count(*) as n_listed,
+        count(*) filter (where not lengths.is_estimated and lengths.length_cm is not null) as n_measured,
+        count(*) filter (where not lengths.is_estimated and {{ is_within_bounds('lengths.length_cm') }}) as n_inside
+    from {{ ref('core_lengths') }} as lengths
+    inner join targets using (survey_id, species)
+    inner join {{ ref('config_index_settings') }} as settings using (index_id, survey_id)
+    where settings.catch_measure = 'lengths'
+    group by all
+)
+
+-- A set with no row for the species caught zero; one whose row is blank caught an unknown number.
+select
+    settings.index_id,
+    sets.survey_id,
+    sets.set_id,
+    case
+        when settings.catch_measure = 'weight'
+            then if(caught.set_id is null, 0, caught.weight_kg / settings.catch_unit_kg)
+        when caught.set_id is not null and caught.n_caught is null and surveys.has_count then null
+        when settings.catch_measure = 'lengths' then coalesce(measured.n_inside, 0)
+        else if(caught.set_id is null, 0, caught.n_caught)
+    end as catch,
+    sets.hooks * if(settings.effort_measure = 'hooks', 1, sets.soak_minutes / 60) as effort,
+    if(effort > 0, settings.per_effort * catch / effort, null) as cpue,
+    case
+        when settings.catch_measure = 'lengths'
+            then greatest(caught.n_caught, measured.n_listed, 0) - coalesce(measured.n_measured, 0)
+    end as n_unmeasured
+from {{ ref('config_index_settings') }} as settings
+inner join {{ ref('config_surveys') }} as surveys using (survey_id)
+inner join {{ ref('core_sets') }} as sets using (survey_id)
+left join caught using (index_id, set_id)
+left join measured using (index_id, set_id)

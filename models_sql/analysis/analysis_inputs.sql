@@ -1,0 +1,50 @@
+-- A sum of hashes does not depend on the order of the rows. Each is cut to 64 bits so that it cannot overflow.
+with contents as (
+    select
+        index_id,
+        json_array(set_id, year, month, vessel_id, latitude, longitude, catch, effort) as content
+    from {{ ref('analysis_sets') }}
+    union all
+    select index_id, json_array(set_id, factor, level) from {{ ref('analysis_levels') }}
+    union all
+    select index_id, json_array(association.species, association.n_sets, association.n_with_target)
+    from {{ ref('analysis_targeting') }}, unnest(species_associations) as associations (association)
+),
+
+digests as (
+    select
+        index_id,
+        sum(md5_number_lower(content)) || ':' || count(*) as rows_digest
+    from contents
+    group by index_id
+),
+
+unmatched as (
+    select
+        index_id,
+        string_agg(message, '; ' order by species_name) as message
+    from {{ ref('quality_unmatched_species') }}
+    where leaves_no_species
+    group by index_id
+),
+
+unassigned as (
+    select
+        survey_id,
+        'landings.unclassified.assign needs the observer survey, of the same origin and with catches '
+        || 'of this species under the same name' as message
+    from {{ ref('config_landings') }}
+    where assigns_unclassified and not exists (select 1 from {{ ref('stg_logbook__species_shares') }})
+)
+
+select
+    settings.index_id,
+    settings.survey_id,
+    digests.rows_digest,
+    coalesce(unmatched.message, unassigned.message, targeting.message) as message,
+    if(coalesce(unmatched.message, unassigned.message) is null, targeting.severity, 'error') as severity
+from {{ ref('config_index_settings') }} as settings
+left join digests using (index_id)
+left join unmatched using (index_id)
+left join unassigned using (survey_id)
+left join {{ ref('analysis_targeting') }} as targeting using (index_id)

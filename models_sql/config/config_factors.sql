@@ -1,0 +1,4 @@
+select
+    survey_id,
+    unnest(factors, max_depth := 2)
+from {{ ref('config_surveys') }}

@@ -1,0 +1,13 @@
+with fields as (
+    select
+        survey_id,
+        unnest(fields, max_depth := 2)
+    from {{ ref('config_surveys') }}
+)
+
+select
+    * replace (
+        {{ match_keys('missing_codes') }} as missing_codes,
+        {{ match_keys('codes') }} as codes
+    )
+from fields

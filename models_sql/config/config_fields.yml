@@ -1,0 +1,31 @@
+models:
+  - name: config_fields
+    description: One row per mapped column of a survey.
+    data_tests:
+      - has_grain:
+          arguments: {columns: [survey_id, input_table, field]}
+    columns:
+      - name: survey_id
+        description: '{{ doc("survey_id") }}'
+      - name: input_table
+        description: '{{ doc("input_table") }}'
+      - name: field
+        description: '{{ doc("field") }}'
+      - name: is_set_field
+        description: Whether the field describes the set rather than an animal.
+      - name: value_type
+        description: '{{ doc("value_type") }}'
+      - name: value_format
+        description: The stated decimal mark, date order or day zero.
+      - name: unit_factor
+        description: What a value is multiplied by to give m, minutes, cm or kg.
+      - name: min_value
+        description: '{{ doc("min_value") }}'
+      - name: max_value
+        description: '{{ doc("max_value") }}'
+      - name: missing_codes
+        description: Spellings that mean a missing value.
+      - name: codes
+        description: Spellings that are translated.
+      - name: meanings
+        description: What each of the codes becomes.

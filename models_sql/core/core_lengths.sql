@@ -1,0 +1,11 @@
+select
+    animals.survey_id,
+    animals.set_id,
+    animals.species,
+    animals.length_cm,
+    coalesce(animals.sex, 'U') as sex,
+    coalesce(animals.is_estimated, false) as is_estimated,
+    sets.origin
+from {{ ref('stg_rows') }} as animals
+inner join {{ ref('core_sets') }} as sets using (survey_id, set_id)
+where animals.input_table = 'lengths' and animals.species is not null

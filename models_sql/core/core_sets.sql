@@ -1,0 +1,33 @@
+-- depends_on: {{ ref('quality_input_check') }}
+
+with sets as (
+    select
+        sets.* exclude (attributes),
+        map_concat(sets.attributes, coalesce(derived.attributes, map {})) as attributes
+    from {{ ref('stg_sets') }} as sets
+    left join {{ ref('stg_derived_attributes') }} as derived using (survey_id, set_id)
+),
+
+bad_sets as (
+    select distinct survey_id, set_id from {{ ref('quality_bad_rows') }}
+)
+
+select
+    sets.survey_id,
+    sets.set_id,
+    sets.year,
+    sets.set_date,
+    sets.latitude,
+    sets.longitude,
+    sets.depth_m,
+    sets.soak_minutes,
+    coalesce(sets.attributes['hooks']::double, sets.hooks) as hooks,
+    month(sets.set_date)::integer as month,
+    if(surveys.region_column is null, 'All', coalesce(sets.attributes[surveys.region_column], 'Unknown')) as region,
+    sets.attributes['vessel'] as vessel_id,
+    sets.attributes,
+    bad_sets.set_id is not null as has_bad_row,
+    surveys.origin
+from sets
+inner join {{ ref('config_surveys') }} as surveys using (survey_id)
+left join bad_sets using (survey_id, set_id)

@@ -1,0 +1,1 @@
+{{ version_results('influence', has_year=true) }}

@@ -1,0 +1,1 @@
+{{ version_summary('length_summary') }}

@@ -1,0 +1,1 @@
+{{ version_results('mixed_model_comparisons', with_confidentiality=true) }}

@@ -1,0 +1,22 @@
+models:
+  - name: indices_residuals
+    description: One row per version, submodel and set or cell. Never published.
+    columns:
+      - name: index_id
+        description: '{{ doc("index_id") }}'
+      - name: version
+        description: '{{ doc("version") }}'
+      - name: origin
+        description: '{{ doc("origin") }}'
+      - name: submodel
+        description: '{{ doc("submodel") }}'
+      - name: set_id
+        description: '{{ doc("set_id") }}'
+      - name: n_sets
+        description: "1, or the number of sets in the cell that this set stands for."
+      - name: observed
+        description: "The response: log CPUE, presence as 0 or 1, or a cell's share of positive sets."
+      - name: fitted
+        description: The model's value for the response, random effects included.
+      - name: residual
+        description: Observed less fitted; for presence, divided by the binomial standard deviation.

@@ -1,0 +1,1 @@
+{{ version_results('retrospective', has_year=true) }}

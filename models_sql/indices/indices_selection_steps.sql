@@ -1,0 +1,1 @@
+{{ version_results('selection_steps', with_confidentiality=true) }}

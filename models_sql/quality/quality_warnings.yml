@@ -1,0 +1,10 @@
+models:
+  - name: quality_warnings
+    description: One row per sign that the input is incomplete or counted twice.
+    columns:
+      - name: survey_id
+        description: '{{ doc("survey_id") }}'
+      - name: check_name
+        description: '{{ doc("check_name") }}'
+      - name: message
+        description: '{{ doc("message") }}'

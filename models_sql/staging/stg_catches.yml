@@ -1,0 +1,16 @@
+models:
+  - name: stg_catches
+    description: One row per catch row.
+    columns:
+      - name: survey_id
+        description: '{{ doc("survey_id") }}'
+      - name: set_id
+        description: '{{ doc("set_id") }}'
+      - name: species
+        description: '{{ doc("species") }}'
+      - name: count
+        description: '{{ doc("count") }}'
+      - name: weight_kg
+        description: '{{ doc("weight_kg") }}'
+      - name: is_dressed
+        description: '{{ doc("is_dressed") }}'

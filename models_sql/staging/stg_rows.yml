@@ -1,0 +1,30 @@
+models:
+  - name: stg_rows
+    description: One row per row of an input table, with its set and any animal's values.
+    columns:
+      - name: survey_id
+        description: '{{ doc("survey_id") }}'
+      - name: input_table
+        description: '{{ doc("input_table") }}'
+      - name: file_id
+        description: '{{ doc("file_id") }}'
+      - name: line
+        description: '{{ doc("line") }}'
+      - name: set_id
+        description: '{{ doc("set_id") }}'
+      - name: species
+        description: '{{ doc("species") }}'
+      - name: count
+        description: '{{ doc("count") }}'
+      - name: weight_kg
+        description: '{{ doc("weight_kg") }}'
+      - name: is_dressed
+        description: '{{ doc("is_dressed") }}'
+      - name: length_cm
+        description: '{{ doc("length_cm") }}'
+      - name: sex
+        description: '{{ doc("sex") }}'
+      - name: is_estimated
+        description: '{{ doc("is_estimated") }}'
+      - name: is_malformed
+        description: Whether the row has the wrong number of cells.

@@ -1,0 +1,109 @@
+-- Which orders each spelling allows. Only one with dashes, like 17-08-03, might put a short year first.
+with readings as (
+    select
+        *,
+        try_cast(parts.one as integer) as one,
+        try_cast(parts.two as integer) as two,
+        try_cast(parts.three as integer) as three,
+        case
+            when length(parts.one) = 4 and one is not null then 'ymd'
+            when one is null then 'mdy'
+            when two is null then if(stated_order = 'ymd' and length(parts.three) = 2, 'ymd', 'dmy')
+        end as evident_order,
+        list_filter(
+            [
+                if(one <= 31 and two <= 12, 'dmy', null),
+                if(one <= 12 and two <= 31, 'mdy', null),
+                if(parts.separator = '-' and length(parts.one || parts.three) = 4 and two <= 12 and three <= 31, 'ymd', null)
+            ],
+            lambda date_order: date_order is not null
+        ) as orders
+    from {{ ref('stg_date_parts') }}
+),
+
+-- A file's order is the only one that all of its numeric dates allow.
+file_orders as (
+    select
+        file_id,
+        list_filter(
+            [
+                if(bool_and(list_contains(orders, 'dmy')), 'dmy', null),
+                if(bool_and(list_contains(orders, 'mdy')), 'mdy', null),
+                if(bool_and(list_contains(orders, 'ymd')), 'ymd', null)
+            ],
+            lambda date_order: date_order is not null
+        ) as shared_orders
+    from readings
+    where evident_order is null and len(orders) > 0
+    group by file_id
+),
+
+ordered as (
+    select
+        readings.*,
+        case
+            when evident_order is not null or stated_order is not null then coalesce(evident_order, stated_order)
+            when len(file_orders.shared_orders) = 1 then file_orders.shared_orders[1]
+            when len(orders) < 2 then coalesce(orders[1], 'dmy')
+            when one = two and not list_contains(orders, 'ymd') then 'dmy'
+        end as date_order,
+        if(date_order = 'ymd', parts.one, parts.three) as year_text,
+        if(date_order = 'mdy', parts.one, parts.two) as month_text,
+        case date_order when 'dmy' then one when 'mdy' then two when 'ymd' then three end as day_number
+    from readings
+    left join file_orders using (file_id)
+),
+
+moments as (
+    select
+        *,
+        try_cast(year_text as integer) as written_year,
+        case
+            when length(year_text) = 4 then written_year
+            when length(year_text) = 2 then written_year + if(2000 + written_year > year(current_date) + 1, 1900, 2000)
+        end as full_year,
+        coalesce(
+            try_cast(month_text as integer), month(try_strptime(replace(month_text || ' ', 'sept ', 'sep '), ['%b ', '%B ']))
+        ) as month_number,
+        try_cast(parts.hours as integer) as written_hour,
+        case
+            when parts.half_day = '' then written_hour
+            when written_hour <= 12 then written_hour % 12 + if(parts.half_day = 'pm', 12, 0)
+        end as clock_hour,
+        try_cast(
+            printf('%d-%02d-%02d ', full_year, month_number, day_number)
+            || if(parts.hours = '', '00:00:00', printf('%02d:%s:00', clock_hour, parts.minutes)) as timestamp
+        ) + to_seconds(round(coalesce(try_cast(parts.seconds as double), 0))) as moment
+    from ordered
+),
+
+-- A column of dates saved as midnights has no times; Excel gives a true midnight as a bare date.
+timed as (
+    select
+        *,
+        value_type = 'timestamp'
+        and bool_or(moment <> moment::date) over (partition by file_id, field)
+        and (parts.hours <> '' or file_type = 'excel') as has_time,
+        is_unplaced_serial or date_order is null as is_ambiguous
+    from moments
+)
+
+select
+    file_id,
+    field,
+    value,
+    case
+        when is_unplaced_serial then 'is not a date; if it is a day number, set `format` to excel or sas'
+        when is_ambiguous then 'does not show which is the day and which the month; set `format` for this column '
+            || 'in survey.yml, to "%d/%m/%Y" or "%m/%d/%Y" for example'
+        when moment is null then 'is not a date' || coalesce(' in the order ' || stated_order, '')
+        when year(moment) not between 1900 and year(current_date) + 1 then 'is impossible as the date of a set'
+    end as reason,
+    case
+        when reason is not null then null
+        when not has_time then moment::date::varchar
+        when regexp_matches(parts.zone, '^[+-]') then moment::varchar || rpad(replace(parts.zone, ':', ''), 5, '0')
+        else moment::varchar
+    end as clean_value,
+    is_ambiguous
+from timed

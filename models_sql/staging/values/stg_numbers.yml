@@ -1,0 +1,16 @@
+models:
+  - name: stg_numbers
+    description: One row per distinct spelling of a number in a file, read and checked.
+    columns:
+      - name: file_id
+        description: '{{ doc("file_id") }}'
+      - name: field
+        description: '{{ doc("field") }}'
+      - name: value
+        description: '{{ doc("value") }}'
+      - name: reason
+        description: '{{ doc("reason") }}'
+      - name: clean_value
+        description: '{{ doc("clean_value") }}'
+      - name: is_ambiguous
+        description: '{{ doc("is_ambiguous") }}'

@@ -1,0 +1,1 @@
+{{ sefsc_index_table(peel=4) }}

@@ -1,0 +1,7 @@
+from typing import Any
+
+from sandbar.pipeline.targeting import targeting_table
+
+
+def model(dbt: Any, session: Any) -> Any:
+    return targeting_table(dbt.ref("config_surveys"), dbt.ref("analysis_companions"))

@@ -1,0 +1,7 @@
+from typing import Any
+
+from sandbar.pipeline.gate import expectation_table
+
+
+def model(dbt: Any, session: Any) -> Any:
+    return expectation_table(dbt.ref("config_surveys"), dbt.ref("core_sets"), dbt.ref("analysis_sets"))

@@ -1,0 +1,7 @@
+from typing import Any
+
+from sandbar.pipeline.input_check import check_input
+
+
+def model(dbt: Any, session: Any) -> Any:
+    return check_input(dbt.ref("quality_bad_rows"))

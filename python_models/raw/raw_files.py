@@ -1,0 +1,7 @@
+from typing import Any
+
+from sandbar.pipeline.ingestion import file_table
+
+
+def model(dbt: Any, session: Any) -> Any:
+    return file_table(session, dbt.ref("config_surveys"))

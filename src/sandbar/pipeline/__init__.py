@@ -1,0 +1,1 @@
+"""What the dbt Python models call: each function takes relations and returns an Arrow table."""

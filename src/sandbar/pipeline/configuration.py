@@ -1,0 +1,190 @@
+"""survey.yml as a table, so that SQL can apply it and no user's text passes through Jinja."""
+
+import json
+from typing import Any
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from sandbar import paths
+from sandbar.pipeline.landing import landed_surveys
+from sandbar.pipeline.support import (
+    BOOLEAN,
+    INTEGER,
+    NUMBER,
+    TEXT,
+    TEXTS,
+    Relation,
+    plain_errors,
+    records,
+    rows_of,
+)
+from sandbar.survey.columns import field_of, set_columns, value_format
+from sandbar.survey.discovery import FoundSurvey, find_surveys
+from sandbar.survey.fields import MISSING_CODES, SET_FIELDS, UNITS
+from sandbar.survey.schema import Bounds, Index, Rule, Survey
+
+Row = dict[str, Any]
+BOUNDS = dict.fromkeys(["min_value", "max_value", "above_value", "below_value"], NUMBER)
+
+SURVEYS = pa.schema(
+    {
+        "survey_id": TEXT,
+        "survey_name": TEXT,
+        "origin": TEXT,
+        "is_confidential": BOOLEAN,
+        "folder": TEXT,
+        "on_bad_rows": TEXT,
+        "region_column": TEXT,
+        "has_count": BOOLEAN,
+        "has_weight": BOOLEAN,
+        "survey_settings": TEXT,
+        "fields": records(
+            input_table=TEXT,
+            field=TEXT,
+            is_set_field=BOOLEAN,
+            value_type=TEXT,
+            value_format=TEXT,
+            unit_factor=NUMBER,
+            min_value=NUMBER,
+            max_value=NUMBER,
+            missing_codes=TEXTS,
+            codes=TEXTS,
+            meanings=TEXTS,
+        ),
+        "rules": records(index_id=TEXT, rule=TEXT, column_name=TEXT, **BOUNDS, allowed=TEXTS, refused=TEXTS),
+        "index_settings": records(
+            index_id=TEXT,
+            species_names=TEXTS,
+            catch_measure=TEXT,
+            catch_unit_kg=NUMBER,
+            effort_measure=TEXT,
+            per_effort=NUMBER,
+            cpue_unit=TEXT,
+            **BOUNDS,
+            settings=TEXT,
+        ),
+        "factors": records(
+            index_id=TEXT,
+            factor=TEXT,
+            factor_order=INTEGER,
+            column_name=TEXT,
+            is_continuous=BOOLEAN,
+            breaks=pa.list_(NUMBER),
+            includes_lower=BOOLEAN,
+            band_labels=TEXTS,
+            missing_level=TEXT,
+        ),
+    }
+)
+
+
+@plain_errors
+def survey_table(session: DuckDBPyConnection) -> pa.Table:
+    found = find_surveys(paths.data_folder(), landed_surveys(session))
+    return pa.Table.from_pylist([_survey_row(survey) for survey in found], SURVEYS)
+
+
+def surveys_in(table: Relation) -> dict[str, Survey]:
+    """The validated settings, back from config.surveys."""
+    rows = rows_of(table.select("survey_id, survey_settings").order("survey_id"))
+    return {row["survey_id"]: Survey.model_validate_json(row["survey_settings"]) for row in rows}
+
+
+def index_settings(survey: Survey, index: Index) -> Row:
+    """All that decides an index besides its rows."""
+    own = index.model_dump(by_alias=True) | {"species": index.species or survey.species}
+    inherited = survey.model_dump(by_alias=True, include={"origin", "confidential", "rules", "landings"})
+    return own | {"survey": inherited}
+
+
+def _survey_row(found: FoundSurvey) -> Row:
+    survey = found.settings
+    kinds = set_columns(survey)
+    scoped_rules = [(None, survey.rules), *((name, index.rules) for name, index in survey.indices.items())]
+    return {
+        "survey_id": found.survey_id,
+        "survey_name": survey.name or found.survey_id,
+        "origin": survey.origin,
+        "is_confidential": survey.confidential,
+        "folder": found.folder and str(found.folder),
+        "on_bad_rows": survey.on_bad_rows,
+        "region_column": survey.region_column or ("region" if "region" in kinds else None),
+        "has_count": "count" in survey.catches.columns,
+        "has_weight": "weight" in survey.catches.columns,
+        "survey_settings": survey.model_dump_json(by_alias=True),
+        "fields": [
+            _field_row(survey, table, name) for table in survey.tables() for name in survey.columns_of(table)
+        ],
+        "rules": [
+            {"index_id": index_id, "rule": name, **_rule_row(rule, kinds[rule.column] == "number")}
+            for index_id, rules in scoped_rules
+            for name, rule in rules.items()
+        ],
+        "index_settings": [
+            {"index_id": name, **_index_row(survey, index)} for name, index in survey.indices.items()
+        ],
+        "factors": [row for name, index in survey.indices.items() for row in _factor_rows(name, index)],
+    }
+
+
+def _field_row(survey: Survey, table: str, name: str) -> Row:
+    spec, field = survey.columns_of(table)[name], field_of(survey, table, name)
+    # A code such as 999 for a missing measurement is no reason to lose set 999.
+    own_codes = [] if name == "set_id" else survey.missing
+    return {
+        "input_table": table,
+        "field": name,
+        "is_set_field": name != "set_id" and (table == "sets" or name in SET_FIELDS),
+        "value_type": field.value_type,
+        "value_format": value_format(spec, field.value_type),
+        "unit_factor": UNITS[spec.unit][1] if spec.unit else 1.0,
+        "min_value": field.min,
+        "max_value": field.max,
+        "missing_codes": MISSING_CODES + own_codes,
+        # The survey's own codes come last and must win.
+        "codes": list(field.codes or {})[::-1],
+        "meanings": list((field.codes or {}).values())[::-1],
+    }
+
+
+def _bounds_row(bounds: Bounds) -> Row:
+    return dict(zip(BOUNDS, (bounds.min, bounds.max, bounds.above, bounds.below), strict=True))
+
+
+def _rule_row(rule: Rule, is_number: bool) -> Row:
+    def listed(values: list[str] | None) -> list[str] | None:
+        return [str(float(value)) for value in values] if values and is_number else values
+
+    lists = {"allowed": listed(rule.allowed), "refused": listed(rule.not_in)}
+    return {"column_name": rule.column, **_bounds_row(rule), **lists}
+
+
+def _index_row(survey: Survey, index: Index) -> Row:
+    return {
+        "species_names": index.species or survey.species,
+        "catch_measure": "lengths" if index.length_cm else index.cpue.of,
+        "catch_unit_kg": UNITS[index.cpue.unit][1],
+        "effort_measure": index.cpue.effort,
+        "per_effort": index.cpue.per,
+        "cpue_unit": index.cpue.label(),
+        **_bounds_row(index.length_cm or Bounds()),
+        "settings": json.dumps(index_settings(survey, index), ensure_ascii=False),
+    }
+
+
+def _factor_rows(index_id: str, index: Index) -> list[Row]:
+    return [
+        {
+            "index_id": index_id,
+            "factor": name,
+            "factor_order": order,
+            "column_name": factor.column or name,
+            "is_continuous": factor.type == "continuous",
+            "breaks": factor.breaks,
+            "includes_lower": factor.includes == "lower",
+            "band_labels": factor.band_labels(),
+            "missing_level": factor.missing,
+        }
+        for order, (name, factor) in enumerate(index.factors.items(), start=1)
+    ]

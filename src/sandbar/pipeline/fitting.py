@@ -1,0 +1,135 @@
+"""Fits each index whose rows or settings no stored version has."""
+
+import hashlib
+import json
+import platform
+import time
+from importlib import metadata
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from duckdb import DuckDBPyConnection
+
+from sandbar.errors import SandbarError, SettingsError, TooLittleDataError
+from sandbar.pipeline.configuration import surveys_in
+from sandbar.pipeline.gate import gate_failures
+from sandbar.pipeline.results import ANALYSIS_SETS, RESULTS, one_list, packed_results
+from sandbar.pipeline.support import INTEGER, NUMBER, TEXT, TEXTS, Relation, quoted, rows_of, say, where
+from sandbar.pipeline.targeting import severity_of
+from sandbar.survey.schema import Index, Survey
+from sandbar.warehouse import has_table
+
+# Raise this whenever a change to the statistics changes a result, so that every index is refitted.
+METHOD_VERSION = 1
+
+PACKAGES = ["sandbar", "dbt-core", "dbt-duckdb", "duckdb", "great-expectations"]
+PACKAGES += ["numpy", "pandas", "scipy", "statsmodels"]
+
+FITS = pa.schema(
+    {
+        "index_id": TEXT,
+        "fingerprint": TEXT,
+        "severity": TEXT,
+        "message": TEXT,
+        "method_version": INTEGER,
+        "package_versions": TEXT,
+        "mohns_rho": NUMBER,
+        "factor_names": TEXTS,
+        "analysis_sets": ANALYSIS_SETS,
+        **RESULTS,
+    }
+)
+
+
+def fit_table(
+    session: DuckDBPyConnection,
+    surveys: Relation,
+    inputs: Relation,
+    sets: Relation,
+    levels: Relation,
+    expectation_results: Relation,
+) -> pa.Table:
+    """One row for each index: new results, the fingerprint of a stored version, or why there is neither."""
+    settings, stopped, stored = surveys_in(surveys), gate_failures(expectation_results), _stored(session)
+    batches = []
+    for given in rows_of(inputs.order("index_id")):
+        index_id, survey = given["index_id"], settings[given["survey_id"]]
+        row: dict[str, Any] = {"index_id": index_id}
+        try:
+            if index_id in stopped:
+                raise SandbarError(stopped[index_id])
+            if given["message"]:
+                raise (SettingsError if given["severity"] == "error" else TooLittleDataError)(
+                    given["message"]
+                )
+            fingerprint = _fingerprint(given, survey, survey.indices[index_id])
+            if (index_id, fingerprint) not in stored:
+                row |= _fit(index_id, survey.indices[index_id], sets, levels)
+            row["fingerprint"] = fingerprint
+        except SandbarError as error:
+            row |= {"severity": severity_of(error), "message": str(error)}
+            say(f"{index_id}: not fitted ({row['severity']}): {error}")
+        batches.append(pa.record_batch([_one(row.get(field.name), field.type) for field in FITS], FITS))
+    return pa.Table.from_batches(batches, FITS)
+
+
+def _one(value: Any, kind: pa.DataType) -> pa.Array:
+    return value if isinstance(value, pa.Array) else pa.array([value], kind, from_pandas=True)
+
+
+def _stored(session: DuckDBPyConnection) -> set[tuple[Any, ...]]:
+    # Read by name: a ref to the history, which is built from this model, would be a cycle.
+    if not has_table(session, "history", "versions"):
+        return set()
+    return set(session.execute("select index_id, fingerprint from history.versions").fetchall())
+
+
+def _fingerprint(given: dict[str, Any], survey: Survey, index: Index) -> str:
+    """Defaults are left out, so that a key added in a later release does not make a new version."""
+    options: dict[str, Any] = {"by_alias": True, "exclude_defaults": True}
+    parts = [
+        METHOD_VERSION,
+        given["survey_id"],
+        given["rows_digest"],
+        list(index.factors),
+        index.model_dump(**options) | {"species": index.species or survey.species},
+        survey.model_dump(include={"origin", "confidential", "rules", "landings"}, **options),
+    ]
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def _fit(index_id: str, index: Index, sets: Relation, levels: Relation) -> dict[str, Any]:
+    from sandbar.stats import IndexFit
+
+    started = time.perf_counter()
+    levels = where(levels, "index_id", index_id)
+    picked = ", ".join(f"any_value(level) filter (where factor = {quoted(name)})" for name in index.factors)
+    by_set = levels.aggregate(f"set_id, [{picked}]::varchar[] as levels", "set_id")
+    rows = (
+        where(sets, "index_id", index_id).join(by_set, "set_id", how="left").order("set_id").to_arrow_table()
+    )
+
+    data = rows.select(["set_id", "year", "effort", "cpue"]).to_pandas()
+    for position, (name, factor) in enumerate(index.factors.items()):
+        values = pc.list_element(rows["levels"], position)
+        if factor.type == "continuous":
+            data[name] = values.cast(NUMBER).to_numpy()
+        else:
+            ordered = where(levels, "factor", name).select("level, level_order").distinct()
+            names = [level for level, _ in ordered.order("level_order, level").fetchall()]
+            data[name] = pd.Categorical(values.to_pandas(), categories=names)
+
+    fit = IndexFit(data, {name: factor.type for name, factor in index.factors.items()}, index)
+    results = packed_results(fit)
+    say(f"{index_id}: fitted to {len(data):,} sets in {time.perf_counter() - started:.1f} s")
+    versions = {name: metadata.version(name) for name in PACKAGES} | {"python": platform.python_version()}
+    return {
+        "method_version": METHOD_VERSION,
+        "package_versions": json.dumps(versions),
+        "mohns_rho": fit.mohns_rho,
+        "factor_names": list(index.factors),
+        "analysis_sets": one_list(rows, ANALYSIS_SETS),
+        **results,
+    }

@@ -1,0 +1,56 @@
+"""Shared by the Python models: Arrow types, queries on relations, and talking to the user through dbt."""
+
+import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec
+
+import pyarrow as pa
+from duckdb import DuckDBPyRelation
+
+from sandbar.errors import SandbarError
+
+TEXT, INTEGER, NUMBER, BOOLEAN = pa.string(), pa.int32(), pa.float64(), pa.bool_()
+TEXTS = pa.list_(TEXT)
+
+Arguments = ParamSpec("Arguments")
+Relation = DuckDBPyRelation
+
+
+def records(**fields: pa.DataType) -> pa.DataType:
+    """A list of rows."""
+    return pa.list_(pa.struct(fields))
+
+
+def rows_of(relation: Relation) -> list[dict[str, Any]]:
+    return relation.to_arrow_table().to_pylist()
+
+
+def where(relation: Relation, column: str, identifier: str) -> Relation:
+    """The rows of one survey or index."""
+    return relation.filter(f"{column} = {quoted(identifier)}")
+
+
+def quoted(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def say(message: str) -> None:
+    from dbt_common.events.functions import fire_event
+    from dbt_common.events.types import Note
+
+    fire_event(Note(msg=message))
+
+
+def plain_errors(function: Callable[Arguments, Any]) -> Callable[Arguments, Any]:
+    """dbt prints a traceback with any error. For one worded for the user, that only buries the message."""
+
+    @wraps(function)
+    def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Any:
+        try:
+            return function(*args, **kwargs)
+        except SandbarError as error:
+            sys.tracebacklimit = 0
+            raise error from None
+
+    return wrapper

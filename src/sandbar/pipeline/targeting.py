@@ -1,0 +1,65 @@
+"""Stephens and MacCall targeting, for the indices that ask for it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from sandbar.errors import SandbarError, TooLittleDataError
+from sandbar.pipeline.configuration import surveys_in
+from sandbar.pipeline.support import INTEGER, NUMBER, TEXT, TEXTS, Relation, records, where
+
+ASSOCIATIONS = records(
+    species=TEXT, n_sets=INTEGER, n_with_target=INTEGER, n_vessels=INTEGER, coefficient=NUMBER, se=NUMBER
+)
+TARGETING = pa.schema(
+    {
+        "index_id": TEXT,
+        "targeting_cutoff": NUMBER,
+        "species_associations": ASSOCIATIONS,
+        "untargeted_set_ids": TEXTS,
+        "severity": TEXT,
+        "message": TEXT,
+    }
+)
+
+
+def severity_of(error: SandbarError) -> str:
+    return "warning" if isinstance(error, TooLittleDataError) else "error"
+
+
+def targeting_table(surveys: Relation, companions: Relation) -> pa.Table:
+    rows = []
+    for survey in surveys_in(surveys).values():
+        for index_id, index in survey.indices.items():
+            if index.targeting:
+                try:
+                    row = _target(where(companions, "index_id", index_id), index.targeting.min_share)
+                except SandbarError as error:
+                    row = {"severity": severity_of(error), "message": str(error)}
+                rows.append(row | {"index_id": index_id})
+    return pa.Table.from_pylist(rows, TARGETING)
+
+
+def _target(companions: Relation, min_share: float) -> dict[str, Any]:
+    from sandbar.stats import stephens_maccall
+
+    pairs = companions.to_arrow_table().to_pandas()
+    set_of_pair, set_ids = pd.factorize(pairs["set_id"], sort=True)
+    species_of_pair, species = pd.factorize(pairs["species"], sort=True)
+    target = np.zeros(len(set_ids), dtype=bool)
+    target[set_of_pair] = pairs["has_target"]
+    present = np.zeros((len(set_ids), len(species)), dtype=bool, order="F")
+    present[set_of_pair[species_of_pair >= 0], species_of_pair[species_of_pair >= 0]] = True
+
+    result = stephens_maccall(pd.DataFrame(present, columns=species), target, min_share)
+    vessels = result.associations["species"].map(pairs.groupby("species")["vessel_id"].nunique())
+    associations = result.associations.assign(
+        n_vessels=vessels.fillna(pairs["vessel_id"].nunique()).astype(int)
+    )
+    return {
+        "targeting_cutoff": result.cutoff,
+        "species_associations": pa.Table.from_pandas(associations).to_pylist(),
+        "untargeted_set_ids": set_ids[~result.keep].tolist(),
+    }

@@ -1,0 +1,65 @@
+"""Text files, in any usual encoding and with any usual separator."""
+
+import codecs
+import csv
+from functools import partial
+from pathlib import Path
+from typing import TextIO
+
+from sandbar.errors import InputError
+from sandbar.reading.grid import Grid, NumberedRows
+
+SEPARATORS = ",;\t|"
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return bytes(error.object[error.start : error.end]).decode("cp1252", errors="replace"), error.end
+
+
+# Falling back byte by byte also reads a file pasted together from UTF-8 and Windows-1252 parts.
+codecs.register_error("sandbar_windows_1252", _as_windows_1252)
+
+
+def open_text(path: Path) -> TextIO:
+    with path.open("rb") as file:
+        head = file.read(4096)
+    encoding = next((name for mark, name in MARKS.items() if head.startswith(mark)), None)
+    if encoding is None and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return path.open(encoding=encoding or "utf-8-sig", errors="sandbar_windows_1252", newline="")
+
+
+def delimited_grids(path: Path) -> list[Grid]:
+    """One reading of the file for each separator. The one that finds the header is the right one."""
+    return [Grid("text", partial(_rows, path, separator), separator=separator) for separator in SEPARATORS]
+
+
+def _rows(path: Path, separator: str) -> NumberedRows:
+    with open_text(path) as text:
+        reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
+        line, width = 1, 2
+        try:
+            for row in reader:
+                if reader.line_num > line and _swallows_rows(row, separator, width):
+                    raise csv.Error("a quote opens here and swallows the rows below")
+                yield line, row
+                line, width = reader.line_num + 1, max(width, len(row))
+        except csv.Error as error:
+            raise InputError(f"line {line}: {error}. Look for a quote that is not closed.") from None
+
+
+def _swallows_rows(row: list[str], separator: str, width: int) -> bool:
+    """Whether a cell that spans lines is really several rows, and not a note with a line break."""
+    spanning = [cell for cell in row if "\n" in cell or "\r" in cell]
+    return (
+        width > 2
+        and any(cell.count(separator) >= width - 1 for cell in spanning)
+        or (len(row) < width and any(separator in cell for cell in spanning))
+    )

@@ -1,0 +1,4 @@
+{{ config(severity='warn') }}
+
+select index_id, message from {{ ref('indices_status') }}
+where severity = 'warning'
