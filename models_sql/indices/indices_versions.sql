@@ -1,3 +1,5 @@
+{{ config(materialized='table') }}
+
 -- A survey marked confidential later makes its earlier versions confidential too.
 with versions as (
     select

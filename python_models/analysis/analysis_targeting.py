@@ -4,4 +4,4 @@ from sandbar.pipeline.targeting import targeting_table
 
 
 def model(dbt: Any, session: Any) -> Any:
-    return targeting_table(dbt.ref("config_surveys"), dbt.ref("analysis_companions"))
+    return targeting_table(session, dbt.ref("config_surveys"), dbt.ref("analysis_companions"))

@@ -14,3 +14,5 @@ models:
         description: '{{ doc("severity") }}'
       - name: message
         description: '{{ doc("message") }}'
+      - name: input_digest
+        description: '{{ doc("input_digest") }}'

@@ -20,3 +20,5 @@ models:
         description: '{{ doc("n_sets") }}'
       - name: message
         description: The error, if an expectation crashed.
+      - name: input_digest
+        description: '{{ doc("input_digest") }}'

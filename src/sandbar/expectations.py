@@ -28,7 +28,9 @@ class Validator:
 
     def __init__(self, folder: Path | None = None) -> None:
         os.environ["GX_ANALYTICS_ENABLED"] = "false"
-        logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
+        # Its modules set their own levels, so their records are stopped on the way up instead.
+        logger = logging.getLogger("great_expectations")
+        logger.handlers, logger.propagate = [logging.NullHandler()], False
         with warnings.catch_warnings(action="ignore"):
             import great_expectations as gx
 
@@ -44,9 +46,9 @@ class Validator:
 
     def check(self, name: str, sets: pd.DataFrame, rules: NamedRules, is_analysis: bool) -> list[Row]:
         """One result for each rule, counting the sets that fail any of its expectations."""
-        sets = sets.assign(
-            **{column: sets[column].map(fold, na_action="ignore") for column in _listed(sets, rules)}
-        )
+        for column in _listed(sets, rules):
+            folded = {code: fold(code) for code in sets[column].dropna().unique()}
+            sets = sets.assign(**{column: sets[column].map(folded).astype(object)})
         configurations = [each for rule in rules for each in _rule_expectations(*rule, sets)]
         configurations += _suite("analysis_sets") if is_analysis else []
         names = list(dict.fromkeys(each["meta"]["rule"] for each in configurations))

@@ -18,11 +18,9 @@ from sandbar.pipeline.gate import gate_failures
 from sandbar.pipeline.results import ANALYSIS_SETS, RESULTS, one_list, packed_results
 from sandbar.pipeline.support import INTEGER, NUMBER, TEXT, TEXTS, Relation, quoted, rows_of, say, where
 from sandbar.pipeline.targeting import severity_of
+from sandbar.stats.method import METHOD_VERSION
 from sandbar.survey.schema import Index, Survey
 from sandbar.warehouse import has_table
-
-# Raise this whenever a change to the statistics changes a result, so that every index is refitted.
-METHOD_VERSION = 1
 
 PACKAGES = ["sandbar", "dbt-core", "dbt-duckdb", "duckdb", "great-expectations"]
 PACKAGES += ["numpy", "pandas", "scipy", "statsmodels"]

@@ -1,14 +1,27 @@
 """Great Expectations on the incoming sets of each survey, and on the analysis sets of each index."""
 
 from collections.abc import Iterator
+from importlib import metadata
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+from duckdb import DuckDBPyConnection
 
+from sandbar import paths
 from sandbar.expectations import NamedRules, Validator
 from sandbar.pipeline.configuration import surveys_in
-from sandbar.pipeline.support import BOOLEAN, INTEGER, TEXT, Relation, quoted, rows_of, where
+from sandbar.pipeline.support import (
+    BOOLEAN,
+    INTEGER,
+    TEXT,
+    Relation,
+    digest_of,
+    quoted,
+    reusable,
+    rows_of,
+    where,
+)
 from sandbar.survey.columns import set_columns
 from sandbar.survey.schema import Survey
 
@@ -23,19 +36,27 @@ RESULTS = pa.schema(
         "unexpected_count": INTEGER,
         "n_sets": INTEGER,
         "message": TEXT,
+        "input_digest": TEXT,
     }
 )
 
 
 def expectation_table(
-    surveys: Relation, sets: Relation, analysis_sets: Relation, validator: Validator | None = None
+    session: DuckDBPyConnection, surveys: Relation, sets: Relation, analysis_sets: Relation
 ) -> pa.Table:
-    return pa.Table.from_pylist(
-        list(_results(surveys, sets, analysis_sets, validator or Validator())), RESULTS
+    suites = [path.read_bytes() for path in sorted(paths.EXPECTATIONS.glob("*.yml"))]
+    versions = [metadata.version(name) for name in ("sandbar", "great-expectations")]
+    digest = digest_of(
+        sets, digest_of(analysis_sets), digest_of(surveys.select("survey_settings")), suites, versions
     )
+    is_sound = "message is null and (success or stage = 'incoming')"
+    if previous := reusable(session, "quality.expectation_results", digest, is_sound):
+        return previous
+    rows = [row | {"input_digest": digest} for row in validate_all(surveys, sets, analysis_sets, Validator())]
+    return pa.Table.from_pylist(rows, RESULTS)
 
 
-def _results(
+def validate_all(
     surveys: Relation, sets: Relation, analysis_sets: Relation, validator: Validator
 ) -> Iterator[dict[str, Any]]:
     for survey_id, survey in surveys_in(surveys).items():

@@ -10,8 +10,11 @@ from duckdb import DuckDBPyConnection
 from sandbar.disclosure import disclosable
 from sandbar.errors import SandbarError
 from sandbar.folders import replacing
-from sandbar.pipeline.support import TEXT, Relation, plain_errors, quoted, say
+from sandbar.pipeline.support import TEXT, Relation, plain_errors, quoted, rows_of, say
 from sandbar.warehouse import STORAGE, path_of
+
+# By column; the table's own is under None.
+Descriptions = dict[str | None, str]
 
 PUBLICATION = pa.schema({"table_name": TEXT, "parquet_file": TEXT, "n_rows": pa.int64()})
 
@@ -29,45 +32,57 @@ def publish(session: DuckDBPyConnection, tables: Mapping[str, Relation]) -> pa.T
     if get_flags().WHICH != "build":
         say("Nothing was published: only `dbt build` runs the checks that must pass first.")
         return PUBLICATION.empty_table()
-    if session.execute("select 1 from indices.status where severity = 'error'").fetchall():
-        raise SandbarError("Nothing was published, because indices.status holds an error.")
+    # Raised here and not by a dbt test, which would keep dbt from building the other indices' tables.
+    errors = tables["indices.status"].filter("severity = 'error'").order("index_id")
+    if lines := [f"  {row['index_id']}: {row['message']}" for row in rows_of(errors)]:
+        raise SandbarError(
+            "\n".join(["Nothing was published, because these indices cannot be fitted:", *lines])
+        )
 
-    rows = []
-    with replacing(path_of(session).parent / "published") as folder:
-        with duckdb.connect(folder / "indices.duckdb", config=dict(STORAGE)) as database:
-            for name, table in tables.items():
-                if {"index_id", "origin"} <= set(table.columns):
-                    table = table.filter(WITHOUT_STALE_SYNTHETIC)
-                content = disclosable(table).to_arrow_table()
-                file = f"{name.replace('.', '_')}.parquet"
-                pq.write_table(content, folder / file)
-                # The file's name makes `indices` its catalog, and a schema of that name too would make
-                # `indices.current` ambiguous. In the default schema, the same name finds the table.
-                copy_table(session, name, database, name.removeprefix("indices."), content)
-                rows.append({"table_name": name, "parquet_file": file, "n_rows": len(content)})
+    rows, descriptions = [], descriptions_in(session)
+    with (
+        replacing(path_of(session).parent / "published") as folder,
+        duckdb.connect(folder / "indices.duckdb", config=dict(STORAGE)) as database,
+    ):
+        database.execute("begin")
+        for name, table in tables.items():
+            if {"index_id", "origin"} <= set(table.columns):
+                table = table.filter(WITHOUT_STALE_SYNTHETIC)
+            content = disclosable(table).to_arrow_table()
+            file = f"{name.replace('.', '_')}.parquet"
+            pq.write_table(content, folder / file)
+            # The file's name makes `indices` its catalog, and a schema of that name too would make
+            # `indices.current` ambiguous. In the default schema, the same name finds the table.
+            create_described(database, name.removeprefix("indices."), content, descriptions[name])
+            rows.append({"table_name": name, "parquet_file": file, "n_rows": len(content)})
+        database.execute("commit")
     return pa.Table.from_pylist(rows, PUBLICATION)
 
 
-def copy_table(
-    source: DuckDBPyConnection, name: str, target: DuckDBPyConnection, new_name: str, content: pa.Table
-) -> None:
-    """Creates a table of `content`, with the descriptions that `name` has in the source."""
-    if "." in new_name:
-        target.execute(f"create schema if not exists {new_name.split('.')[0]}")
-    target.register("content", content)
-    statements = [f"create table {new_name} as select * from content"]
-    descriptions = """
-        with described as (
-            select schema_name, table_name, null as column_name, comment from duckdb_tables()
-            union all select schema_name, view_name, null, comment from duckdb_views()
-            union all select schema_name, table_name, column_name, comment from duckdb_columns()
-        )
-        select column_name, comment from described where schema_name || '.' || table_name = ? and comment is not null
+def descriptions_in(connection: DuckDBPyConnection) -> dict[str, Descriptions]:
+    query = """
+        select schema_name, table_name, null, comment from duckdb_tables()
+        union all select schema_name, view_name, null, comment from duckdb_views() where not internal
+        union all select schema_name, table_name, column_name, comment from duckdb_columns() where not internal
     """
-    for column, comment in source.execute(descriptions, [name]).fetchall():
-        if column is None:
-            statements.append(f"comment on table {new_name} is {quoted(comment)}")
-        elif column in content.column_names:
-            statements.append(f'comment on column {new_name}."{column}" is {quoted(comment)}')
-    target.execute(f"begin; {'; '.join(statements)}; commit")
-    target.unregister("content")
+    found: dict[str, Descriptions] = {}
+    for schema, table, column, comment in connection.execute(query).fetchall():
+        found.setdefault(f"{schema}.{table}", {})[column] = comment or ""
+    return found
+
+
+def create_described(
+    connection: DuckDBPyConnection, name: str, content: pa.Table, descriptions: Descriptions
+) -> None:
+    statements = [f"create schema if not exists {name.split('.')[0]}"] if "." in name else []
+    statements += [
+        f"create table {name} as from content",
+        f"comment on table {name} is {quoted(descriptions[None])}",
+    ]
+    statements += [
+        f'comment on column {name}."{column}" is {quoted(descriptions[column])}'
+        for column in content.column_names
+    ]
+    connection.register("content", content)
+    connection.execute(";".join(statements))
+    connection.unregister("content")

@@ -1,14 +1,16 @@
 """Shared by the Python models: Arrow types, queries on relations, and talking to the user through dbt."""
 
+import hashlib
 import sys
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec
 
 import pyarrow as pa
-from duckdb import DuckDBPyRelation
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from sandbar.errors import SandbarError
+from sandbar.warehouse import has_table
 
 TEXT, INTEGER, NUMBER, BOOLEAN = pa.string(), pa.int32(), pa.float64(), pa.bool_()
 TEXTS = pa.list_(TEXT)
@@ -33,6 +35,26 @@ def where(relation: Relation, column: str, identifier: str) -> Relation:
 
 def quoted(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
+
+
+def digest_of(rows: Relation, *context: object) -> str:
+    """A hash of some rows, whatever their order, and of what else decides the work done on them."""
+    hashed = rows.set_alias("whole_row").aggregate("count(*), sum(md5_number_lower(to_json(whole_row)))")
+    return hashlib.sha256(repr((hashed.fetchall(), context)).encode()).hexdigest()
+
+
+def reusable(session: DuckDBPyConnection, table: str, digest: str, is_sound: str) -> pa.Table | None:
+    """The last build's table, if it came from the same input and all its rows are sound.
+
+    Importing Great Expectations and statsmodels would otherwise be a fifth of a build that changes nothing.
+    """
+    if not has_table(session, *table.split(".")):
+        return None
+    previous = session.table(table)
+    if "input_digest" not in previous.columns:
+        return None
+    check = previous.aggregate(f"bool_and(input_digest = '{digest}' and {is_sound})")
+    return previous.to_arrow_table() if check.fetchall()[0][0] else None
 
 
 def say(message: str) -> None:

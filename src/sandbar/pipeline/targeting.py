@@ -5,10 +5,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from duckdb import DuckDBPyConnection
 
 from sandbar.errors import SandbarError, TooLittleDataError
 from sandbar.pipeline.configuration import surveys_in
-from sandbar.pipeline.support import INTEGER, NUMBER, TEXT, TEXTS, Relation, records, where
+from sandbar.pipeline.support import (
+    INTEGER,
+    NUMBER,
+    TEXT,
+    TEXTS,
+    Relation,
+    digest_of,
+    records,
+    reusable,
+    where,
+)
+from sandbar.stats.method import METHOD_VERSION
 
 ASSOCIATIONS = records(
     species=TEXT, n_sets=INTEGER, n_with_target=INTEGER, n_vessels=INTEGER, coefficient=NUMBER, se=NUMBER
@@ -21,6 +33,7 @@ TARGETING = pa.schema(
         "untargeted_set_ids": TEXTS,
         "severity": TEXT,
         "message": TEXT,
+        "input_digest": TEXT,
     }
 )
 
@@ -29,7 +42,10 @@ def severity_of(error: SandbarError) -> str:
     return "warning" if isinstance(error, TooLittleDataError) else "error"
 
 
-def targeting_table(surveys: Relation, companions: Relation) -> pa.Table:
+def targeting_table(session: DuckDBPyConnection, surveys: Relation, companions: Relation) -> pa.Table:
+    digest = digest_of(companions, digest_of(surveys.select("survey_settings")), METHOD_VERSION)
+    if previous := reusable(session, "analysis.targeting", digest, "message is null"):
+        return previous
     rows = []
     for survey in surveys_in(surveys).values():
         for index_id, index in survey.indices.items():
@@ -38,7 +54,7 @@ def targeting_table(surveys: Relation, companions: Relation) -> pa.Table:
                     row = _target(where(companions, "index_id", index_id), index.targeting.min_share)
                 except SandbarError as error:
                     row = {"severity": severity_of(error), "message": str(error)}
-                rows.append(row | {"index_id": index_id})
+                rows.append(row | {"index_id": index_id, "input_digest": digest})
     return pa.Table.from_pylist(rows, TARGETING)
 
 

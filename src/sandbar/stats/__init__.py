@@ -12,10 +12,11 @@ if TYPE_CHECKING:
 __all__ = ["IndexFit", "ModelFit", "Targeting", "fit_index", "fit_model", "stephens_maccall"]
 
 
+_MODULES = {"IndexFit": "index", "fit_index": "index", "ModelFit": "fit", "fit_model": "models"}
+
+
 def __getattr__(name: str) -> Any:
     # Importing statsmodels takes seconds, which reading the settings in `method` should not cost.
-    if name in __all__:
-        for module in ("index", "models", "targeting"):
-            if found := getattr(import_module(f"{__name__}.{module}"), name, None):
-                return found
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES.get(name, 'targeting')}"), name)

@@ -7,6 +7,9 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from sandbar.errors import SettingsError, nearest
 
+# Raise this whenever a change to the statistics changes a result, so that every index is refitted.
+METHOD_VERSION = 1
+
 YEAR = "year"
 
 
