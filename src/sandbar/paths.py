@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+from sandbar.errors import InputError
+
 _PACKAGE = Path(__file__).resolve().parent
 
 # A wheel carries the project inside the package. A checkout has it at the root, and is preferred so
@@ -20,6 +22,14 @@ def data_folder() -> Path | None:
     """The user's data folder, or None if they have named none."""
     named = os.environ.get("SANDBAR_DATA")
     return Path(named).expanduser() if named else None
+
+
+def existing_data_folder(data: Path) -> Path:
+    if not data.is_dir():
+        raise InputError(
+            f"The data folder '{data}' does not exist. Correct SANDBAR_DATA or --data, or make one with `sandbar init`."
+        )
+    return data
 
 
 def default_warehouse() -> Path:

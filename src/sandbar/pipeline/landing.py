@@ -29,7 +29,7 @@ def landed_surveys(session: DuckDBPyConnection) -> list[str]:
 
 def landing_grid(session: DuckDBPyConnection, name: str) -> Grid:
     def rows() -> NumberedRows:
-        table = session.execute(f"select * from {name}").to_arrow_table()
+        table = session.sql(f"select * from {name}").to_arrow_table()
         yield from arrow_rows(table.column_names, table.to_batches(8192))
 
     return Grid("landing", rows)

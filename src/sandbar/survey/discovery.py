@@ -26,12 +26,8 @@ def find_surveys(data: Path | None, landed: Collection[str]) -> list[FoundSurvey
     landed = [survey_id for survey_id in built_in if survey_id in landed]
     if data is None and not landed:
         data = paths.EXAMPLE_DATA
-    if data is not None and not data.is_dir():
-        raise InputError(
-            f"The data folder '{data}' does not exist. Correct SANDBAR_DATA or --data, "
-            "or make one with `sandbar init`."
-        )
-    found = [survey for folder in visible_entries(data) if (survey := _survey_in(folder))] if data else []
+    folders = visible_entries(paths.existing_data_folder(data)) if data else []
+    found = [survey for folder in folders if (survey := _survey_in(folder))]
     in_folders = [survey.survey_id for survey in found]
     found += [FoundSurvey(name, None, load_survey(name)) for name in landed if name not in in_folders]
     if not found:

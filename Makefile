@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet
+
+.PHONY: build test lint generated
+
+build: .venv/installed
+	$(BIN)/dbt build
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/sqlfluff lint --processes 2 models_sql tests/dbt dbt_project/queries
+
+# The example data, the template and the two reference pages.
+generated: .venv/installed
+	$(BIN)/python -m tools
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(PIP) --constraint constraints.txt --editable .
+	touch $@
+
+# DuckDB 1.1 stands in for a BI tool's driver.
+.venv/installed-dev: .venv/installed
+	$(PIP) --constraint constraints.txt --editable '.[dev]'
+	$(PIP) --upgrade --target .venv/old-duckdb duckdb==1.1.3
+	touch $@

@@ -1,0 +1,1 @@
+"""The working paper: static HTML and figures, drawn from one stored version."""

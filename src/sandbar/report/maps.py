@@ -1,0 +1,108 @@
+"""Maps of effort and catch: sets as points, or as grid cells if the survey is confidential."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import Normalize
+from matplotlib.ticker import MaxNLocator
+
+from sandbar.report import canvas
+from sandbar.report.canvas import GREY, WIDTH_INCHES, Plot
+from sandbar.report.coastline import Extent, land_in
+from sandbar.report.data import ReportData
+
+CELL_DEGREES = 1.0
+COLOURMAP = "viridis_r"
+LONGITUDE, LATITUDE = "Longitude (degrees east)", "Latitude (degrees north)"
+WITHHELD = f" Cells are {CELL_DEGREES:g} degree square; those with fewer than three vessels are not drawn."
+
+
+def map_plots(data: ReportData) -> Iterator[Plot]:
+    sets = data.sets.dropna(subset=["latitude", "longitude"])
+    # A survey across the 180th meridian is drawn in one piece.
+    if len(sets) and np.ptp(sets["longitude"] % 360) < np.ptp(sets["longitude"]) - 1:
+        sets = sets.assign(longitude=sets["longitude"] % 360)
+    is_gridded = data.version.is_confidential
+    overall, yearly = (_cells(data, sets, by) if is_gridded else sets for by in ([], ["year"]))
+    if overall.empty:
+        return
+    chart = _Chart(overall, is_gridded)
+    note = WITHHELD if is_gridded else ""
+    cpue_label = f"{'Mean ' * is_gridded}CPUE ({data.version.cpue_unit})"
+    effort_label = f"Effort ({data.version.settings['cpue']['effort'].replace('_', ' ')} per {'cell' if is_gridded else 'set'})"
+
+    columns = 1 if chart.shape < 0.75 else 2
+    figure, grid = canvas.panels(2, columns, min(0.8 * WIDTH_INCHES / columns * chart.shape, 3.6) + 0.5 * (columns - 1))
+    for axes, column, label in zip(grid, ("effort", "cpue"), (effort_label, cpue_label), strict=True):
+        scale = _scale(overall[column])
+        chart.draw(axes, overall, column, scale, size=7, ticks=5)
+        axes.set(xlabel=LONGITUDE, ylabel=LATITUDE)
+        place = "right" if columns == 1 else "bottom"
+        figure.colorbar(scale, ax=axes, label=canvas.wrapped(label, 40), extend="max", location=place, shrink=0.85, ticks=MaxNLocator(4))
+    yield Plot("map", f"Effort and catch over all years. Grey marks no catch.{note}", figure)
+
+    years = list(yearly.groupby("year"))
+    if years:
+        columns = min(4 if chart.shape < 0.75 else 6, max(len(years), 3))
+        figure, grid = canvas.panels(
+            len(years), columns, 0.85 * WIDTH_INCHES / columns * chart.shape + 0.2, sharex=True, sharey=True
+        )
+        scale = _scale(yearly["cpue"])
+        for axes, (year, rows) in zip(grid, years, strict=True):
+            chart.draw(axes, rows, "cpue", scale, size=3, ticks=2)
+            axes.set_title(str(year), pad=2)
+            axes.tick_params(labelsize=6.5)
+        figure.colorbar(scale, ax=grid, label=cpue_label, extend="max", location="top", shrink=0.5, aspect=35, fraction=0.03, pad=0.15 / figure.get_figheight(), ticks=MaxNLocator(5))
+        figure.supxlabel(LONGITUDE)
+        figure.supylabel(LATITUDE)
+        yield Plot("map_by_year", f"Effort and catch in each year. Grey marks no catch.{note}", figure)
+
+
+def _cells(data: ReportData, sets: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    centres = {name: (sets[name] // CELL_DEGREES + 0.5) * CELL_DEGREES for name in ("longitude", "latitude")}
+    keys = [*by, *centres]
+    allowed = data.version.with_enough_vessels(sets.assign(**centres), keys)
+    return allowed.groupby(keys, as_index=False).agg(effort=("effort", "sum"), cpue=("cpue", "mean"))
+
+
+def _scale(values: pd.Series) -> ScalarMappable:
+    positive = values[values > 0]
+    return ScalarMappable(Normalize(0, positive.quantile(0.98) if len(positive) else 1), COLOURMAP)
+
+
+class _Chart:
+    """The coast around some places, ready to be drawn many times."""
+
+    def __init__(self, places: pd.DataFrame, is_gridded: bool) -> None:
+        self.is_gridded = is_gridded
+        low, high = (places[["longitude", "latitude"]].agg(end).to_numpy() for end in ("min", "max"))
+        self.stretch = 1 / max(np.cos(np.radians((low[1] + high[1]) / 2)), 0.1)
+        half = (high - low) * 0.56 + (CELL_DEGREES if is_gridded else 0.15)
+        # Neither side may be much longer than the other.
+        half = np.maximum(half, [half[1] * self.stretch / 1.2, half[0] / self.stretch / 2.2])
+        (west, south), (east, north) = (low + high) / 2 - half, (low + high) / 2 + half
+        self.extent: Extent = (west, east, south, north)
+        self.shape = half[1] * self.stretch / half[0]
+        self.land = land_in(self.extent)
+
+    def draw(self, axes: Axes, rows: pd.DataFrame, column: str, scale: ScalarMappable, size: float, ticks: int) -> None:
+        axes.add_collection(PolyCollection(self.land, facecolor="#ece8dc", edgecolor="#8a8778", linewidth=0.3, zorder=2))
+        rows = rows.sort_values(column)
+        colours = scale.to_rgba(rows[column].to_numpy())
+        is_zero = rows[column].to_numpy() == 0
+        colours[is_zero] = (0.68, 0.68, 0.68, 1)
+        centres = rows[["longitude", "latitude"]].to_numpy()
+        if self.is_gridded:
+            corners = CELL_DEGREES / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+            axes.add_collection(PolyCollection(list(centres[:, None] + corners), facecolors=colours, zorder=1))
+        else:
+            axes.scatter(centres[:, 0], centres[:, 1], np.where(is_zero, size / 2, size), colours, linewidths=0, zorder=3)
+        axes.set(xlim=self.extent[:2], ylim=self.extent[2:], aspect=self.stretch)
+        axes.spines[:].set(visible=True, color=GREY, linewidth=0.5)
+        axes.xaxis.set_major_locator(MaxNLocator(ticks + (self.shape < 0.75), steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(ticks + 1, steps=[1, 2, 5, 10]))
+        axes.ticklabel_format(useOffset=False)

@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Installs into new environments, from the wheel and from this repository's git URL, with no constraints
+# file, and builds the example in an empty folder. It takes about ten minutes, so CI does not run it.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+unset SANDBAR_DATA SANDBAR_WAREHOUSE
+
+"$root/.venv/bin/python" -m build --outdir "$scratch/dist" "$root" > /dev/null
+for source in "$scratch"/dist/*.whl "git+file://$root"; do
+    rm -rf "$scratch/env" "$scratch/work"
+    mkdir "$scratch/work"
+    python3 -m venv "$scratch/env"
+    "$scratch/env/bin/pip" install --quiet "$source"
+    touch "$scratch/installed"
+    (cd "$scratch/work" && "$scratch/env/bin/sandbar" build) | tee "$scratch/log"
+    grep -q "8 of 8 indices fitted" "$scratch/log"
+    if find "$scratch/env" -newer "$scratch/installed" -type f | grep .; then
+        echo "The build wrote inside the environment." >&2
+        exit 1
+    fi
+    echo "ok: $source"
+done
