@@ -13,7 +13,16 @@ import pandas as pd
 
 from sandbar import paths
 
-JITTERED = ["STARTLAT", "STARTLON", "STARTDEPTH", "LATITUDE", "LONGITUDE", "DEPTH_M", "SOAK_HOURS", "SALINITY"]
+JITTERED = [
+    "STARTLAT",
+    "STARTLON",
+    "STARTDEPTH",
+    "LATITUDE",
+    "LONGITUDE",
+    "DEPTH_M",
+    "SOAK_HOURS",
+    "SALINITY",
+]
 
 
 def enlarge(data, scale):
@@ -41,7 +50,9 @@ def timed_build(folder):
     settings |= {"DBT_TARGET_PATH": "target", "DBT_LOG_PATH": "logs"}
     environment = os.environ | {name: str(folder / value) for name, value in settings.items()}
     started = time.perf_counter()
-    dbt = subprocess.Popen([Path(sys.executable).with_name("dbt"), "--quiet", "build"], cwd=paths.PROJECT, env=environment)
+    dbt = subprocess.Popen(
+        [Path(sys.executable).with_name("dbt"), "--quiet", "build"], cwd=paths.PROJECT, env=environment
+    )
     _, status, usage = os.wait4(dbt.pid, 0)
     if status:
         sys.exit("The build failed.")
@@ -54,4 +65,7 @@ if __name__ == "__main__":
         with tempfile.TemporaryDirectory() as name:
             n_sets = enlarge(Path(name) / "data", scale)
             (first, memory), (second, memory_again) = timed_build(Path(name)), timed_build(Path(name))
-        print(f"{scale:5} {n_sets:10,} {first:10.0f} s {max(memory, memory_again):9.1f} GB {second:8.0f} s", flush=True)
+        print(
+            f"{scale:5} {n_sets:10,} {first:10.0f} s {max(memory, memory_again):9.1f} GB {second:8.0f} s",
+            flush=True,
+        )

@@ -15,6 +15,10 @@ models:
         description: '{{ doc("peel") }}'
       - name: year
         description: '{{ doc("year") }}'
+      - name: presence
+        description: '{{ doc("presence") }}'
+      - name: positive_mean
+        description: '{{ doc("positive_mean") }}'
       - name: estimate
         description: '{{ doc("estimate") }}'
       - name: cv

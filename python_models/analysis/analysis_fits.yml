@@ -19,8 +19,6 @@ models:
         description: '{{ doc("package_versions") }}'
       - name: mohns_rho
         description: '{{ doc("mohns_rho") }}'
-      - name: factor_names
-        description: '{{ doc("factor_names") }}'
       - name: analysis_sets
         description: '{{ doc("analysis_sets") }}'
       - name: estimates

@@ -22,7 +22,10 @@ def target_folder(warehouse: Path) -> Path:
 
 
 def run_dbt(
-    arguments: list[str], warehouse: Path, on_event: Callable[[Any], None] | None = None, verbose: bool = False
+    arguments: list[str],
+    warehouse: Path,
+    on_event: Callable[[Any], None] | None = None,
+    verbose: bool = False,
 ) -> None:
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
@@ -32,7 +35,9 @@ def run_dbt(
     logs = work_folder(warehouse) / "logs"
     places = {"project-dir": paths.PROJECT, "profiles-dir": paths.PROJECT, "log-path": logs}
     places["target-path"] = target_folder(warehouse)
-    flags = [f"--{name}={place}" for name, place in places.items()] + ([] if verbose else ["--log-level=none"])
+    flags = [f"--{name}={place}" for name, place in places.items()] + (
+        [] if verbose else ["--log-level=none"]
+    )
     # With the warehouse named from its own folder, moving that folder does not void dbt's parse cache.
     with chdir(warehouse.parent):
         try:

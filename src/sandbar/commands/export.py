@@ -13,9 +13,15 @@ def run(options: Namespace) -> None:
         options.out.mkdir(parents=True, exist_ok=True)
         source = tables.Source(connection, versions, options.include_withheld)
         if options.format == "ss3":
-            files = assessment.write_ss3(source, options.out, options.first_fleet, options.sexes, options.bin_cm)
+            files = assessment.write_ss3(
+                source, options.out, options.first_fleet, options.sexes, options.bin_cm
+            )
         else:
-            writers = {"jabba": assessment.write_jabba, "csv": tables.write_csv_files, "xlsx": tables.write_workbook}
+            writers = {
+                "jabba": assessment.write_jabba,
+                "csv": tables.write_csv_files,
+                "xlsx": tables.write_workbook,
+            }
             files = writers[options.format](source, options.out)
         for version in versions:
             print(source.describe(version))

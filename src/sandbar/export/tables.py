@@ -34,7 +34,9 @@ class Source:
         if version.is_confidential and self.include_withheld:
             return f"{text}; CONFIDENTIAL: rows from fewer than three vessels are included"
         if version.withheld_years:
-            return f"{text}; withheld under the three-vessel rule: {', '.join(map(str, version.withheld_years))}"
+            return (
+                f"{text}; withheld under the three-vessel rule: {', '.join(map(str, version.withheld_years))}"
+            )
         return text
 
     def tables(self) -> Iterator[tuple[str, list[str], list[tuple[Any, ...]]]]:
@@ -45,7 +47,9 @@ class Source:
         for version in self.versions:
             # These layouts are of the last build alone.
             for name in SEFSC_LAYOUTS if version.index_id == "sefsc_bll" and version.is_current else []:
-                table = disclosable(self.connection.sql(f"select {version.version} as version, * from summaries.{name}"))
+                table = disclosable(
+                    self.connection.sql(f"select {version.version} as version, * from summaries.{name}")
+                )
                 yield name, table.columns, table.fetchall()
 
 

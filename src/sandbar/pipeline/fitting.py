@@ -16,7 +16,7 @@ from sandbar.errors import SandbarError, SettingsError, TooLittleDataError
 from sandbar.pipeline.configuration import surveys_in
 from sandbar.pipeline.gate import gate_failures
 from sandbar.pipeline.results import ANALYSIS_SETS, RESULTS, one_list, packed_results
-from sandbar.pipeline.support import INTEGER, NUMBER, TEXT, TEXTS, Relation, quoted, rows_of, say, where
+from sandbar.pipeline.support import INTEGER, NUMBER, TEXT, Relation, quoted, rows_of, say, where
 from sandbar.pipeline.targeting import severity_of
 from sandbar.stats.method import METHOD_VERSION
 from sandbar.survey.schema import Index, Survey
@@ -34,7 +34,6 @@ FITS = pa.schema(
         "method_version": INTEGER,
         "package_versions": TEXT,
         "mohns_rho": NUMBER,
-        "factor_names": TEXTS,
         "analysis_sets": ANALYSIS_SETS,
         **RESULTS,
     }
@@ -103,15 +102,19 @@ def _fit(index_id: str, index: Index, sets: Relation, levels: Relation) -> dict[
 
     started = time.perf_counter()
     levels = where(levels, "index_id", index_id)
-    picked = ", ".join(f"any_value(level) filter (where factor = {quoted(name)})" for name in index.factors)
-    by_set = levels.aggregate(f"set_id, [{picked}]::varchar[] as levels", "set_id")
+    picked = [
+        f"{quoted(name)}: any_value(level) filter (where factor = {quoted(name)})" for name in index.factors
+    ]
+    by_set = levels.aggregate(
+        f"set_id, map {{{', '.join(picked)}}}::map(varchar, varchar) as levels", "set_id"
+    )
     rows = (
         where(sets, "index_id", index_id).join(by_set, "set_id", how="left").order("set_id").to_arrow_table()
     )
 
     data = rows.select(["set_id", "year", "effort", "cpue"]).to_pandas()
-    for position, (name, factor) in enumerate(index.factors.items()):
-        values = pc.list_element(rows["levels"], position)
+    for name, factor in index.factors.items():
+        values = pc.map_lookup(rows["levels"], name, "first")
         if factor.type == "continuous":
             data[name] = values.cast(NUMBER).to_numpy()
         else:
@@ -127,7 +130,6 @@ def _fit(index_id: str, index: Index, sets: Relation, levels: Relation) -> dict[
         "method_version": METHOD_VERSION,
         "package_versions": json.dumps(versions),
         "mohns_rho": fit.mohns_rho,
-        "factor_names": list(index.factors),
         "analysis_sets": one_list(rows, ANALYSIS_SETS),
         **results,
     }

@@ -17,7 +17,7 @@ def _typed(kind: pa.DataType, names: str) -> dict[str, pa.DataType]:
 
 _TERM = {"submodel": TEXT, "term": TEXT}
 _STEP = {"submodel": TEXT, "step": INTEGER, "term": TEXT, "decision": TEXT, "reason": TEXT}
-_SERIES = _typed(NUMBER, "estimate cv lcl ucl scaled scaled_lcl scaled_ucl")
+_SERIES = _typed(NUMBER, "presence positive_mean estimate cv lcl ucl scaled scaled_lcl scaled_ucl")
 
 # Each key is an attribute of IndexFit.
 RESULTS = {
@@ -25,7 +25,7 @@ RESULTS = {
         year=INTEGER,
         status=TEXT,
         **_typed(INTEGER, "n n_positive"),
-        **_typed(NUMBER, "proportion_positive nominal_cpue presence positive_mean"),
+        **_typed(NUMBER, "proportion_positive nominal_cpue"),
         **_SERIES,
         **_typed(NUMBER, "log_mean log_se log_lcl log_ucl"),
     ),
@@ -67,7 +67,7 @@ ANALYSIS_SETS = records(
     **_typed(INTEGER, "year month"),
     vessel_id=TEXT,
     **_typed(NUMBER, "latitude longitude catch effort cpue"),
-    levels=pa.list_(TEXT),
+    levels=pa.map_(TEXT, TEXT),
 )
 
 

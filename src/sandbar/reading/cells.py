@@ -74,6 +74,11 @@ class _RowSorter:
         notes: list[Row] = []
         keeps_trailing_blanks = False
         for line, row in layout.grid.rows():
+            # Nearly every row of a text file is this plain, and the tests below would triple the time.
+            is_full = is_text and len(row) == width and line > layout.header_line and row[-1].strip()
+            if is_full and not notes and key_header not in row[key]:
+                yield line, row
+                continue
             if line == layout.header_line or all(map(_is_blank, row)):
                 continue
             is_header = len(row) > key and text_of(row[key]).strip(" \ufeff") == key_header

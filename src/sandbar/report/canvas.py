@@ -17,7 +17,14 @@ from sandbar.versions import Version
 
 WIDTH_INCHES = 6.5  # the text of a Word page
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, PINK, SKY, RED = COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"]
+BLUE, ORANGE, GREEN, PINK, SKY, RED = COLOURS = [
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+]
 GREY = "#707070"
 
 STYLE = {
@@ -83,7 +90,9 @@ def wrapped(text: str, width: int) -> str:
     return textwrap.fill(text, width, max_lines=3, placeholder="…")
 
 
-def histogram(axes: Axes, version: Version, rows: pd.DataFrame, column: str, edges: np.ndarray, **style: Any) -> int:
+def histogram(
+    axes: Axes, version: Version, rows: pd.DataFrame, column: str, edges: np.ndarray, **style: Any
+) -> int:
     """Draws the bars that the three-vessel rule allows, and returns how many rows they hold."""
     bins = np.searchsorted(edges[1:-1], rows[column], side="right")
     allowed = version.with_enough_vessels(rows.assign(bin=bins), "bin")
@@ -101,7 +110,9 @@ def boxes(axes: Axes, groups: dict[float, pd.Series], colour: str = BLUE, width:
         else:
             axes.vlines(list(groups), low, high, color=colour, linewidth=0.8)
     places = np.array(list(groups))
-    axes.hlines([values.median() for values in groups.values()], places - width / 2, places + width / 2, "black", lw=1)
+    axes.hlines(
+        [values.median() for values in groups.values()], places - width / 2, places + width / 2, "black", lw=1
+    )
     axes.use_sticky_edges = False
 
 

@@ -43,10 +43,16 @@ def _ridgelines(animals: pd.DataFrame, edges: np.ndarray) -> Plot:
     first, last = animals["year"].min(), animals["year"].max()
     figure, axes = canvas.single(min(1.6 + 0.19 * (last - first), 8.5))
     for year, density in densities.items():
-        axes.fill_between(grid, year, year - 1.8 * density / tallest, facecolor=SKY, edgecolor=BLUE, alpha=0.85, lw=0.6)
+        axes.fill_between(
+            grid, year, year - 1.8 * density / tallest, facecolor=SKY, edgecolor=BLUE, alpha=0.85, lw=0.6
+        )
     axes.set_yticks(list(densities), [f"{year} (n = {n:,})" for year, n in years.size().items()], fontsize=7)
     axes.set(xlabel=LENGTH, ylabel="Year", ylim=(last + 0.4, first - 2))
-    return Plot("lengths_by_year", f"The density of lengths in each year, with a bandwidth of {bandwidth:.1f} cm.", figure)
+    return Plot(
+        "lengths_by_year",
+        f"The density of lengths in each year, with a bandwidth of {bandwidth:.1f} cm.",
+        figure,
+    )
 
 
 def _by_sex(data: ReportData, animals: pd.DataFrame, edges: np.ndarray) -> Iterator[Plot]:
@@ -58,7 +64,9 @@ def _by_sex(data: ReportData, animals: pd.DataFrame, edges: np.ndarray) -> Itera
     width = 0.8 / len(present)
     for position, sex in enumerate(present):
         rows = animals[animals["sex"] == sex]
-        canvas.histogram(overall, data.version, rows, "length_cm", edges, fill=False, color=SEXES[sex], label=sex, lw=1.3)
+        canvas.histogram(
+            overall, data.version, rows, "length_cm", edges, fill=False, color=SEXES[sex], label=sex, lw=1.3
+        )
         shift = (position - (len(present) - 1) / 2) * width
         groups = {year + shift: lengths for year, lengths in rows.groupby("year")["length_cm"]}
         canvas.boxes(yearly, groups, SEXES[sex], width)
@@ -66,4 +74,8 @@ def _by_sex(data: ReportData, animals: pd.DataFrame, edges: np.ndarray) -> Itera
     canvas.legend_above(overall)
     yearly.set(xlabel="Year", ylabel=LENGTH)
     canvas.year_axis(yearly, animals["year"])
-    yield Plot("lengths_by_sex", "Lengths by sex: over all years, and each year's median, quartiles, 5% and 95%.", figure)
+    yield Plot(
+        "lengths_by_sex",
+        "Lengths by sex: over all years, and each year's median, quartiles, 5% and 95%.",
+        figure,
+    )

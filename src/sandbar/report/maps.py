@@ -36,13 +36,23 @@ def map_plots(data: ReportData) -> Iterator[Plot]:
     effort_label = f"Effort ({data.version.settings['cpue']['effort'].replace('_', ' ')} per {'cell' if is_gridded else 'set'})"
 
     columns = 1 if chart.shape < 0.75 else 2
-    figure, grid = canvas.panels(2, columns, min(0.8 * WIDTH_INCHES / columns * chart.shape, 3.6) + 0.5 * (columns - 1))
+    figure, grid = canvas.panels(
+        2, columns, min(0.8 * WIDTH_INCHES / columns * chart.shape, 3.6) + 0.5 * (columns - 1)
+    )
     for axes, column, label in zip(grid, ("effort", "cpue"), (effort_label, cpue_label), strict=True):
         scale = _scale(overall[column])
         chart.draw(axes, overall, column, scale, size=7, ticks=5)
         axes.set(xlabel=LONGITUDE, ylabel=LATITUDE)
         place = "right" if columns == 1 else "bottom"
-        figure.colorbar(scale, ax=axes, label=canvas.wrapped(label, 40), extend="max", location=place, shrink=0.85, ticks=MaxNLocator(4))
+        figure.colorbar(
+            scale,
+            ax=axes,
+            label=canvas.wrapped(label, 40),
+            extend="max",
+            location=place,
+            shrink=0.85,
+            ticks=MaxNLocator(4),
+        )
     yield Plot("map", f"Effort and catch over all years. Grey marks no catch.{note}", figure)
 
     years = list(yearly.groupby("year"))
@@ -56,7 +66,18 @@ def map_plots(data: ReportData) -> Iterator[Plot]:
             chart.draw(axes, rows, "cpue", scale, size=3, ticks=2)
             axes.set_title(str(year), pad=2)
             axes.tick_params(labelsize=6.5)
-        figure.colorbar(scale, ax=grid, label=cpue_label, extend="max", location="top", shrink=0.5, aspect=35, fraction=0.03, pad=0.15 / figure.get_figheight(), ticks=MaxNLocator(5))
+        figure.colorbar(
+            scale,
+            ax=grid,
+            label=cpue_label,
+            extend="max",
+            location="top",
+            shrink=0.5,
+            aspect=35,
+            fraction=0.03,
+            pad=0.15 / figure.get_figheight(),
+            ticks=MaxNLocator(5),
+        )
         figure.supxlabel(LONGITUDE)
         figure.supylabel(LATITUDE)
         yield Plot("map_by_year", f"Effort and catch in each year. Grey marks no catch.{note}", figure)
@@ -89,8 +110,12 @@ class _Chart:
         self.shape = half[1] * self.stretch / half[0]
         self.land = land_in(self.extent)
 
-    def draw(self, axes: Axes, rows: pd.DataFrame, column: str, scale: ScalarMappable, size: float, ticks: int) -> None:
-        axes.add_collection(PolyCollection(self.land, facecolor="#ece8dc", edgecolor="#8a8778", linewidth=0.3, zorder=2))
+    def draw(
+        self, axes: Axes, rows: pd.DataFrame, column: str, scale: ScalarMappable, size: float, ticks: int
+    ) -> None:
+        axes.add_collection(
+            PolyCollection(self.land, facecolor="#ece8dc", edgecolor="#8a8778", linewidth=0.3, zorder=2)
+        )
         rows = rows.sort_values(column)
         colours = scale.to_rgba(rows[column].to_numpy())
         is_zero = rows[column].to_numpy() == 0
@@ -98,9 +123,18 @@ class _Chart:
         centres = rows[["longitude", "latitude"]].to_numpy()
         if self.is_gridded:
             corners = CELL_DEGREES / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-            axes.add_collection(PolyCollection(list(centres[:, None] + corners), facecolors=colours, zorder=1))
+            axes.add_collection(
+                PolyCollection(list(centres[:, None] + corners), facecolors=colours, zorder=1)
+            )
         else:
-            axes.scatter(centres[:, 0], centres[:, 1], np.where(is_zero, size / 2, size), colours, linewidths=0, zorder=3)
+            axes.scatter(
+                centres[:, 0],
+                centres[:, 1],
+                np.where(is_zero, size / 2, size),
+                colours,
+                linewidths=0,
+                zorder=3,
+            )
         axes.set(xlim=self.extent[:2], ylim=self.extent[2:], aspect=self.stretch)
         axes.spines[:].set(visible=True, color=GREY, linewidth=0.5)
         axes.xaxis.set_major_locator(MaxNLocator(ticks + (self.shape < 0.75), steps=[1, 2, 5, 10]))

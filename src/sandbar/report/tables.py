@@ -52,7 +52,9 @@ HEADERS = {
     "sha256": "SHA-256",
 }
 FORMATS = dict.fromkeys(["deviance", "chi_square", "f_value", "m2_res_loglik", "aic", "bic"], ".2f")
-FORMATS |= dict.fromkeys(["min_length_cm", "max_length_cm", "mean_length_cm", "sd_length_cm", "pct_difference"], ".1f")
+FORMATS |= dict.fromkeys(
+    ["min_length_cm", "max_length_cm", "mean_length_cm", "sd_length_cm", "pct_difference"], ".1f"
+)
 FORMATS |= dict.fromkeys(["cv", "published_cv", "proportion_positive", "pct_diff", "delta_pct"], ".3f")
 FORMATS |= dict.fromkeys(["scaled", "scaled_lcl", "scaled_ucl", "overall_influence", "trend"], ".3f")
 
@@ -70,9 +72,13 @@ def table_of(caption: str, frame: pd.DataFrame, columns: str | None = None) -> I
     frame = (frame[columns.split()] if columns else frame).dropna(axis="columns", how="all")
     if len(frame):
         # Without `columns` the headers are users' text, and stay as they are.
-        headers = [HEADERS.get(name, name.replace("_", " ").capitalize()) if columns else name for name in frame]
+        headers = [
+            HEADERS.get(name, name.replace("_", " ").capitalize()) if columns else name for name in frame
+        ]
         is_numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
-        rows = [[_cell(*each) for each in zip(frame, row, strict=True)] for row in frame.itertuples(index=False)]
+        rows = [
+            [_cell(*each) for each in zip(frame, row, strict=True)] for row in frame.itertuples(index=False)
+        ]
         yield Table(caption, headers, is_numeric, rows)
 
 
@@ -94,7 +100,9 @@ def index_tables(data: ReportData) -> Iterator[Table]:
     paper = data.table("versus_published").dropna(subset="published_value")
     if len(paper):
         about = paper.iloc[0]
-        warning = " Synthetic data cannot reproduce a paper, however close it comes." * data.version.is_synthetic
+        warning = (
+            " Synthetic data cannot reproduce a paper, however close it comes." * data.version.is_synthetic
+        )
         columns = "year n published_n value published_value pct_difference cv published_cv"
         yield from table_of(f"Against the sandbar shark index of {about['source']}.{warning}", paper, columns)
         models = [
@@ -102,13 +110,16 @@ def index_tables(data: ReportData) -> Iterator[Table]:
             for name in ("presence", "positive")
             if pd.notna(about[f"{name}_terms"])
         ]
-        yield from table_of("The terms chosen here and in the paper.", pd.DataFrame(models), "submodel here published")
+        yield from table_of(
+            "The terms chosen here and in the paper.", pd.DataFrame(models), "submodel here published"
+        )
 
 
 def health_tables(data: ReportData) -> Iterator[Table]:
     checks = data.table("health").sort_values("is_ok", kind="stable")
     checks = checks.assign(
-        result=checks["is_ok"].map({True: "ok", False: "WARNING"}), remedy=checks["remedy"].where(~checks["is_ok"])
+        result=checks["is_ok"].map({True: "ok", False: "WARNING"}),
+        remedy=checks["remedy"].where(~checks["is_ok"]),
     )
     yield from table_of("Health checks.", checks, "check_name result message remedy")
 
@@ -133,7 +144,9 @@ def data_tables(data: ReportData) -> Iterator[Table]:
     columns = columns.removeprefix("species ") if lengths["species"].nunique() == 1 else columns
     yield from table_of("Animals of all sizes on the sets that pass the survey's rules.", lengths, columns)
     caption = f"The index's sets by factor. CPUE is in {data.version.cpue_unit}."
-    yield from table_of(caption, data.table("factors"), "factor level n n_positive proportion_positive mean_cpue")
+    yield from table_of(
+        caption, data.table("factors"), "factor level n n_positive proportion_positive mean_cpue"
+    )
 
 
 def model_tables(data: ReportData) -> Iterator[Table]:
@@ -144,7 +157,11 @@ def model_tables(data: ReportData) -> Iterator[Table]:
     tried = pd.concat([data.table(name) for name in ("selection_steps", "mixed_model_comparisons")])
     yield from table_of("Terms passed over.", tried.dropna(subset="reason"), "submodel term reason")
     for caption, name, columns in (
-        ("Random terms tried.", "mixed_model_comparisons", "step term m2_res_loglik aic bic chi_square p_value decision"),
+        (
+            "Random terms tried.",
+            "mixed_model_comparisons",
+            "step term m2_res_loglik aic bic chi_square p_value decision",
+        ),
         ("Type 3 tests of the final models.", "type3_tests", "term num_df den_df chi_square f_value p_value"),
         ("Variance components.", "variance_components", "component variance"),
         ("Fit statistics.", "fit_statistics", "n residual_df deviance dispersion m2_res_loglik aic bic"),
@@ -163,4 +180,6 @@ def retrospective_tables(data: ReportData) -> Iterator[Table]:
 
 
 def source_tables(data: ReportData) -> Iterator[Table]:
-    yield from table_of("The files that this version was first fitted from.", data.table("input_files"), "file sha256")
+    yield from table_of(
+        "The files that this version was first fitted from.", data.table("input_files"), "file sha256"
+    )

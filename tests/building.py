@@ -1,0 +1,129 @@
+"""Building warehouses from made-up surveys, and reading them back."""
+
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pandas as pd
+import yaml
+
+from sandbar import paths
+from sandbar.dbt_runner import target_folder
+
+BIN = Path(sys.executable).parent
+ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith(("SANDBAR_", "DBT_"))}
+
+
+@dataclass
+class Workplace:
+    """A folder that builds run in, as a user's would."""
+
+    folder: Path
+
+    @property
+    def warehouse(self):
+        return self.folder / "warehouse.duckdb"
+
+    @property
+    def data(self):
+        return self.folder / "data"
+
+    @property
+    def published(self):
+        return self.folder / "published"
+
+    def run(self, command, succeeds=True, **variables):
+        environment = ENVIRONMENT | {name: str(value) for name, value in variables.items()}
+        done = subprocess.run(command, cwd=self.folder, env=environment, capture_output=True, text=True)
+        output = done.stdout + done.stderr
+        assert (done.returncode == 0) == succeeds, output
+        return output
+
+    def sandbar(self, *arguments, succeeds=True):
+        return self.run([BIN / "sandbar", *arguments], succeeds)
+
+    def dbt_command(self, *arguments, project=paths.PROJECT):
+        places = {"project-dir": project, "profiles-dir": project, "log-path": self.folder / "logs"}
+        places["target-path"] = (
+            target_folder(self.warehouse) if project == paths.PROJECT else self.folder / "target"
+        )
+        return [BIN / "dbt", *arguments, *(f"--{name}={place}" for name, place in places.items())]
+
+    def build(self, *arguments, succeeds=True, data=None, project=paths.PROJECT):
+        """`dbt build` on this folder's data. The dbt unit tests run once, in the example's build."""
+        command = self.dbt_command("build", "--exclude-resource-type=unit_test", *arguments, project=project)
+        return self.run(command, succeeds, SANDBAR_DATA=self.data if data is None else data)
+
+    def frame(self, sql, database=None):
+        with duckdb.connect(database or self.warehouse, read_only=True) as connection:
+            return connection.sql(sql).df()
+
+    def rows(self, sql, database=None):
+        with duckdb.connect(database or self.warehouse, read_only=True) as connection:
+            return connection.sql(sql).fetchall()
+
+    def borrow_parse_cache(self, other):
+        cache = target_folder(self.warehouse) / "partial_parse.msgpack"
+        cache.parent.mkdir(parents=True)
+        shutil.copy(target_folder(other.warehouse) / cache.name, cache)
+
+
+def made_up_survey(seed=1, years=range(2001, 2009), per_year=30):
+    """Synthetic sets and catches, as data frames."""
+    rng, size = np.random.default_rng(seed), len(years) * per_year
+    year = np.repeat(years, per_year)
+    day = pd.to_datetime([f"{each}-06-01" for each in year]) + pd.to_timedelta(
+        rng.integers(90, size=size), "D"
+    )
+    sets = pd.DataFrame(
+        {
+            "Set": np.arange(1, size + 1),
+            "Date": day.date,
+            "Lat": rng.uniform(26, 29, size).round(4),
+            "Lon": rng.uniform(-85, -83, size).round(4),
+            "Depth (m)": rng.uniform(10, 150, size).round(1),
+            "Soak": rng.integers(50, 70, size),
+            "Hooks": rng.integers(900, 1300, size),
+            "Area": rng.choice(["Côte Nord", "South Bank"], size),
+        }
+    )
+    counts = {"Sandbar shark": rng.negative_binomial(2, np.where(sets["Area"] == "South Bank", 0.45, 0.7))}
+    counts["Tiger shark"] = rng.poisson(0.5, size)
+    catches = pd.concat(
+        pd.DataFrame({"Set": sets["Set"], "Species": name, "Count": n}) for name, n in counts.items()
+    )
+    return sets, catches[catches["Count"] > 0].sort_values(["Set", "Species"]).reset_index(drop=True)
+
+
+def made_up_settings(index_id):
+    columns = {"set_id": "Set", "date": "Date", "latitude": "Lat", "longitude": "Lon"}
+    columns |= {"depth": "Depth (m)", "soak": "Soak", "hooks": "Hooks"}
+    index = {
+        "species": "Sandbar shark",
+        "cpue": {"per": 100},
+        "factors": {"region": "category"},
+        "retrospective": 2,
+    }
+    return {
+        "origin": "synthetic",
+        "sets": {"files": "sets*", "columns": columns, "attributes": {"region": "Area"}},
+        "catches": {
+            "files": "catches*",
+            "columns": {"set_id": "Set", "species": "Species", "count": "Count"},
+        },
+        "rules": {"soak": {"column": "soak_minutes", "min": 40, "max": 80}},
+        "indices": {index_id: index} if index_id else {},
+    }
+
+
+def write_survey(folder, settings, **tables):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "survey.yml").write_text(yaml.safe_dump(settings, sort_keys=False))
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv", index=False)
+    return folder

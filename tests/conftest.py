@@ -1,0 +1,48 @@
+import os
+
+import pytest
+from building import Workplace
+from filelock import FileLock
+from hypothesis import settings
+from iphc import SHARED
+
+settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+def _once(tmp_path_factory, name, make):
+    """A workplace that the first test process to need it builds, and the others then read."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if os.environ.get("PYTEST_XDIST_WORKER") else root
+    place = Workplace(root / name)
+    with FileLock(root / f"{name}.lock"):
+        if not (place.folder / "output.txt").exists():
+            place.folder.mkdir(exist_ok=True)
+            (place.folder / "output.txt").write_text(make(place))
+    return place
+
+
+@pytest.fixture(scope="session")
+def parsed(tmp_path_factory):
+    return _once(tmp_path_factory, "parsed", lambda place: place.run(place.dbt_command("parse")))
+
+
+@pytest.fixture(scope="session")
+def new_workplace(tmp_path_factory, parsed):
+    def make(name="workplace"):
+        place = Workplace(tmp_path_factory.mktemp("build") / name)
+        place.borrow_parse_cache(parsed)
+        return place
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    """A bare `dbt build`. Tests only read it."""
+    return _once(tmp_path_factory, "example", lambda place: place.run(place.dbt_command("build")))
+
+
+@pytest.fixture(scope="session")
+def real(tmp_path_factory):
+    return _once(tmp_path_factory, "real", lambda place: place.build(data=SHARED / "real"))
