@@ -9,7 +9,6 @@ def model(dbt: Any, session: Any) -> Any:
     dbt.ref("indices_residuals")
     dbt.ref("indices_lengths")
     dbt.ref("quality_skipped_rows")
-    dbt.ref("quality_warnings")
     dbt.ref("papers_sefsc_bll_factors")
     dbt.ref("papers_sefsc_bll_lengths")
     dbt.ref("papers_sefsc_bll_retrospective")
@@ -60,4 +59,4 @@ def model(dbt: Any, session: Any) -> Any:
         "summaries.stations": dbt.ref("summaries_stations"),
         "quality.rule_counts": dbt.ref("quality_rule_counts"),
     }
-    return publish(session, tables)
+    return publish(session, tables, dbt.ref("quality_warnings"))

@@ -26,9 +26,12 @@ WITHOUT_STALE_SYNTHETIC = """
 
 
 @plain_errors
-def publish(session: DuckDBPyConnection, tables: Mapping[str, Relation]) -> pa.Table:
+def publish(session: DuckDBPyConnection, tables: Mapping[str, Relation], warnings: Relation) -> pa.Table:
     from dbt.flags import get_flags
 
+    # A dbt test that warns gives only a count.
+    for warning in rows_of(warnings.order("all")):
+        say(f"Warning: {warning['survey_id']}: {warning['message']}")
     if get_flags().WHICH != "build":
         say("Nothing was published: only `dbt build` runs the checks that must pass first.")
         return PUBLICATION.empty_table()

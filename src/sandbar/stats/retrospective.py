@@ -13,7 +13,19 @@ from sandbar.stats.models import fit_design
 from sandbar.stats.sample import Array
 from sandbar.stats.selection import Selection
 
-SERIES_COLUMNS = ["peel", YEAR, "presence", "positive_mean", "estimate", "cv", "lcl", "ucl", "scaled", "scaled_lcl", "scaled_ucl"]
+SERIES_COLUMNS = [
+    "peel",
+    YEAR,
+    "presence",
+    "positive_mean",
+    "estimate",
+    "cv",
+    "lcl",
+    "ucl",
+    "scaled",
+    "scaled_lcl",
+    "scaled_ucl",
+]
 
 
 def peel_back(

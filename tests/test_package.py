@@ -1,0 +1,76 @@
+"""The wheel and the commands that a new user starts with."""
+
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from building import Workplace, made_up_survey
+
+from sandbar import paths
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """The wheel, unpacked as pip would. tools/check_install.sh tries whole new environments."""
+    folder = tmp_path_factory.mktemp("wheel")
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder, paths.PROJECT],
+        check=True,
+        capture_output=True,
+    )
+    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
+        wheel.extractall(folder / "site")
+    return folder / "site"
+
+
+def test_the_wheel_carries_the_example_and_the_template(installed):
+    project = installed / "sandbar" / "project"
+    assert len(list(project.glob("example/data/*/*.csv"))) == 13
+    assert (project / "warehouse.duckdb.template").read_bytes() == paths.TEMPLATE.read_bytes()
+
+
+def test_the_guide_takes_three_spreadsheets_to_an_index_with_the_wheel(installed, tmp_path):
+    place, before = Workplace(tmp_path), set(installed.rglob("*"))
+
+    def sandbar(*arguments):
+        return place.run([sys.executable, "-B", "-m", "sandbar", *arguments], PYTHONPATH=installed)
+
+    sandbar("init", "data", "--survey", "bay")
+    sandbar("init", "data", "--survey", "logbook")
+    folder = place.data / "bay"
+    for file in folder.glob("*.csv"):
+        file.unlink()
+    sets, catches = made_up_survey()
+    sets.to_excel(folder / "Sets.xlsx", index=False)
+    catches.to_excel(folder / "Catches.xlsx", index=False)
+    catches.assign(**{"Fork length": 700 + catches["Set"], "Sex": "F"}).to_excel(
+        folder / "Lengths.xlsx", index=False
+    )
+    guide = (paths.PROJECT / "docs" / "your-own-data.md").read_text()
+    (folder / "survey.yml").write_text(re.search(r"```yaml\n(.*?)```", guide, re.DOTALL)[1])
+
+    output = sandbar("build", "--data", "data")
+    assert "1 of 2 indices fitted" in output
+    assert "Warning: logbook: too little data" in output
+    assert len(sandbar("query", re.search(r'sandbar query "(.*?)"', guide)[1]).splitlines()) == 1 + 8
+    for site, words in (("expectations", "bay incoming sets"), ("dbt", "One row per index and year")):
+        assert words in Path(sandbar("docs", site, "--no-open").splitlines()[-1]).read_text()
+    assert set(installed.rglob("*")) == before
+
+
+def test_commands_refuse_in_words(tmp_path):
+    place = Workplace(tmp_path)
+    assert "There is no warehouse" in place.sandbar("query", "select 1", succeeds=False)
+    assert "'typo' does not exist" in place.sandbar("build", "--data", "typo", succeeds=False)
+    assert "also one of its schemas" in place.sandbar(
+        "build", "--warehouse", "indices.duckdb", succeeds=False
+    )
+    place.sandbar("init", "data")
+    assert "was left as it is" in place.sandbar("init", "data", succeeds=False)
+    place.sandbar("template")
+    assert "may hold your history" in place.sandbar("template", succeeds=False)
+    assert "holds no index yet" in place.sandbar("report", succeeds=False)
+    assert "read-only" in place.sandbar("query", "drop table indices.current", succeeds=False)
