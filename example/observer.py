@@ -9,7 +9,7 @@ from example.draws import SANDBAR
 
 SHARE_POSITIVE = {False: 0.715, True: 0.867}
 FAULTS: dict[str, dict[str, object]] = {
-    "years": {"SET_BEGIN": "1993-07-15 20:00"},
+    "years": {"SET_BEGIN": "1989-07-15 20:00"},
     "research_fishery": {"SET_BEGIN": "2012-07-15 20:00", "RESEARCH_FISHERY": "N"},
 }
 

@@ -99,6 +99,7 @@ def went_on(new_workplace):
     place = new_workplace()
     spoiled(place, "lenient", on_bad_rows="exclude")
     sets, catches = made_up_survey()
+    catches.loc[catches.query("Species == 'Sandbar shark'").index[-1], "Species"] = "Sanbar shark"
     settings = made_up_settings("typo")
     settings["indices"]["typo"]["species"] = "Sandbar shrak"
     settings["indices"]["partly"] = {"species": ["Sandbar shark", "Tigre shark"], "factors": {}}
@@ -155,5 +156,11 @@ def test_a_species_that_matches_nothing_is_an_error_that_stops_no_other_index(we
 def test_signs_of_incomplete_input_are_warnings_on_the_console(went_on):
     place, output = went_on
     warnings = dict(place.rows("select check_name, message from quality.warnings"))
-    assert set(warnings) == {"unplaced_rows", "unread_file", "year_without_catches", "unmatched_species"}
+    assert set(warnings) == {
+        "unplaced_rows",
+        "unread_file",
+        "year_without_catches",
+        "unmatched_species",
+        "similar_species",
+    }
     assert all(message in output for message in warnings.values())

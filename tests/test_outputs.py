@@ -172,7 +172,7 @@ def test_the_workbook_and_the_csv_files_hold_the_tables(example, tmp_path):
         example.sandbar("export", "--format", form, "--out", tmp_path)
     expected = example.frame("from indices.current").dropna(subset="estimate")
     for table in (
-        pd.read_excel(tmp_path / "indices.xlsx", "estimates"),
+        pd.read_excel(tmp_path / "indices.xlsx", "estimates", engine="openpyxl"),
         pd.read_csv(tmp_path / "estimates.csv"),
     ):
         table = table.dropna(subset="estimate")

@@ -180,3 +180,22 @@ def test_globs_ignore_letter_case_and_lock_files(tmp_path):
         "Sets.xlsx",
         "sets [old].csv",
     ]
+
+
+def test_an_excel_error_cell_is_not_taken_for_a_blank(tmp_path):
+    book = openpyxl.Workbook()
+    for line, row in enumerate([HEADER.strip().split(","), [1, "a", "#DIV/0!"]], start=2):
+        for column, value in enumerate(row, start=3):
+            book.active.cell(line, column, value)
+    book.save(tmp_path / "catches.xlsx")
+    assert cells_of(tmp_path / "catches.xlsx") == {
+        (3, "set_id"): "1",
+        (3, "species"): "a",
+        (3, "count"): "#DIV/0!",
+    }
+
+
+def test_another_code_page_is_refused_and_not_misread(tmp_path):
+    (tmp_path / "catches.csv").write_bytes(HEADER.encode() + "1,Акула,3\n".encode("cp1251"))
+    with pytest.raises(InputError, match="Save the file as UTF-8"):
+        cells_of(tmp_path / "catches.csv")

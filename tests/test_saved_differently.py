@@ -75,6 +75,13 @@ def excel(folder, settings):
     settings["sets"]["files"] = settings["catches"]["files"] = "BOOK.xlsx"
 
 
+def excel_of_text(folder, settings):
+    typed = {name: SETS[name].astype(str).str.replace(".", ",") for name in ("Lat", "Lon", "Depth (m)")}
+    hooks = SETS["Hooks"].map(lambda n: f"{n:,}".replace(",", "."))
+    SETS.assign(**typed, Hooks=hooks).to_excel(folder / "sets.xlsx", index=False)
+    CATCHES.to_excel(folder / "catches.xlsx", index=False)
+
+
 def parquet(folder, settings):
     SETS.astype(
         {"Set": float, "Date": "datetime64[ns]", "Depth (m)": "float32", "Area": "category"}
@@ -134,7 +141,7 @@ def other_units_keys_and_aliases(folder, settings):
 WAYS = {f"text_{seed}": random_text(seed) for seed in range(16)}
 WAYS |= {
     write.__name__: write
-    for write in (excel, parquet, one_file, one_row_per_animal, other_units_keys_and_aliases)
+    for write in (excel, excel_of_text, parquet, one_file, one_row_per_animal, other_units_keys_and_aliases)
 }
 WAYS |= {
     "sas7bdat": sas(pyreadstat.write_sas7bdat, "sas7bdat"),

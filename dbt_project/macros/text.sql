@@ -1,6 +1,6 @@
 {# One Unicode form, single spaces, and none at the ends. #}
 {% macro tidy(text) -%}
-    trim(regexp_replace(nfc_normalize({{ text }}), '[\s\p{Z}\x{FEFF}\x{200B}]+', ' ', 'g'))
+    trim(regexp_replace(nfc_normalize({{ text }}), '[\s\p{Z}\x{FEFF}\x{200B}\x00]+', ' ', 'g'))
 {%- endmacro %}
 
 {# A spreadsheet turns the key 17 into 17.0. Three zeros stay, since 17,000 may be seventeen thousand. #}

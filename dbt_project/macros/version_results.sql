@@ -35,7 +35,7 @@
 
     select
         summary.*,
-        {{ too_few_vessels('summary.n_vessels') }} as is_withheld
+        versions.is_withheld or (summary.n_sets > 0 and {{ too_few_vessels('summary.n_vessels') }}) as is_withheld
     from summary
-    inner join {{ ref('indices_versions') }} using (index_id, version)
+    inner join {{ ref('indices_versions') }} as versions using (index_id, version)
 {%- endmacro %}

@@ -14,6 +14,20 @@ years_without_catches as (
     having count(catches.set_id) = 0 and count(*) >= 10
 ),
 
+-- A typing error in one row's species would turn that catch into a zero.
+lookalikes as (
+    select distinct others.survey_id, others.species, targets.species as target
+    from {{ ref('analysis_species') }} as targets
+    inner join {{ ref('analysis_species') }} as others using (index_id, survey_id)
+    where
+        targets.is_target and not others.is_target
+        and regexp_matches(targets.species, '(\pL.*){8}')
+        and damerau_levenshtein(
+            regexp_replace(lower(targets.species), '[^\pL\d]', '', 'g'),
+            regexp_replace(lower(others.species), '[^\pL\d]', '', 'g')
+        ) <= 2
+),
+
 overmeasured as (
     select lengths.survey_id, lengths.set_id
     from {{ ref('core_lengths') }} as lengths
@@ -61,3 +75,9 @@ select settings.survey_id, 'unmatched_species', unmatched.index_id || ': ' || un
 from {{ ref('quality_unmatched_species') }} as unmatched
 inner join {{ ref('config_index_settings') }} as settings using (index_id)
 where not unmatched.leaves_no_species
+union all
+select
+    survey_id,
+    'similar_species',
+    '''' || species || ''' is not counted as ''' || target || '''; if it should be, map it under `codes`'
+from lookalikes

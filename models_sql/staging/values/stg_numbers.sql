@@ -4,7 +4,6 @@ with spellings as (
         spellings.field,
         spellings.value,
         fields.* exclude (field),
-        files.file_type,
         files.separator,
         regexp_replace(replace(spellings.tidy_value, '−', '-'), '[ ''’](\d{3})\b', '\1', 'g') as digits
     from {{ ref('stg_spellings') }} as spellings
@@ -20,10 +19,8 @@ shapes as (
         regexp_full_match(digits, '[+-]?[1-9]\d{0,2}[.,]\d{3}') as looks_grouped,
         case
             when not regexp_matches(digits, '[.,]') then null
-            when looks_grouped and (
-                try_cast(regexp_replace(digits, '[.,+-]', '', 'g') as double) * unit_factor > max_value
-                or (file_type <> 'text' and contains(digits, '.'))
-            ) then regexp_extract(digits, '[.,]')
+            when looks_grouped and try_cast(regexp_replace(digits, '[.,+-]', '', 'g') as double) * unit_factor > max_value
+                then regexp_extract(digits, '[.,]')
             when looks_grouped then null
             when regexp_full_match(digits, '[+-]?(\d*\.\d*([eE][+-]?\d+)?|[1-9]\d{0,2}(,\d{3})+(\.\d*)?)') then '.'
             when regexp_full_match(digits, '[+-]?(\d*,\d*([eE][+-]?\d+)?|[1-9]\d{0,2}(\.\d{3})+(,\d*)?)') then ','

@@ -18,6 +18,7 @@ from sandbar.pipeline.support import BOOLEAN, INTEGER, TEXT, Relation, plain_err
 from sandbar.reading.cells import CELLS, read_cells
 from sandbar.reading.files import DATA_SUFFIXES, grids_of, matching_files, visible_entries
 from sandbar.reading.header import Layout, find_layouts
+from sandbar.survey.columns import field_of
 from sandbar.survey.schema import Survey
 
 Row = dict[str, Any]
@@ -67,7 +68,12 @@ def cell_table(session: DuckDBPyConnection, surveys: Relation, files: Relation) 
             else:
                 grids = [grid for grid in grids_of(Path(file["path"])) if grid.sheet == file["sheet"]]
             (layout,) = find_layouts(grids, table, survey.columns_of(table), None)
-            for cells in read_cells(layout):
+            numbers = {
+                name
+                for name in layout.positions
+                if field_of(survey, table, name).value_type.endswith("number")
+            }
+            for cells in read_cells(layout, numbers):
                 tables.append(
                     cells.add_column(0, "file_id", [np.full(len(cells), file["file_id"], np.int32)])
                 )

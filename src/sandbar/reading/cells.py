@@ -1,13 +1,13 @@
 """A file's rows as (line, field, value) cells. Every row that is not empty leaves at least one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from sandbar.reading.grid import text_of
+from sandbar.reading.grid import number_text, text_of
 from sandbar.reading.header import Layout
 
 SKIPPED = "(skipped)"
@@ -19,13 +19,17 @@ CELLS = pa.schema({"line": pa.int32(), "field": pa.dictionary(pa.int32(), pa.str
 Row = tuple[int, Sequence[Any]]
 
 
-def read_cells(layout: Layout) -> Iterator[pa.Table]:
+def read_cells(layout: Layout, number_fields: Collection[str] = ()) -> Iterator[pa.Table]:
     reader = _RowSorter(layout)
     rows = reader.data_rows()
     while batch := list(islice(rows, BATCH_ROWS)):
         lines = np.array([line for line, _ in batch], dtype=np.int32)
         for field in layout.positions:
-            yield _cells(lines, field, _values(layout, field, batch))
+            yield _cells(
+                lines,
+                field,
+                _values(layout, field, batch, number_text if field in number_fields else text_of),
+            )
     if reader.malformed:
         # The other cells of such a row may be in the wrong columns, so only its set is named.
         lines = np.array([line for line, _ in reader.malformed], dtype=np.int32)
@@ -43,10 +47,12 @@ def _cells(lines: np.ndarray, field: str, values: list[str]) -> pa.Table:
     return pa.table([lines, fields, values], schema=CELLS)
 
 
-def _values(layout: Layout, field: str, rows: list[Row]) -> list[str]:
+def _values(
+    layout: Layout, field: str, rows: list[Row], as_text: Callable[[Any], str] = text_of
+) -> list[str]:
     parts = [[row[position] for _, row in rows] for position in layout.positions[field]]
     if layout.grid.file_type != "text":
-        parts = [[text_of(value) for value in part] for part in parts]
+        parts = [[as_text(value) for value in part] for part in parts]
     return parts[0] if len(parts) == 1 else [PART_SEPARATOR.join(each) for each in zip(*parts, strict=True)]
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import re
 from functools import partial
 from pathlib import Path
 from typing import TextIO
@@ -18,9 +19,19 @@ MARKS = {
 }
 
 
+# Western text has no run of four accented letters, and Windows-1252 has no meaning for these five bytes.
+OTHER_CODE_PAGE = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+
+
+class QuotingError(InputError):
+    """May only mean that the separator being tried is not the file's."""
+
+
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
-    return bytes(error.object[error.start : error.end]).decode("cp1252", errors="replace"), error.end
+    if not error.encoding.startswith("utf-8") or OTHER_CODE_PAGE.match(error.object, error.start):
+        raise error
+    return bytes(error.object[error.start : error.end]).decode("cp1252"), error.end
 
 
 # Falling back byte by byte also reads a file pasted together from UTF-8 and Windows-1252 parts.
@@ -52,14 +63,18 @@ def _rows(path: Path, separator: str) -> NumberedRows:
                 yield line, row
                 line, width = reader.line_num + 1, max(width, len(row))
         except csv.Error as error:
-            raise InputError(f"line {line}: {error}. Look for a quote that is not closed.") from None
+            raise QuotingError(f"line {line}: {error}. Look for a quote that is not closed.") from None
+        except UnicodeDecodeError as error:
+            near = bytes(error.object[max(error.start - 20, 0) : error.start + 8])
+            raise InputError(
+                f"the text at or below line {line}, near {near!r}, is not UTF-8, UTF-16 or Windows-1252. "
+                "Save the file as UTF-8."
+            ) from None
 
 
 def _swallows_rows(row: list[str], separator: str, width: int) -> bool:
     """Whether a cell that spans lines is really several rows, and not a note with a line break."""
     spanning = [cell for cell in row if "\n" in cell or "\r" in cell]
-    return (
-        width > 2
-        and any(cell.count(separator) >= width - 1 for cell in spanning)
-        or (len(row) < width and any(separator in cell for cell in spanning))
+    return (width > 2 and any(cell.count(separator) >= width - 1 for cell in spanning)) or (
+        len(row) < width and any(separator in cell for cell in spanning)
     )

@@ -32,3 +32,9 @@ def text_of(value: Any) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
     return str(value)
+
+
+def number_text(value: Any) -> str:
+    """Typed as a number, 1.234 cannot mean 1234. A fourth decimal tells the SQL so."""
+    text = text_of(value)
+    return f"{text}0" if text[-4:-3] == "." and text[-3:].isdigit() and not isinstance(value, str) else text

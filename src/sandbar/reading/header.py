@@ -9,6 +9,7 @@ from fnmatch import fnmatchcase
 from itertools import islice
 
 from sandbar.errors import InputError, nearest
+from sandbar.reading.delimited import QuotingError
 from sandbar.reading.grid import Grid, text_of
 from sandbar.survey.schema import Column
 
@@ -78,7 +79,7 @@ def _best_layout(grid: Grid, columns: Mapping[str, Column]) -> Layout:
                     best = layout
                 if line == 0 or not _missing(best, columns):
                     break
-        except InputError:
+        except QuotingError:
             # A wrong separator can break quoting. With the right one, reading the cells reports it.
             pass
     return best

@@ -1,7 +1,10 @@
 """Files whose cells have types: Excel, Parquet and SAS."""
 
+import warnings
+import zipfile
 from collections.abc import Iterable, Sequence
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +22,34 @@ def excel_grids(path: Path) -> list[Grid]:
         book = CalamineWorkbook.from_filelike(file)
 
     def rows(name: str) -> NumberedRows:
-        sheet = book.get_sheet_by_name(name)
-        # The used range is walked, so that a stray cell far away costs nothing.
-        yield from enumerate(sheet.iter_rows() if sheet.start else [], start=1)
+        sheet, errors = book.get_sheet_by_name(name), _error_cells(path, name)
+        for line, row in enumerate(sheet.iter_rows() if sheet.start else [], start=1):
+            for column, error in errors.get(line, []):
+                row[column - sheet.start[1]] = error  # type: ignore[index]
+            yield line, row
 
     visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
     return [Grid("excel", partial(rows, name), sheet=name) for name in visible]
+
+
+def _error_cells(path: Path, sheet: str) -> dict[int, list[tuple[int, str]]]:
+    """calamine gives #DIV/0! as a blank, which would pass for a missing value. The slower openpyxl does not."""
+    if not zipfile.is_zipfile(path):
+        return {}
+    with zipfile.ZipFile(path) as archive:
+        parts = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
+        if not any(b' t="e"' in archive.read(name) for name in parts):
+            return {}
+    import openpyxl
+
+    errors: dict[int, list[tuple[int, str]]] = {}
+    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+        cells = openpyxl.load_workbook(file, read_only=True, data_only=True)[sheet]
+        cells.reset_dimensions()
+        for cell in chain.from_iterable(cells.iter_rows()):
+            if cell.data_type == "e":
+                errors.setdefault(cell.row, []).append((cell.column - 1, cell.value))
+    return errors
 
 
 def parquet_grid(path: Path) -> Grid:

@@ -76,6 +76,8 @@ def _read_yaml(path: Path) -> dict[str, Any]:
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         raise SettingsError(f"{line}not valid YAML: {error.problem}") from None
+    except UnicodeDecodeError:
+        raise SettingsError("the text is not UTF-8, UTF-16 or Windows-1252; save the file as UTF-8") from None
     except yaml.YAMLError as error:
         raise SettingsError(f"not valid YAML: {error}") from None
     if not isinstance(content, dict | None):
