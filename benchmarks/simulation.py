@@ -64,6 +64,7 @@ if __name__ == "__main__":
             bias, coverage, scaled = np.mean([each for each in results if each], axis=0)
             species, noise, interactions = case
             print(
-                f"{species:8} {noise:5} {interactions:>18} {bias:+6.1%} {coverage:9.1%} {scaled:10.1%} {results.count(None):7}",
+                f"{species:8} {noise:5} {interactions:>18}",
+                f"{bias:+6.1%} {coverage:9.1%} {scaled:10.1%} {results.count(None):7}",
                 flush=True,
             )

@@ -45,9 +45,7 @@ def time_ours(path, index_id, repeats):
 
 def time_r(path, index_id, repeats):
     script, method = Path(__file__).with_suffix(".R"), SHARED / "reference" / "delta_lognormal.R"
-    done = subprocess.run(
-        ["Rscript", script, method, path, index_id, str(repeats)], capture_output=True, check=True
-    )
+    done = subprocess.run(["Rscript", script, method, path, index_id, str(repeats)], capture_output=True, check=True)
     seconds, *last_peel = map(float, done.stdout.split())
     return seconds, np.array(last_peel)
 

@@ -21,9 +21,7 @@ def write_example(data: Path) -> None:
     for number, (survey_id, generate) in enumerate(PROGRAMS.items()):
         folder = data / survey_id
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / "survey.yml").write_text(
-            "# Made-up rows in the layout of the real program.\norigin: synthetic\n"
-        )
+        (folder / "survey.yml").write_text("# Made-up rows in the layout of the real program.\norigin: synthetic\n")
         for name, table in generate(np.random.default_rng([SEED, number])).items():
             table.to_csv(folder / f"{name}_synthetic.csv", index=False, lineterminator="\n")
 

@@ -72,9 +72,7 @@ def northeast(rng: Generator) -> dict[str, pd.DataFrame]:
             (~is_bay, young_on_shore, young_on_shore),
         )
     )
-    return _files(
-        rng, table, counts, {"months": {"DATE": "2010-06-30"}, "areas": {"AREA": "Chincoteague Bay"}}
-    )
+    return _files(rng, table, counts, {"months": {"DATE": "2010-06-30"}, "areas": {"AREA": "Chincoteague Bay"}})
 
 
 def _as_file(
@@ -86,9 +84,7 @@ def _as_file(
     depth_m: np.ndarray,
     spread: float,
 ) -> pd.DataFrame:
-    place = np.array([areas[area][:2] for area in sets["area"]]) + rng.uniform(
-        -spread, spread, (len(sets), 2)
-    )
+    place = np.array([areas[area][:2] for area in sets["area"]]) + rng.uniform(-spread, spread, (len(sets), 2))
     return pd.DataFrame(
         {
             "SET_ID": [f"C{number:04}" for number in range(1, len(sets) + 1)],
@@ -115,9 +111,7 @@ def _counts(
     """Young of the year, and older juveniles, on each set."""
     has_any = draws.likeliest(rng, year, logit, juvenile["n_positive"])
     has_young = draws.likeliest(rng, year, np.where(has_any, 0.5 * logit, -np.inf), young["n_positive"])
-    n_young, n_all = (
-        (paper["n"] * paper["nominal_cpue"] / cpue_of_one).round() for paper in (young, juvenile)
-    )
+    n_young, n_all = ((paper["n"] * paper["nominal_cpue"] / cpue_of_one).round() for paper in (young, juvenile))
     weight = np.exp(size_effect) * rng.gamma(2, size=len(year))
     return pd.DataFrame(
         {
@@ -127,9 +121,7 @@ def _counts(
     )
 
 
-def _files(
-    rng: Generator, table: pd.DataFrame, counts: pd.DataFrame, faults: dict
-) -> dict[str, pd.DataFrame]:
+def _files(rng: Generator, table: pd.DataFrame, counts: pd.DataFrame, faults: dict) -> dict[str, pd.DataFrame]:
     counts = counts.assign(large=rng.poisson(0.08, len(table)), unmeasured=rng.poisson(0.01, len(table)))
     ranges = {"young": (44, 63.5), "older": (63.6, 79.9), "large": (80, 150)}
     animals = [
@@ -149,6 +141,4 @@ def _files(
     catches = draws.catch_rows(table["SET_ID"], amounts, ["SET_ID", "SPECIES", "COUNT"])
     extra = draws.planted(table, "SET_ID", faults)
     extra_lengths = extra[["SET_ID"]].assign(SPECIES=SANDBAR, FORK_LENGTH_CM=50.0, SEX="F")
-    return draws.with_planted(table, catches, extra, COUNT=1) | {
-        "lengths": pd.concat([lengths, extra_lengths])
-    }
+    return draws.with_planted(table, catches, extra, COUNT=1) | {"lengths": pd.concat([lengths, extra_lengths])}

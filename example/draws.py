@@ -13,11 +13,31 @@ DESCRIPTIVE = ["n", "n_positive", "proportion_positive", "nominal_cpue", "nomina
 
 # Longitude and latitude along the inner and the outer edge of each region's shelf, roughly.
 SHELVES = {
-    "West Gulf": [(-97.1, 26.2, -96.4, 26.3), (-97.0, 27.5, -96.4, 27.2), (-95.4, 28.6, -95.3, 27.9), (-93.2, 29.4, -93.2, 27.9)],
-    "Central Gulf": [(-92.8, 29.3, -92.8, 27.9), (-91.0, 28.8, -91.0, 28.0), (-88.9, 28.8, -89.0, 28.5), (-88.2, 30.0, -88.2, 29.2)],
-    "East Gulf": [(-87.8, 30.1, -87.8, 29.3), (-85.5, 29.5, -85.9, 28.9), (-83.6, 29.2, -85.0, 28.0), (-81.9, 25.6, -84.2, 25.3)],
-    "Atlantic": [(-80.2, 27.8, -79.9, 27.8), (-81.1, 31.0, -79.9, 30.8), (-77.9, 33.6, -77.5, 32.9), (-75.3, 35.1, -74.9, 35.1)],
-}  # fmt: skip
+    "West Gulf": [
+        (-97.1, 26.2, -96.4, 26.3),
+        (-97.0, 27.5, -96.4, 27.2),
+        (-95.4, 28.6, -95.3, 27.9),
+        (-93.2, 29.4, -93.2, 27.9),
+    ],
+    "Central Gulf": [
+        (-92.8, 29.3, -92.8, 27.9),
+        (-91.0, 28.8, -91.0, 28.0),
+        (-88.9, 28.8, -89.0, 28.5),
+        (-88.2, 30.0, -88.2, 29.2),
+    ],
+    "East Gulf": [
+        (-87.8, 30.1, -87.8, 29.3),
+        (-85.5, 29.5, -85.9, 28.9),
+        (-83.6, 29.2, -85.0, 28.0),
+        (-81.9, 25.6, -84.2, 25.3),
+    ],
+    "Atlantic": [
+        (-80.2, 27.8, -79.9, 27.8),
+        (-81.1, 31.0, -79.9, 30.8),
+        (-77.9, 33.6, -77.5, 32.9),
+        (-75.3, 35.1, -74.9, 35.1),
+    ],
+}
 
 
 def paper_table(name: str) -> pd.DataFrame:
@@ -35,9 +55,7 @@ def repeat_years(n_sets: pd.Series) -> pd.DataFrame:
 
 
 def dates(rng: Generator, years: pd.Series, first: str, n_days: int) -> pd.Series:
-    return pd.to_datetime(years.astype(str) + f"-{first}") + pd.to_timedelta(
-        rng.integers(n_days, size=len(years)), "D"
-    )
+    return pd.to_datetime(years.astype(str) + f"-{first}") + pd.to_timedelta(rng.integers(n_days, size=len(years)), "D")
 
 
 def positions(rng: Generator, regions: pd.Series, depth_m: pd.Series) -> tuple[np.ndarray, np.ndarray]:
@@ -57,9 +75,7 @@ def likeliest(rng: Generator, years: pd.Series, logit: Any, n_chosen: pd.Series)
     return score.groupby(years).rank(ascending=False) <= years.map(n_chosen)
 
 
-def share_out(
-    rng: Generator, years: pd.Series, at_least: pd.Series, weight: Any, totals: pd.Series
-) -> pd.Series:
+def share_out(rng: Generator, years: pd.Series, at_least: pd.Series, weight: Any, totals: pd.Series) -> pd.Series:
     """Counts that start from `at_least` and reach each year's total, in proportion to `weight`."""
     counts, weights = at_least.astype(int), pd.Series(weight, index=years.index)
     for year, rows in years.groupby(years).groups.items():

@@ -32,9 +32,7 @@ def generate(rng: Generator) -> dict[str, pd.DataFrame]:
     paper = draws.by_year("logbook")
     n_positive = (paper["n"] * paper["proportion_positive"]).round()
     shark_years = draws.repeat_years(paper["n"])["year"]
-    year = pd.concat(
-        [shark_years, pd.Series(np.sort(rng.choice(shark_years, N_REEF_TRIPS)))], ignore_index=True
-    )
+    year = pd.concat([shark_years, pd.Series(np.sort(rng.choice(shark_years, N_REEF_TRIPS)))], ignore_index=True)
     size = len(year)
     is_shark_trip = np.arange(size) < len(shark_years)
     trips = pd.DataFrame({"year": year, "subregion": rng.integers(6, size=size)})
@@ -44,39 +42,28 @@ def generate(rng: Generator) -> dict[str, pd.DataFrame]:
     spacing = np.digitize(5280 * table["LINE_MILES"] / table["HOOKS_PER_SET"], [63, 85], right=True)
     place = SUBREGION_EFFECTS[trips["subregion"]]
     logit = 1.2 * place - 0.55 * spacing + 0.5 * np.log(hooks)
-    is_positive = (
-        draws.likeliest(rng, year, np.where(is_shark_trip, logit, -np.inf), n_positive).to_numpy().copy()
-    )
+    is_positive = draws.likeliest(rng, year, np.where(is_shark_trip, logit, -np.inf), n_positive).to_numpy().copy()
     # Targeting keeps as many trips as have the species, so the reef trips make up the difference.
-    is_positive[
-        rng.choice(np.flatnonzero(~is_shark_trip), int(paper["n"].sum() - n_positive.sum()), replace=False)
-    ] = True
+    is_positive[rng.choice(np.flatnonzero(~is_shark_trip), int(paper["n"].sum() - n_positive.sum()), replace=False)] = (
+        True
+    )
 
     effects = (
-        0.6 * place
-        + 0.3 * spacing
-        - 0.6 * (table["DAYS_AT_SEA"] >= 3)
-        + 0.02 * table["VESSEL_LENGTH_FT"].fillna(40)
+        0.6 * place + 0.3 * spacing - 0.6 * (table["DAYS_AT_SEA"] >= 3) + 0.02 * table["VESSEL_LENGTH_FT"].fillna(40)
     )
     rate = is_positive * np.exp(
         effects + draws.noise_by(rng, trips, ["year", "subregion"], 0.25) + rng.normal(0, 1, size)
     )
-    rate *= np.where(
-        is_shark_trip, year.map(paper["nominal_scaled"] / rate[is_shark_trip].groupby(year).mean()), 0.02
-    )
+    rate *= np.where(is_shark_trip, year.map(paper["nominal_scaled"] / rate[is_shark_trip].groupby(year).mean()), 0.02)
     pounds = {SANDBAR: np.ceil(1.5 * rate * hooks / 1.39)}
     for group, is_own in ((SHARKS, is_shark_trip), (REEF_FISH, ~is_shark_trip)):
         landed = (rng.random((size, 4)) < 0.15) | (rng.integers(4, size=(size, 1)) == np.arange(4))
-        pounds |= {
-            name: is_own * landed[:, at] * rng.integers(20, 900, size) for at, name in enumerate(group)
-        }
+        pounds |= {name: is_own * landed[:, at] * rng.integers(20, 900, size) for at, name in enumerate(group)}
     pounds["UNCLASSIFIED SHARK"] = (is_shark_trip & ~is_positive & year.between(1993, 1995)) * rng.integers(
         200, 3000, size
     )
 
-    catches = draws.catch_rows(table["TRIP_ID"], pounds, ["TRIP_ID", "SPECIES", "POUNDS"]).astype(
-        {"POUNDS": int}
-    )
+    catches = draws.catch_rows(table["TRIP_ID"], pounds, ["TRIP_ID", "SPECIES", "POUNDS"]).astype({"POUNDS": int})
     catches["CONDITION"] = np.where(catches["SPECIES"].isin(REEF_FISH), "W", "D")
     extra = draws.planted(table[year == 2000].drop_duplicates("VESSEL_ID"), "TRIP_ID", FAULTS)
     return draws.with_planted(table, catches, extra, POUNDS=9999, CONDITION="W")
@@ -85,9 +72,7 @@ def generate(rng: Generator) -> dict[str, pd.DataFrame]:
 def _as_file(rng: Generator, trips: pd.DataFrame) -> pd.DataFrame:
     year, size = trips["year"], len(trips)
     winter, summer = draws.dates(rng, year, "01-01", 89), draws.dates(rng, year, "07-01", 62)
-    landed = winter.where(rng.random(size) < 0.6, summer).where(
-        year > 1992, draws.dates(rng, year, "01-01", 365)
-    )
+    landed = winter.where(rng.random(size) < 0.6, summer).where(year > 1992, draws.dates(rng, year, "01-01", 365))
     vessel = rng.integers(150, size=size)
     lengths_ft = pd.array(rng.normal(42, 10, 150).clip(22, 75).round().astype(int), dtype="Int64")
     lengths_ft[:6] = pd.NA
@@ -98,9 +83,7 @@ def _as_file(rng: Generator, trips: pd.DataFrame) -> pd.DataFrame:
             "TRIP_ID": [f"T{number:04}" for number in range(1, size + 1)],
             "VESSEL_ID": [f"V{number:03}" for number in vessel],
             "LANDING_DATE": landed.dt.strftime("%Y-%m-%d"),
-            "RECEIVED_DATE": (landed + pd.to_timedelta(rng.integers(46, size=size), "D")).dt.strftime(
-                "%Y-%m-%d"
-            ),
+            "RECEIVED_DATE": (landed + pd.to_timedelta(rng.integers(46, size=size), "D")).dt.strftime("%Y-%m-%d"),
             "GEAR": "L",
             "GEARS_FISHED": 1,
             "AREA": np.array(SUBREGIONS)[trips["subregion"], rng.integers(3, size=size)],

@@ -42,9 +42,7 @@ def generate(rng: Generator) -> dict[str, pd.DataFrame]:
     total_cpue = (sets["count"] * 6000 / (sets["hooks"] * soak)).groupby(year).sum()
     sets["soak"] = (soak * year.map(total_cpue / (years["n"] * years["mean_cpue"])).fillna(1)).round(1)
     rate = 6000 / (sets["hooks"] * sets["soak"])
-    _match_margins(
-        rng, sets, "count", in_index & (sets["count"] > 0), levels["n"] * levels["mean_cpue"], rate
-    )
+    _match_margins(rng, sets, "count", in_index & (sets["count"] > 0), levels["n"] * levels["mean_cpue"], rate)
 
     table = _as_file(rng, sets)
     others = {
@@ -60,21 +58,14 @@ def generate(rng: Generator) -> dict[str, pd.DataFrame]:
 
 
 def _stations(rng: Generator, levels: pd.DataFrame) -> pd.DataFrame:
-    counts = (
-        draws.paper_table("sefsc_bll_stations")
-        .set_index("year")[list(REGIONS)]
-        .rename(columns=REGIONS)
-        .stack()
-    )
+    counts = draws.paper_table("sefsc_bll_stations").set_index("year")[list(REGIONS)].rename(columns=REGIONS).stack()
     sets = counts.index.repeat(counts).to_frame(index=False, name=["year", "region"])
     year, size = sets["year"], len(sets)
     # The earliest sets have the J hooks, so the change comes during 2000.
     sets["hook"] = np.where(sets.index < levels.loc["J Hook", "n"], "J Hook", "Circle Hook")
     order = pd.Series(rng.random(size))[year != 2020].rank().reindex(sets.index, fill_value=0)
     sets["time"] = np.where(order <= levels.loc["Day", "n"], "Day", "Night")
-    sets["depth"] = np.where(
-        rng.random(size) < 0.56, rng.uniform(9, 55, size), rng.uniform(55, 183, size)
-    ).round(1)
+    sets["depth"] = np.where(rng.random(size) < 0.56, rng.uniform(9, 55, size), rng.uniform(55, 183, size)).round(1)
     sets["hooks"] = 100 - rng.poisson(0.6, size)
     return sets
 
@@ -88,9 +79,7 @@ def _match_margins(
     rate: pd.Series | None = None,
 ) -> None:
     """Swaps values between sets of one year until their totals by region, hook and time meet the targets."""
-    member = np.column_stack(
-        [(sets[["region", "hook", "time"]] == level).any(axis=1) for level in targets.index]
-    )
+    member = np.column_stack([(sets[["region", "hook", "time"]] == level).any(axis=1) for level in targets.index])
     effect = member * (1.0 if rate is None else rate.to_numpy()[:, None]) * movable.to_numpy()[:, None]
     values, years = sets[column].to_numpy().copy(), sets["year"].to_numpy()
     gap = values @ effect - targets.to_numpy()
@@ -110,9 +99,7 @@ def _as_file(rng: Generator, sets: pd.DataFrame) -> pd.DataFrame:
     is_cssp = (sets["year"] == 2011) & (sets["region"] != "Atlantic") & (rng.random(size) < 0.5)
     in_august = sets["region"].isin(["Atlantic", "East Gulf"])
     day = draws.dates(rng, sets["year"], "08-01", 29) + pd.to_timedelta(np.where(in_august, 0, 31), "D")
-    start = day + pd.to_timedelta(
-        np.where(is_day, rng.integers(780, 1320, size), rng.integers(150, 570, size)), "min"
-    )
+    start = day + pd.to_timedelta(np.where(is_day, rng.integers(780, 1320, size), rng.integers(150, 570, size)), "min")
     latitude, longitude = draws.positions(rng, sets["region"], sets["depth"])
     keys = pd.Series([f"S{number:04}" for number in range(1, size + 1)])
     keys[sets.index[sets["year"] == 2020][:3]] = draws.planted_ids("year_2020")

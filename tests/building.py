@@ -49,9 +49,7 @@ class Workplace:
 
     def dbt_command(self, *arguments, project=paths.PROJECT):
         places = {"project-dir": project, "profiles-dir": project, "log-path": self.folder / "logs"}
-        places["target-path"] = (
-            target_folder(self.warehouse) if project == paths.PROJECT else self.folder / "target"
-        )
+        places["target-path"] = target_folder(self.warehouse) if project == paths.PROJECT else self.folder / "target"
         return [BIN / "dbt", *arguments, *(f"--{name}={place}" for name, place in places.items())]
 
     def build(self, *arguments, succeeds=True, data=None, project=paths.PROJECT):
@@ -77,9 +75,7 @@ def made_up_survey(seed=1, years=range(2001, 2009), per_year=30):
     """Synthetic sets and catches, as data frames."""
     rng, size = np.random.default_rng(seed), len(years) * per_year
     year = np.repeat(years, per_year)
-    day = pd.to_datetime([f"{each}-06-01" for each in year]) + pd.to_timedelta(
-        rng.integers(90, size=size), "D"
-    )
+    day = pd.to_datetime([f"{each}-06-01" for each in year]) + pd.to_timedelta(rng.integers(90, size=size), "D")
     sets = pd.DataFrame(
         {
             "Set": np.arange(1, size + 1),
@@ -94,9 +90,7 @@ def made_up_survey(seed=1, years=range(2001, 2009), per_year=30):
     )
     counts = {"Sandbar shark": rng.negative_binomial(2, np.where(sets["Area"] == "South Bank", 0.45, 0.7))}
     counts["Tiger shark"] = rng.poisson(0.5, size)
-    catches = pd.concat(
-        pd.DataFrame({"Set": sets["Set"], "Species": name, "Count": n}) for name, n in counts.items()
-    )
+    catches = pd.concat(pd.DataFrame({"Set": sets["Set"], "Species": name, "Count": n}) for name, n in counts.items())
     return sets, catches[catches["Count"] > 0].sort_values(["Set", "Species"]).reset_index(drop=True)
 
 

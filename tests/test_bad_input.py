@@ -19,9 +19,7 @@ def spoiled(place, name, **extra):
     faults = [(6, "Sandbar shark", -9), (7, "", 2), (8, "Sandbar shark", 1.5), (999, "Sandbar shark", 1)]
     fine = [(13, "Sandbar shark", ""), (14, "Tiger shark", "")]
     catches = pd.concat([pd.DataFrame(faults + fine, columns=catches.columns), catches])
-    write_survey(
-        place.data / name, made_up_settings(name) | {"missing": [-99]} | extra, sets=sets, catches=catches
-    )
+    write_survey(place.data / name, made_up_settings(name) | {"missing": [-99]} | extra, sets=sets, catches=catches)
 
 
 @pytest.fixture(scope="module")
@@ -81,15 +79,14 @@ def test_the_console_shows_twenty_without_a_traceback_and_nothing_is_published(s
 )
 def test_what_is_ambiguous_stops_the_build_even_when_bad_rows_are_excluded(stopped, survey_id, words):
     found = stopped[0].rows(
-        f"select distinct stops_build, contains(reason, '{words}') from quality.bad_rows where survey_id = '{survey_id}'"
+        f"select distinct stops_build, contains(reason, '{words}') "
+        f"from quality.bad_rows where survey_id = '{survey_id}'"
     )
     assert found == [(True, True)]
 
 
 def test_a_stated_format_settles_day_and_month(stopped):
-    dates = dict(
-        stopped[0].rows("select set_id::int, set_date from staging.stg_sets where survey_id = 'e_stated'")
-    )
+    dates = dict(stopped[0].rows("select set_id::int, set_date from staging.stg_sets where survey_id = 'e_stated'"))
     assert len(dates) > 20
     assert dates.items() <= made_up_survey()[0].set_index("Set")["Date"].to_dict().items()
 
@@ -120,7 +117,8 @@ def went_on(new_workplace):
 def test_an_excluded_set_is_named_and_never_counted_as_a_zero(went_on):
     place, _ = went_on
     found = place.rows(
-        "select rule, list(set_id::int order by set_id::int) from quality.exclusions where index_id = 'lenient' group by 1"
+        "select rule, list(set_id::int order by set_id::int) from quality.exclusions "
+        "where index_id = 'lenient' group by 1"
     )
     assert dict(found) == {
         "bad_row": [1, 2, 3, 4, 5, 6, 7, 8, 999],
@@ -129,17 +127,12 @@ def test_an_excluded_set_is_named_and_never_counted_as_a_zero(went_on):
         "missing_region": [11],
         "not_counted": [6, 8, 13],
     }
-    assert place.rows("select n from indices.current where index_id = 'lenient' and year = 2001") == [
-        (30 - 12,)
-    ]
+    assert place.rows("select n from indices.current where index_id = 'lenient' and year = 2001") == [(30 - 12,)]
 
 
 def test_a_species_that_matches_nothing_is_an_error_that_stops_no_other_index(went_on):
     place, output = went_on
-    assert (
-        "species 'Sandbar shrak' matches nothing in the catches; the nearest names are 'Sandbar shark'"
-        in output
-    )
+    assert "species 'Sandbar shrak' matches nothing in the catches; the nearest names are 'Sandbar shark'" in output
     assert dict(place.rows("select index_id, severity from indices.status")) == {
         "lenient": None,
         "partly": None,

@@ -53,13 +53,13 @@ def test_sefsc_appendix_table_1_has_exact_counts_and_cpue_within_2_percent(examp
 
 def test_sefsc_cvs_are_within_10_percent_of_table_4(example):
     ours = example.frame("from summaries.sefsc_table_4 where cv is not null")
-    assert list(ours["cv"]) == pytest.approx(
-        list(paper("indices").query("index_id == 'sefsc_bll'")["cv"]), rel=0.1
-    )
+    assert list(ours["cv"]) == pytest.approx(list(paper("indices").query("index_id == 'sefsc_bll'")["cv"]), rel=0.1)
 
 
 def test_sefsc_table_3_and_the_peels_have_the_papers_shape(example):
-    first_run = "select binomial_num_df, binomial_den_df, lognormal_den_df from summaries.sefsc_table_3 where model_run = 1"
+    first_run = (
+        "select binomial_num_df, binomial_den_df, lognormal_den_df from summaries.sefsc_table_3 where model_run = 1"
+    )
     assert example.rows(first_run) == [(df, 5218, 1013) for df in (28, 1, 1, 3, 1)]
     for peel, theirs in paper("sefsc_bll_retrospective").groupby("peel"):
         ours = example.frame(f"from summaries.sefsc_appendix_table_{peel + 1}")
@@ -91,19 +91,20 @@ def test_every_rule_removes_its_planted_sets(example):
         where coalesce(rules.index_id, settings.index_id) = settings.index_id
     """)
     assert len(rules) == 32
-    expected = {
-        (index_id, f"planted-{rule}-{number}", rule) for index_id, rule in rules for number in (1, 2, 3)
-    }
+    expected = {(index_id, f"planted-{rule}-{number}", rule) for index_id, rule in rules for number in (1, 2, 3)}
     assert expected - set(example.rows("from quality.exclusions")) == set()
     assert example.rows("from quality.exclusions where rule = 'targeting'")
 
 
 def test_great_expectations_counts_incoming_failures_and_passes_the_analysis_sets(example):
-    incoming = "select rule, unexpected_count from quality.expectation_results where survey_id = 'sefsc_bll' and index_id is null"
-    assert dict(example.rows(incoming)) == dict.fromkeys(
-        ["operation", "cssp_splice", "soak", "hooks", "depth"], 3
+    incoming = """
+        select rule, unexpected_count from quality.expectation_results
+        where survey_id = 'sefsc_bll' and index_id is null
+    """
+    assert dict(example.rows(incoming)) == dict.fromkeys(["operation", "cssp_splice", "soak", "hooks", "depth"], 3)
+    checked = (
+        "select count(distinct index_id), bool_and(success) from quality.expectation_results where index_id is not null"
     )
-    checked = "select count(distinct index_id), bool_and(success) from quality.expectation_results where index_id is not null"
     assert example.rows(checked) == [(8, True)]
 
 
@@ -118,9 +119,9 @@ def test_the_logbook_reports_whole_pounds_per_hook(example):
 
 
 def test_synthetic_data_never_counts_as_reproducing_a_paper(example):
-    assert example.rows(
-        "select count(distinct index_id), count(is_reproduced) from indices.versus_published"
-    ) == [(8, 0)]
+    assert example.rows("select count(distinct index_id), count(is_reproduced) from indices.versus_published") == [
+        (8, 0)
+    ]
 
 
 @pytest.mark.parametrize("query", QUERIES, ids=lambda path: path.stem)

@@ -23,10 +23,11 @@ def test_a_200_minute_soak_let_past_the_sql_is_stopped_by_great_expectations(new
     write_survey(place.data / "leaky", made_up_settings("leaky"), sets=sets, catches=catches)
     output = place.build(succeeds=False, project=project)
 
-    assert place.rows("select count(*) from analysis.sets where index_id = 'leaky' and set_id = '8'") == [
-        (1,)
-    ]
-    failed = "select index_id, rule, unexpected_count from quality.expectation_results where not success and stage = 'analysis'"
+    assert place.rows("select count(*) from analysis.sets where index_id = 'leaky' and set_id = '8'") == [(1,)]
+    failed = """
+        select index_id, rule, unexpected_count from quality.expectation_results
+        where not success and stage = 'analysis'
+    """
     assert place.rows(failed) == [("leaky", "soak", 1)]
     assert "Great Expectations stopped the fit: soak" in output
     assert place.rows("select index_id from history.versions") == [("sound",)]
@@ -47,6 +48,4 @@ def test_rules_that_share_a_column_are_each_counted():
         ("b", Rule(column="Soak", max=80)),
         ("c", Rule(column="Soak", above=40)),
     ]
-    assert [
-        row["unexpected_count"] for row in Validator().check("shared", sets, rules, is_analysis=False)
-    ] == [2, 2, 2]
+    assert [row["unexpected_count"] for row in Validator().check("shared", sets, rules, is_analysis=False)] == [2, 2, 2]

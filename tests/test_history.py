@@ -23,9 +23,7 @@ def save(place, extra_sharks=0, n_sets=None, **index):
     settings["indices"]["shark"] |= index
     catches.loc[catches.query("Species == 'Sandbar shark'").index[0], "Count"] += extra_sharks
     sets = SETS.head(n_sets)
-    write_survey(
-        place.data / "survey", settings, sets=sets, catches=catches[catches["Set"].isin(sets["Set"])]
-    )
+    write_survey(place.data / "survey", settings, sets=sets, catches=catches[catches["Set"].isin(sets["Set"])])
 
 
 def current(place):
@@ -38,9 +36,7 @@ def published(place):
 
 @contextmanager
 def held_open(database):
-    script = (
-        "import duckdb, sys; held = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input()"
-    )
+    script = "import duckdb, sys; held = duckdb.connect(sys.argv[1], read_only=True); print(flush=True); input()"
     with subprocess.Popen(
         [sys.executable, "-c", script, database], stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as reader:
@@ -104,9 +100,7 @@ def test_killed_builds_leave_the_last_publication_and_every_version(place):
     command = place.dbt_command("build", "--resource-type=model")
     for model in ("core.sets", "analysis.fits", "history.versions", "meta.publication"):
         environment = ENVIRONMENT | {"SANDBAR_DATA": "data"}
-        with subprocess.Popen(
-            command, cwd=place.folder, env=environment, stdout=subprocess.PIPE, text=True
-        ) as dbt:
+        with subprocess.Popen(command, cwd=place.folder, env=environment, stdout=subprocess.PIPE, text=True) as dbt:
             next(line for line in dbt.stdout if "START" in line and f" {model} " in line)
             while (
                 model == "meta.publication"
@@ -120,9 +114,7 @@ def test_killed_builds_leave_the_last_publication_and_every_version(place):
         assert place.rows(EVERYTHING)[:2] == before
     place.build()
     assert place.rows(EVERYTHING)[:-1] == before
-    assert place.rows("select distinct version from indices.current", place.published / "indices.duckdb") == [
-        (3,)
-    ]
+    assert place.rows("select distinct version from indices.current", place.published / "indices.duckdb") == [(3,)]
     assert not list(place.folder.glob(".published*"))
 
 
@@ -130,9 +122,7 @@ def test_diff_names_removed_sets_and_changed_settings_and_terms(place):
     lines = [" ".join(line.split()) for line in place.sandbar("diff", "shark", "1", "3").splitlines()]
     assert "Sets: 0 added, 4 removed, 0 changed" in lines
     assert "setting selection backward none" in lines
-    assert any(
-        line.startswith("terms positive") and line.endswith("year + depth_m + region") for line in lines
-    )
+    assert any(line.startswith("terms positive") and line.endswith("year + depth_m + region") for line in lines)
     assert "4 added" in place.sandbar("diff", "shark", "3", "1")
     assert "Stored versions: 1, 2, 3" in place.sandbar("diff", "shark", "1", "9", succeeds=False)
 
@@ -211,6 +201,4 @@ def test_without_an_atomic_swap_a_folder_caught_between_two_renames_is_restored(
     assert (tmp_path / "published" / "table").read_text() == "last good"
     with folders.replacing(tmp_path / "published") as fresh:
         (fresh / "table").write_text("new")
-    assert [(path.name, (path / "table").read_text()) for path in tmp_path.iterdir()] == [
-        ("published", "new")
-    ]
+    assert [(path.name, (path / "table").read_text()) for path in tmp_path.iterdir()] == [("published", "new")]

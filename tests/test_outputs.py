@@ -118,9 +118,7 @@ def test_the_stock_synthesis_index_block_reads_back(example, ss3):
     for fleet, index_id in FLEETS.items():
         years = example.frame(f"from indices.current where index_id = '{index_id}' and estimate is not null")
         expected = np.column_stack([years["year"], years["estimate"], np.sqrt(np.log(1 + years["cv"] ** 2))])
-        assert rows.query("fleet == @fleet")[["year", "obs", "se"]].to_numpy() == pytest.approx(
-            expected, rel=1e-7
-        )
+        assert rows[rows["fleet"] == fleet][["year", "obs", "se"]].to_numpy() == pytest.approx(expected, rel=1e-7)
 
 
 def test_the_stock_synthesis_length_block_reads_back(example, ss3):
@@ -140,7 +138,8 @@ def test_the_stock_synthesis_length_block_reads_back(example, ss3):
 
     def counted(sex):
         animals = example.frame(
-            f"select length_cm from core.lengths join core.sets using (survey_id, set_id) where survey_id = 'sefsc_bll' and year = 2015 and sex = '{sex}'"
+            "select length_cm from core.lengths join core.sets using (survey_id, set_id) "
+            f"where survey_id = 'sefsc_bll' and year = 2015 and sex = '{sex}'"
         )
         return list(np.histogram(animals, [*edges, np.inf])[0])
 
@@ -156,15 +155,9 @@ def test_the_jabba_tables_have_one_shape_and_every_year(example, tmp_path):
     )
     assert list(cpue.index) == list(range(1992, 2026))
     assert cpue.shape[1] == 8 and cpue.isna().equals(se.isna())
-    years = (
-        example.frame("from indices.current where index_id = 'sefsc_bll'")
-        .set_index("year")
-        .reindex(cpue.index)
-    )
+    years = example.frame("from indices.current where index_id = 'sefsc_bll'").set_index("year").reindex(cpue.index)
     assert list(cpue["sefsc_bll_v1_synthetic"]) == pytest.approx(list(years["estimate"]), nan_ok=True)
-    assert list(se["sefsc_bll_v1_synthetic"]) == pytest.approx(
-        list(np.sqrt(np.log(1 + years["cv"] ** 2))), nan_ok=True
-    )
+    assert list(se["sefsc_bll_v1_synthetic"]) == pytest.approx(list(np.sqrt(np.log(1 + years["cv"] ** 2))), nan_ok=True)
 
 
 def test_the_workbook_and_the_csv_files_hold_the_tables(example, tmp_path):

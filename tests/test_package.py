@@ -46,9 +46,7 @@ def test_the_guide_takes_three_spreadsheets_to_an_index_with_the_wheel(installed
     sets, catches = made_up_survey()
     sets.to_excel(folder / "Sets.xlsx", index=False)
     catches.to_excel(folder / "Catches.xlsx", index=False)
-    catches.assign(**{"Fork length": 700 + catches["Set"], "Sex": "F"}).to_excel(
-        folder / "Lengths.xlsx", index=False
-    )
+    catches.assign(**{"Fork length": 700 + catches["Set"], "Sex": "F"}).to_excel(folder / "Lengths.xlsx", index=False)
     guide = (paths.PROJECT / "docs" / "your-own-data.md").read_text()
     (folder / "survey.yml").write_text(re.search(r"```yaml\n(.*?)```", guide, re.DOTALL)[1])
 
@@ -65,9 +63,7 @@ def test_commands_refuse_in_words(tmp_path):
     place = Workplace(tmp_path)
     assert "There is no warehouse" in place.sandbar("query", "select 1", succeeds=False)
     assert "'typo' does not exist" in place.sandbar("build", "--data", "typo", succeeds=False)
-    assert "also one of its schemas" in place.sandbar(
-        "build", "--warehouse", "indices.duckdb", succeeds=False
-    )
+    assert "also one of its schemas" in place.sandbar("build", "--warehouse", "indices.duckdb", succeeds=False)
     place.sandbar("init", "data")
     assert "was left as it is" in place.sandbar("init", "data", succeeds=False)
     place.sandbar("template")

@@ -21,9 +21,9 @@ CATALOG = """
 def test_the_template_is_not_stale(example, tmp_path):
     write_template(example.warehouse, tmp_path / "fresh.duckdb")
     shutil.copy(paths.TEMPLATE, tmp_path / "committed.duckdb")
-    assert example.rows(CATALOG, tmp_path / "committed.duckdb") == example.rows(
-        CATALOG, tmp_path / "fresh.duckdb"
-    ), "run `make generated`"
+    assert example.rows(CATALOG, tmp_path / "committed.duckdb") == example.rows(CATALOG, tmp_path / "fresh.duckdb"), (
+        "run `make generated`"
+    )
 
 
 def test_the_template_filled_by_sql_gives_the_same_index_and_keeps_the_example_out(new_workplace, example):
@@ -32,9 +32,7 @@ def test_the_template_filled_by_sql_gives_the_same_index_and_keeps_the_example_o
     with duckdb.connect(place.warehouse) as connection:
         for table in ("sets", "catches", "lengths"):
             file = paths.EXAMPLE_DATA / "coastspan_ne" / f"{table}_synthetic.csv"
-            connection.execute(
-                f"insert into landing.coastspan_ne_{table} by name from read_csv(?)", [str(file)]
-            )
+            connection.execute(f"insert into landing.coastspan_ne_{table} by name from read_csv(?)", [str(file)])
     place.build(data="")
     query = "select index_id, year, estimate, cv from indices.current {} order by all"
     assert place.rows(query.format("")) == example.rows(query.format("where index_id like 'coastspan_ne%'"))
@@ -61,9 +59,7 @@ def staged(new_workplace):
     place = new_workplace()
     folder = place.data / "sefsc_bll"
     folder.mkdir(parents=True)
-    stations = pd.DataFrame(
-        around_sunrise_and_sunset(), columns=["START_GMT", "STARTLAT", "STARTLON", "expected"]
-    )
+    stations = pd.DataFrame(around_sunrise_and_sunset(), columns=["START_GMT", "STARTLAT", "STARTLON", "expected"])
     stations = stations.assign(STARTDEPTH=50, EFFORT=60, HOOKCOUNT=100, PROJECT="PRIMARY", HOOKTYPE="C")
     stations.rename_axis("STATIONKEY").to_csv(folder / "sets.csv")
     (folder / "catches.csv").write_text("STATIONKEY,TAXON,COUNT\n")
@@ -86,8 +82,7 @@ def test_day_and_night_agree_with_astral(staged):
 def test_unclassified_sharks_are_assigned_by_the_observers_ratio(staged, year, observer_year):
     def joined(survey_id):
         sets, catches = (
-            pd.read_csv(paths.EXAMPLE_DATA / survey_id / f"{name}_synthetic.csv")
-            for name in ("sets", "catches")
+            pd.read_csv(paths.EXAMPLE_DATA / survey_id / f"{name}_synthetic.csv") for name in ("sets", "catches")
         )
         return sets.merge(catches)
 
@@ -99,15 +94,13 @@ def test_unclassified_sharks_are_assigned_by_the_observers_ratio(staged, year, o
         .iloc[0]
     )
     weights = dict(
-        staged.rows(
-            f"select species, weight_kg / 0.45359237 from core.catches where set_id = '{trip['TRIP_ID']}'"
-        )
+        staged.rows(f"select species, weight_kg / 0.45359237 from core.catches where set_id = '{trip['TRIP_ID']}'")
     )
     assert weights["CARCHARHINUS PLUMBEUS"] == pytest.approx(2 * trip["POUNDS"] * share)
     assert weights["UNCLASSIFIED SHARK"] == pytest.approx(2 * trip["POUNDS"] * (1 - share))
 
 
 def test_the_closed_seasons_can_be_edited(staged):
-    assert staged.rows(
-        "select distinct attributes['fishery_status'] from core.sets where survey_id = 'logbook'"
-    ) == [("open",)]
+    assert staged.rows("select distinct attributes['fishery_status'] from core.sets where survey_id = 'logbook'") == [
+        ("open",)
+    ]

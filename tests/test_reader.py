@@ -25,9 +25,7 @@ HEADER = "Set ID,Espèce,Count\n"
 
 texts = st.text("abé€'\"=;,|{}%\\ 0123", max_size=8).map(str.strip)
 tables = st.lists(st.tuples(st.integers(1, 999).map(str), texts, texts), min_size=1, max_size=8)
-spellings = st.sampled_from(
-    [str, str.upper, str.lower, " {} ".format, lambda header: header.replace(" ", "_")]
-)
+spellings = st.sampled_from([str, str.upper, str.lower, " {} ".format, lambda header: header.replace(" ", "_")])
 
 
 def cells_of(path, sheets=None):
@@ -156,8 +154,7 @@ def test_several_fitting_sheets_must_be_named(tmp_path):
     with pytest.raises(InputError, match="'2023', '2024' all have the headers"):
         cells_of(tmp_path / "catches.xlsx")
     assert (
-        cells_of(tmp_path / "catches.xlsx", ["20*"]).items()
-        >= {(2, "set_id"): "2023", (3, "set_id"): "2024"}.items()
+        cells_of(tmp_path / "catches.xlsx", ["20*"]).items() >= {(2, "set_id"): "2023", (3, "set_id"): "2024"}.items()
     )
 
 

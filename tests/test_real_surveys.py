@@ -64,20 +64,14 @@ def test_the_targeting_agrees_with_r(real):
 
 
 def test_the_years_with_few_hooks_searched_are_flagged(real):
-    assert real.rows("select distinct is_ok from indices.health where check_name = 'effort_by_year'") == [
-        (False,)
-    ]
+    assert real.rows("select distinct is_ok from indices.health where check_name = 'effort_by_year'") == [(False,)]
 
 
 def test_real_sefsc_stations_load_without_settings_and_are_too_few_for_an_index(real):
     assert real.rows("select sum(n_sets) from summaries.stations where survey_id = 'sefsc_bll'") == [(28,)]
-    removed = real.rows(
-        "select rule, count(*) from quality.exclusions where index_id = 'sefsc_bll' group by 1"
-    )
+    removed = real.rows("select rule, count(*) from quality.exclusions where index_id = 'sefsc_bll' group by 1")
     assert dict(removed) == {"soak": 1, "hooks": 3, "depth": 4}
-    assert real.rows("select index_id, severity from indices.status where not is_fitted") == [
-        ("sefsc_bll", "warning")
-    ]
+    assert real.rows("select index_id, severity from indices.status where not is_fitted") == [("sefsc_bll", "warning")]
     assert (real.published / "indices.duckdb").exists()
 
 

@@ -34,14 +34,11 @@ def as_text(table, path, choose):
             if spelling == "serial"
             else dates.dt.strftime(spelling).map(case)
         )
-        table["Hooks"] = table["Hooks"].map(
-            choose([str, lambda n: f"{n:,}".replace(",", "." if mark == "," else ",")])
-        )
+        table["Hooks"] = table["Hooks"].map(choose([str, lambda n: f"{n:,}".replace(",", "." if mark == "," else ",")]))
     table["Set"] = table["Set"].astype(choose([int, float]))
     for name in table.columns.intersection(["Area", "Species"]):
         table[name] = [
-            choose([str, case, " {} ".format, lambda code: code.replace(" ", "\u00a0 ")])(code)
-            for code in table[name]
+            choose([str, case, " {} ".format, lambda code: code.replace(" ", "\u00a0 ")])(code) for code in table[name]
         ]
     table = table.sample(frac=1, random_state=choose(range(99))).sample(
         frac=1, axis="columns", random_state=choose(range(99))
@@ -83,9 +80,9 @@ def excel_of_text(folder, settings):
 
 
 def parquet(folder, settings):
-    SETS.astype(
-        {"Set": float, "Date": "datetime64[ns]", "Depth (m)": "float32", "Area": "category"}
-    ).to_parquet(folder / "sets.parquet")
+    SETS.astype({"Set": float, "Date": "datetime64[ns]", "Depth (m)": "float32", "Area": "category"}).to_parquet(
+        folder / "sets.parquet"
+    )
     CATCHES.to_parquet(folder / "catches.parquet")
 
 
@@ -169,9 +166,7 @@ def test_the_rows_and_the_index_are_the_same(built, name):
     catches = built.rows(
         f"select set_id::int, lower(species), count from core.catches where survey_id = '{name}' order by all"
     )
-    assert catches == list(
-        CATCHES.assign(Species=CATCHES["Species"].str.lower()).itertuples(index=False, name=None)
-    )
+    assert catches == list(CATCHES.assign(Species=CATCHES["Species"].str.lower()).itertuples(index=False, name=None))
     ours, clean = (
         built.frame(f"select estimate, cv from indices.current where index_id = '{each}' order by year")
         for each in (name, "clean")

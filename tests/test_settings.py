@@ -82,9 +82,7 @@ def test_a_renamed_column_must_say_its_unit_where_the_built_in_one_is_not_the_de
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_codes_stay_as_written_in_any_encoding(tmp_path, encoding):
-    survey = override(
-        tmp_path, "rules: {kind: {column: hook, in: [NO, on, 054, 1:30, Côte]}}", encoding=encoding
-    )
+    survey = override(tmp_path, "rules: {kind: {column: hook, in: [NO, on, 054, 1:30, Côte]}}", encoding=encoding)
     assert survey.rules["kind"].allowed == ["NO", "on", "054", "1:30", "Côte"]
 
 

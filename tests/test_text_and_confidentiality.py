@@ -36,13 +36,9 @@ def place(new_workplace):
     )
 
     vessel = sets["Set"] % 6
-    sets["Vessel"] = "boat-" + vessel.where(
-        [day.year != LONE_YEAR for day in sets["Date"]], vessel % 2
-    ).astype(str)
+    sets["Vessel"] = "boat-" + vessel.where([day.year != LONE_YEAR for day in sets["Date"]], vessel % 2).astype(str)
     sets.loc[vessel == 1, ["Area", "Lat", "Lon"]] = LONE_LEVEL, 40.5, -70.5
-    lengths = catches.loc[catches.index.repeat(catches["Count"])].assign(
-        Length=lambda rows: 100 + rows["Set"] % 40
-    )
+    lengths = catches.loc[catches.index.repeat(catches["Count"])].assign(Length=lambda rows: 100 + rows["Set"] % 40)
     settings = made_up_settings("secret") | {"confidential": True}
     settings["sets"]["attributes"]["vessel"] = "Vessel"
     settings["lengths"] = {
@@ -70,9 +66,7 @@ def test_quotes_sql_and_jinja_come_through_as_text(place):
         place.published / "indices.duckdb",
     )
     assert {level for (level,) in levels} == set(LEVELS)
-    assert place.rows("select species, n_sets from indices.versions where index_id = 'text'") == [
-        (SPECIES, 240)
-    ]
+    assert place.rows("select species, n_sets from indices.versions where index_id = 'text'") == [(SPECIES, 240)]
 
 
 def test_text_stays_text_in_the_report(place):
@@ -94,9 +88,9 @@ def test_text_stays_text_in_spreadsheets(place):
 
 
 def test_published_tables_have_no_sets_and_no_row_from_fewer_than_three_vessels(place):
-    assert place.rows(
-        f"select is_withheld from indices.current where index_id = 'secret' and year = {LONE_YEAR}"
-    ) == [(True,)]
+    assert place.rows(f"select is_withheld from indices.current where index_id = 'secret' and year = {LONE_YEAR}") == [
+        (True,)
+    ]
     files = list(place.published.glob("*.parquet"))
     assert len(files) > 40
     for file in files:

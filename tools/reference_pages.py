@@ -36,22 +36,14 @@ def input_columns() -> str:
 
 
 def data_dictionary(manifest: Path, built: Path) -> str:
-    nodes = [
-        node
-        for node in json.loads(manifest.read_bytes())["nodes"].values()
-        if node["resource_type"] != "test"
-    ]
+    nodes = [node for node in json.loads(manifest.read_bytes())["nodes"].values() if node["resource_type"] != "test"]
     with warehouse.connect(built) as connection:
         published = {name for (name,) in connection.sql("select table_name from meta.publication").fetchall()}
     lines = [GENERATED, "# Data dictionary\n"]
-    lines += [
-        "The tables for analysts. `sandbar docs dbt` also shows the steps between them, with their SQL.\n"
-    ]
+    lines += ["The tables for analysts. `sandbar docs dbt` also shows the steps between them, with their SQL.\n"]
     for schema in USERS_SCHEMAS:
         lines.append(f"## {schema}\n")
-        for node in sorted(
-            (node for node in nodes if node["schema"] == schema), key=lambda node: node["alias"]
-        ):
+        for node in sorted((node for node in nodes if node["schema"] == schema), key=lambda node: node["alias"]):
             name = f"{schema}.{node['alias']}"
             lines += [f"### {name}\n", f"{node['description']}{' Published.' * (name in published)}\n"]
             lines += ["| Column | Meaning |", "|---|---|"]

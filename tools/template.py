@@ -23,18 +23,14 @@ def write_template(built: Path, template: Path) -> None:
             warehouse.prepare_for_build(target)
             described = descriptions_in(source)
             for (name,) in source.sql("select table_name from meta.publication order by 1").fetchall():
-                create_described(
-                    target, name, source.sql(f"from {name} limit 0").to_arrow_table(), described[name]
-                )
+                create_described(target, name, source.sql(f"from {name} limit 0").to_arrow_table(), described[name])
             for survey_id in built_in_ids():
                 survey = load_survey(survey_id)
                 for table in survey.tables():
                     notes = column_notes(survey, table)
                     # Text takes any type on insert, and is checked like a file's.
                     empty = pa.schema(dict.fromkeys(notes, pa.string())).empty_table()
-                    about: Descriptions = {
-                        None: f"The {table} of the {survey.name}, for loading by SQL.",
-                        **notes,
-                    }
+                    about: Descriptions = {None: f"The {table} of the {survey.name}, for loading by SQL."}
+                    about.update(notes.items())
                     create_described(target, f"landing.{survey_id}_{table}", empty, about)
         template.write_bytes(path.read_bytes())

@@ -13,7 +13,9 @@ others as (
     from {{ ref('core_catches') }} as catches
     inner join {{ ref('analysis_species') }} as species using (survey_id, species)
     -- Caught but not counted is still caught.
-    where not species.is_target and not species.is_ignored and coalesce(greatest(catches.count, catches.weight_kg), 1) > 0
+    where
+        not species.is_target and not species.is_ignored
+        and coalesce(greatest(catches.count, catches.weight_kg), 1) > 0
 )
 
 select

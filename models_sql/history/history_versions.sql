@@ -7,7 +7,8 @@ with stored as (
 ),
 
 last_versions as (
-    select index_id, max(version) as version from stored group by index_id
+    select index_id, max(version) as version from stored
+    group by index_id
 ),
 
 factors as (

@@ -33,8 +33,8 @@ unequal as (
 compared as (
     select
         * exclude (old_json, new_json),
-        map_concat((old_json -> 0)::map(varchar, varchar), (old_json -> 1)::map(varchar, varchar)) as was,
-        map_concat((new_json -> 0)::map(varchar, varchar), (new_json -> 1)::map(varchar, varchar)) as becomes,
+        map_concat((old_json -> 0)::map (varchar, varchar), (old_json -> 1)::map (varchar, varchar)) as was,
+        map_concat((new_json -> 0)::map (varchar, varchar), (new_json -> 1)::map (varchar, varchar)) as becomes,
         case when old_json is null then 'added' when new_json is null then 'removed' else 'changed' end as change,
         list_filter(
             map_keys(becomes), lambda fact: map_contains(was, fact) and was[fact] is distinct from becomes[fact]

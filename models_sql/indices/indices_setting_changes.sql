@@ -4,7 +4,9 @@ with versions as (
 
 -- A list counts as one value, so the walk stops at it.
 facts as (
-    select versions.index_id, versions.version, 'setting' as kind, leaves.fullkey[3:] as item, leaves.value ->> '$' as value
+    select
+        versions.index_id, versions.version,
+        'setting' as kind, leaves.fullkey[3:] as item, leaves.value ->> '$' as value
     from versions, json_tree(versions.settings) as leaves
     where leaves.type not in ('OBJECT', 'NULL') and not contains(leaves.fullkey, '[')
     union all

@@ -5,7 +5,7 @@ with versions as (
     select
         versions.* exclude (is_confidential),
         versions.is_confidential or status.is_confidential is true as is_confidential,
-        versions.version is not distinct from status.version as is_current
+        coalesce(versions.version = status.version, false) as is_current
     from {{ ref('history_versions') }} as versions
     left join {{ ref('indices_status') }} as status using (index_id)
 ),

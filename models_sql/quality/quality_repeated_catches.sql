@@ -9,7 +9,9 @@ with animals as (
     where
         input_table <> 'sets' and species is not null
         and (survey_id, input_table) in (
-            select (survey_id, input_table) from {{ ref('raw_files') }} group by all having count(*) > 1
+            select (survey_id, input_table) from {{ ref('raw_files') }}
+            group by all
+            having count(*) > 1
         )
     group by all
 ),

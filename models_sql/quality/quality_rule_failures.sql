@@ -18,6 +18,7 @@ where case
     when value is null then true
     when not {{ is_within_bounds('try_cast(value as double)') }} then true
     when allowed is null and refused is null then false
-    else coalesce(not list_contains(allowed, {{ match_key('value') }}), false)
+    else
+        coalesce(not list_contains(allowed, {{ match_key('value') }}), false)
         or coalesce(list_contains(refused, {{ match_key('value') }}), false)
 end

@@ -9,7 +9,8 @@ repeated_sets as (
     from {{ ref('stg_rows') }} as input_rows
     inner join {{ ref('raw_files') }} as files using (file_id, survey_id, input_table)
     where files.input_table = 'sets' and not files.is_shared
-    qualify row_number() over (partition by files.survey_id, input_rows.set_id order by files.file_id, input_rows.line) > 1
+    qualify
+        row_number() over (partition by files.survey_id, input_rows.set_id order by files.file_id, input_rows.line) > 1
 ),
 
 without_species as (
@@ -24,5 +25,11 @@ select
     files.file,
     all_rows.line,
     all_rows.reason
-from (from skipped union all from repeated_sets union all from without_species) as all_rows
+from (
+    from skipped
+    union all
+    from repeated_sets
+    union all
+    from without_species
+) as all_rows
 inner join {{ ref('raw_files') }} as files using (file_id)

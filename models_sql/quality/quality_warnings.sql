@@ -7,9 +7,12 @@ years_without_catches as (
     from {{ ref('core_sets') }} as sets
     left join {{ ref('core_catches') }} as catches using (survey_id, set_id)
     -- In a file of one species alone, an empty year is ordinary.
-    where sets.survey_id in (
-        select survey_id from {{ ref('core_catches') }} group by survey_id having count(distinct species) > 1
-    )
+    where
+        sets.survey_id in (
+            select survey_id from {{ ref('core_catches') }}
+            group by survey_id
+            having count(distinct species) > 1
+        )
     group by all
     having count(catches.set_id) = 0 and count(*) >= 10
 ),

@@ -12,9 +12,10 @@ with pivoted as (
         bool_or(clean_value = 'true') filter (where field = 'is_estimated') as is_estimated,
         bool_or(field = '(malformed)') as is_malformed
     from {{ ref('stg_cells') }}
-    where field in (
-        'set_id', 'species', 'count', 'weight', 'condition', 'length', 'sex', 'is_estimated', '(malformed)'
-    )
+    where
+        field in (
+            'set_id', 'species', 'count', 'weight', 'condition', 'length', 'sex', 'is_estimated', '(malformed)'
+        )
     group by all
 )
 

@@ -12,4 +12,5 @@ from {{ ref('core_lengths') }} as lengths
 inner join {{ ref('analysis_survey_sets') }} as sets using (survey_id, set_id)
 inner join {{ ref('config_surveys') }} as surveys using (survey_id)
 where lengths.length_cm is not null
-group by lengths.survey_id, lengths.species, sets.year, lengths.sex, length_bin_cm, surveys.origin, surveys.is_confidential
+group by
+    lengths.survey_id, lengths.species, sets.year, lengths.sex, length_bin_cm, surveys.origin, surveys.is_confidential

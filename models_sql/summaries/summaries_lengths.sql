@@ -8,6 +8,10 @@ years as (
     group by all
 ),
 
+species_measured as (
+    select distinct survey_id, species from {{ ref('core_lengths') }}
+),
+
 collected as (
     select
         catches.survey_id,
@@ -53,7 +57,7 @@ select
     surveys.origin,
     {{ too_few_vessels('coalesce(measured.n_vessels, years.n_vessels)') }} as is_withheld
 from years
-inner join (select distinct survey_id, species from {{ ref('core_lengths') }}) as species_measured using (survey_id)
+inner join species_measured using (survey_id)
 inner join {{ ref('config_surveys') }} as surveys using (survey_id)
 left join collected using (survey_id, species, year)
 left join measured using (survey_id, species, year)

@@ -4,6 +4,4 @@ from sandbar.pipeline.gate import expectation_table
 
 
 def model(dbt: Any, session: Any) -> Any:
-    return expectation_table(
-        session, dbt.ref("config_surveys"), dbt.ref("core_sets"), dbt.ref("analysis_sets")
-    )
+    return expectation_table(session, dbt.ref("config_surveys"), dbt.ref("core_sets"), dbt.ref("analysis_sets"))

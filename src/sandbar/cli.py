@@ -36,18 +36,12 @@ def _parser() -> argparse.ArgumentParser:
         return own
 
     def add_versions(own: argparse.ArgumentParser, default_folder: str) -> None:
-        own.add_argument(
-            "indices", nargs="*", metavar="INDEX", help="ID or ID@VERSION; default: all that are current"
-        )
+        own.add_argument("indices", nargs="*", metavar="INDEX", help="ID or ID@VERSION; default: all that are current")
         own.add_argument("--version", type=_positive, help="the version of each INDEX that does not give one")
-        own.add_argument(
-            "--out", type=Path, default=Path(default_folder), metavar="DIR", help="default: %(default)s"
-        )
+        own.add_argument("--out", type=Path, default=Path(default_folder), metavar="DIR", help="default: %(default)s")
 
     build = command("build", "Read the surveys, fit their indices and publish them.")
-    build.add_argument(
-        "--data", type=Path, metavar="DIR", help="default: SANDBAR_DATA, or the synthetic example"
-    )
+    build.add_argument("--data", type=Path, metavar="DIR", help="default: SANDBAR_DATA, or the synthetic example")
     build.add_argument("--verbose", action="store_true", help="show dbt's own log")
 
     init = command("init", "Write a data folder to start from.", uses_warehouse=False)
@@ -63,22 +57,16 @@ def _parser() -> argparse.ArgumentParser:
 
     diff = command("diff", "Say why an index moved between two versions.")
     diff.add_argument("index", metavar="INDEX")
-    diff.add_argument(
-        "versions", type=_positive, nargs="*", metavar="A B", help="default: previous and current"
-    )
+    diff.add_argument("versions", type=_positive, nargs="*", metavar="A B", help="default: previous and current")
 
     add_versions(command("report", "Write the working paper as HTML, with its figures."), "report")
 
     export = command("export", "Write an assessment model's input, or the tables.")
     add_versions(export, "export")
     export.add_argument("--format", choices=["ss3", "jabba", "csv", "xlsx"], required=True)
-    export.add_argument(
-        "--include-withheld", action="store_true", help="keep rows from fewer than three vessels"
-    )
+    export.add_argument("--include-withheld", action="store_true", help="keep rows from fewer than three vessels")
     export.add_argument("--first-fleet", type=_positive, default=1, metavar="N", help="ss3; default: 1")
-    export.add_argument(
-        "--sexes", type=int, choices=[1, 2], default=2, help="ss3: the model's sexes; default: 2"
-    )
+    export.add_argument("--sexes", type=int, choices=[1, 2], default=2, help="ss3: the model's sexes; default: 2")
     export.add_argument("--bin-cm", type=_positive, default=5, metavar="N", help="ss3: bin width; default: 5")
 
     docs = command("docs", "Write and open dbt's documentation or Great Expectations' Data Docs.")

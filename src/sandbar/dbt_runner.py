@@ -35,9 +35,7 @@ def run_dbt(
     logs = work_folder(warehouse) / "logs"
     places = {"project-dir": paths.PROJECT, "profiles-dir": paths.PROJECT, "log-path": logs}
     places["target-path"] = target_folder(warehouse)
-    flags = [f"--{name}={place}" for name, place in places.items()] + (
-        [] if verbose else ["--log-level=none"]
-    )
+    flags = [f"--{name}={place}" for name, place in places.items()] + ([] if verbose else ["--log-level=none"])
     # With the warehouse named from its own folder, moving that folder does not void dbt's parse cache.
     with chdir(warehouse.parent):
         try:

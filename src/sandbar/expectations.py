@@ -35,9 +35,7 @@ class Validator:
             import great_expectations as gx
 
             self._gx = gx
-            place: dict[str, Any] = (
-                {"mode": "file", "project_root_dir": folder} if folder else {"mode": "ephemeral"}
-            )
+            place: dict[str, Any] = {"mode": "file", "project_root_dir": folder} if folder else {"mode": "ephemeral"}
             self.context = gx.get_context(**place)
             self.context.variables.progress_bars = {"globally": False}
             asset = self.context.data_sources.add_pandas("warehouse").add_dataframe_asset("sets")
@@ -81,11 +79,7 @@ class Validator:
         result_format = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
         with warnings.catch_warnings(action="ignore"):
             if not self._keeps_results:
-                return (
-                    self._batches.get_batch({"dataframe": sets})
-                    .validate(suite, result_format=result_format)
-                    .results
-                )
+                return self._batches.get_batch({"dataframe": sets}).validate(suite, result_format=result_format).results
             definition = self._gx.ValidationDefinition(
                 name=name, data=self._batches, suite=self.context.suites.add(suite)
             )
@@ -130,6 +124,4 @@ def _rule_expectations(name: str, rule: Rule, sets: pd.DataFrame) -> Iterator[Ro
 def _problem(result: Any) -> str:
     info = result.exception_info or {}
     details = [info] if "exception_message" in info else list(info.values())
-    return str(
-        next((each["exception_message"] for each in details if each["exception_message"]), result.result)
-    )
+    return str(next((each["exception_message"] for each in details if each["exception_message"]), result.result))

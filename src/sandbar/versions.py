@@ -48,9 +48,7 @@ class Version:
     def label(self) -> str:
         return f"{self.index_id} version {self.version}" + (" (SYNTHETIC DATA)" if self.is_synthetic else "")
 
-    def rows(
-        self, connection: DuckDBPyConnection, table: str, include_withheld: bool = False
-    ) -> DuckDBPyRelation:
+    def rows(self, connection: DuckDBPyConnection, table: str, include_withheld: bool = False) -> DuckDBPyRelation:
         """This version's rows of a table in `indices` that may be shown."""
         rows = self._rows(connection, table)
         return rows if include_withheld else disclosable(rows)
@@ -67,9 +65,7 @@ class Version:
 
     def _rows(self, connection: DuckDBPyConnection, table: str) -> DuckDBPyRelation:
         # Index ids hold no quotes.
-        return connection.sql(
-            f"from indices.{table} where index_id = '{self.index_id}' and version = {self.version}"
-        )
+        return connection.sql(f"from indices.{table} where index_id = '{self.index_id}' and version = {self.version}")
 
 
 def stored_versions(connection: DuckDBPyConnection) -> list[Version]:
@@ -77,24 +73,17 @@ def stored_versions(connection: DuckDBPyConnection) -> list[Version]:
         raise SandbarError("This warehouse holds no index yet. Run `sandbar build`.")
     columns = ", ".join(Version.__dataclass_fields__)
     rows = connection.sql(f"select {columns} from indices.versions order by all").to_arrow_table().to_pylist()
-    return [
-        Version(**row | {key: json.loads(row[key]) for key in ("settings", "package_versions")})
-        for row in rows
-    ]
+    return [Version(**row | {key: json.loads(row[key]) for key in ("settings", "package_versions")}) for row in rows]
 
 
 def unfitted(connection: DuckDBPyConnection) -> dict[str, str]:
     """The indices of the last build that have no current version, and why."""
     return dict(
-        connection.sql(
-            "select index_id, message from indices.status where not is_fitted order by 1"
-        ).fetchall()
+        connection.sql("select index_id, message from indices.status where not is_fitted order by 1").fetchall()
     )
 
 
-def choose_versions(
-    connection: DuckDBPyConnection, names: Sequence[str], number: int | None = None
-) -> list[Version]:
+def choose_versions(connection: DuckDBPyConnection, names: Sequence[str], number: int | None = None) -> list[Version]:
     """The versions named `ID` or `ID@VERSION`, or every current one."""
     stored = stored_versions(connection)
     if names:
@@ -118,10 +107,6 @@ def _choose(connection: DuckDBPyConnection, stored: list[Version], name: str, nu
     if not own and not reason:
         known = {version.index_id for version in stored}
         raise SandbarError(f"There is no index '{index_id}'; the nearest is {nearest(index_id, known)}.")
-    lack = (
-        f"no version {wanted}"
-        if wanted
-        else f"no current version ({reason or 'it was not in the last build'})"
-    )
+    lack = f"no version {wanted}" if wanted else f"no current version ({reason or 'it was not in the last build'})"
     numbers = ", ".join(str(version.version) for version in own) or "none"
     raise SandbarError(f"{index_id} has {lack}. Stored versions: {numbers}.")

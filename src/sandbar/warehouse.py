@@ -64,9 +64,7 @@ def connect(path: Path, read_only: bool = True) -> DuckDBPyConnection:
     """Opens a warehouse that exists, or says in one line why it cannot."""
     check_name(path)
     if not path.is_file():
-        raise SandbarError(
-            f"There is no warehouse at {path}. Run `sandbar build`, or name one with --warehouse."
-        )
+        raise SandbarError(f"There is no warehouse at {path}. Run `sandbar build`, or name one with --warehouse.")
     try:
         connection = duckdb.connect(path, read_only=read_only, config=dict(STORAGE))
     except duckdb.Error as error:

@@ -15,6 +15,4 @@ def simulated_sets(seed=0, n_years=8, per_year=120, noise=0.0):
     is_positive = rng.random(size) < special.expit(-0.5 + 0.1 * year + 0.4 * area + patch[0])
     log_cpue = 0.05 * year - 0.3 * area + 0.01 * depth + patch[1] + rng.normal(0, 0.6, size)
     labels = {"area": np.array(list("abcd"))[area], "gear": np.array(["circle", "j"])[gear]}
-    return pd.DataFrame(
-        {"year": 2000 + year, **labels, "depth": depth, "cpue": is_positive * np.exp(log_cpue)}
-    )
+    return pd.DataFrame({"year": 2000 + year, **labels, "depth": depth, "cpue": is_positive * np.exp(log_cpue)})

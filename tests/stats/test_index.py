@@ -23,9 +23,7 @@ METHODS = [
 def by_hand():
     """Logs of 0 and 2 in 2001, 1 and 3 in 2002, and 1, 2 and 3 in 2004: RSS 6 on 4 df."""
     cpue = {2001: [1, np.e**2, 0, 0], 2002: [np.e, np.e**3, 0], 2004: [np.e, np.e**2, np.e**3], 2005: [0, 0]}
-    return pd.DataFrame(
-        [(year, value) for year, values in cpue.items() for value in values], columns=["year", "cpue"]
-    )
+    return pd.DataFrame([(year, value) for year, values in cpue.items() for value in values], columns=["year", "cpue"])
 
 
 def g(t, m):
@@ -49,9 +47,9 @@ def test_a_small_index_worked_by_hand():
     cv = np.sqrt(var_c * 0.25 + c**2 * 0.25 / 4) / (0.5 * c)
     spread = np.exp(2 * np.sqrt(np.log(1 + cv**2)))
     expected = [0.5, c, 0.5 * c, cv, 0.5 * c / spread, 0.5 * c * spread]
-    assert list(
-        years.loc[2001, ["presence", "positive_mean", "estimate", "cv", "lcl", "ucl"]]
-    ) == pytest.approx(expected)
+    assert list(years.loc[2001, ["presence", "positive_mean", "estimate", "cv", "lcl", "ucl"]]) == pytest.approx(
+        expected
+    )
 
     c = np.e**2 * g(5 / 8 * (1.5 - 0.5), 4)
     cv = np.sqrt(c**2 - np.e**4 * g(5 / 4 * (1.5 - 1), 4)) / c
@@ -84,14 +82,9 @@ def test_influence_by_hand():
     """Area b doubles the catch, and has a quarter, a half and then three quarters of the sets."""
     areas = {2001: "aaab", 2002: "aabb", 2003: "abbb"}
     rows = [
-        (year, area, (1 + (area == "b")) * noise)
-        for year, each in areas.items()
-        for area in each
-        for noise in (0.5, 2)
+        (year, area, (1 + (area == "b")) * noise) for year, each in areas.items() for area in each for noise in (0.5, 2)
     ]
-    fit = fit_index(
-        pd.DataFrame(rows, columns=["year", "area", "cpue"]), {"area": "category"}, selection="none"
-    )
+    fit = fit_index(pd.DataFrame(rows, columns=["year", "area", "cpue"]), {"area": "category"}, selection="none")
     assert list(fit.influence["influence"]) == pytest.approx([2**-0.25, 1, 2**0.25])
     summary = fit.influence_summary.iloc[0]
     assert [summary["overall_influence"], summary["trend"]] == pytest.approx([2 ** (1 / 6) - 1, 2**0.25 - 1])
@@ -110,12 +103,8 @@ def test_influence_on_presence_is_an_odds_ratio():
         for area in each
         for cpue in catches[area]
     ]
-    fit = fit_index(
-        pd.DataFrame(rows, columns=["year", "area", "cpue"]), {"area": "category"}, selection="none"
-    )
-    assert list(fit.influence.query("submodel == 'presence'")["influence"]) == pytest.approx(
-        [3**-0.25, 3**0.25]
-    )
+    fit = fit_index(pd.DataFrame(rows, columns=["year", "area", "cpue"]), {"area": "category"}, selection="none")
+    assert list(fit.influence.query("submodel == 'presence'")["influence"]) == pytest.approx([3**-0.25, 3**0.25])
 
 
 def test_mohns_rho_compares_peels_with_refits_of_the_shorter_series():
@@ -156,8 +145,7 @@ def test_rows_and_cells_agree_when_the_dispersion_is_fixed():
     sets, factors = simulated_sets(noise=0.4), {"area": "category", "gear": "category"}
     presence = {"dispersion": "fixed", "random": ["year:area"]}
     rows, cells = (
-        fit_index(sets, factors, selection="none", presence=presence | {"data": each})
-        for each in ("rows", "cells")
+        fit_index(sets, factors, selection="none", presence=presence | {"data": each}) for each in ("rows", "cells")
     )
     assert list(rows.estimates["cv"]) == pytest.approx(list(cells.estimates["cv"]), rel=1e-6)
 
@@ -181,13 +169,10 @@ def test_each_health_check_fails_on_its_own_fault_and_not_on_sound_data():
     assert failing_checks(sound.assign(effort=np.where(sound["year"] == 2003, 49, 100))) == {"effort_by_year"}
     assert "thin_years" in failing_checks(sound.drop(sound.query("year == 2002").index[6:]))
     assert "all_positive_years" in failing_checks(sound.query("year != 2002 or cpue > 0"))
-    assert "residual_normality" in failing_checks(
-        sound.assign(cpue=sound["cpue"] * np.where(sound.index % 50, 1, 500))
-    )
+    assert "residual_normality" in failing_checks(sound.assign(cpue=sound["cpue"] * np.where(sound.index % 50, 1, 500)))
+    assert "bias_correction" in failing_checks(sound.eval("cpue = 1000 * cpue"), model="lognormal")
     assert "peels_fitted" in failing_checks(sound, retrospective=7)
-    assert "variance_at_zero" in failing_checks(
-        sound, positive={"random": ["year:area", "year:gear", "year:depth"]}
-    )
+    assert "variance_at_zero" in failing_checks(sound, positive={"random": ["year:area", "year:gear", "year:depth"]})
     patchy = simulated_sets(per_year=600, noise=1).assign(depth=1.0)
     assert "overdispersion" in failing_checks(patchy, presence={"data": "cells"})
     assert "convergence" in failing_checks(sound.assign(depth=sound["depth"] + 100 * (sound["cpue"] > 0)))

@@ -25,23 +25,17 @@ def positives(**options):
 def test_reml_agrees_with_mixedlm(components):
     sets = positives(noise=0.4)
     sets = sets.assign(depth=sets["depth"] / 50, y=sets["y"] + np.sin(sets["year"]) * sets["depth"] / 100)
-    theirs = smf.mixedlm(
-        "y ~ C(year) + area + depth", sets, groups="everything", vc_formula=components, re_formula="0"
-    )
+    theirs = smf.mixedlm("y ~ C(year) + area + depth", sets, groups="everything", vc_formula=components, re_formula="0")
     theirs = theirs.fit(reml=True, method="bfgs", gtol=1e-7)
     ours = fit_model(sets, "y", ["year", "area", "depth"], list(components), continuous=["depth"])
     assert ours.m2_res_loglik == pytest.approx(-2 * theirs.llf, abs=1e-6)
-    assert list(ours.variance_components()["variance"]) == pytest.approx(
-        [*theirs.vcomp, theirs.scale], rel=1e-4
-    )
+    assert list(ours.variance_components()["variance"]) == pytest.approx([*theirs.vcomp, theirs.scale], rel=1e-4)
     assert list(ours.beta) == pytest.approx(list(theirs.fe_params), abs=1e-5)
 
 
 def test_logistic_regression_agrees_with_a_plain_glm():
     sets = simulated_sets().eval("hit = 1 * (cpue > 0)").assign(one=1)
-    theirs = smf.glm("hit ~ C(year) + area + depth", sets, family=sm.families.Binomial()).fit(
-        scale="X2", tol=1e-12
-    )
+    theirs = smf.glm("hit ~ C(year) + area + depth", sets, family=sm.families.Binomial()).fit(scale="X2", tol=1e-12)
     ours = fit_model(sets, "hit", ["year", "area", "depth"], continuous=["depth"], trials="one")
     assert list(ours.beta) == pytest.approx(list(theirs.params), rel=1e-7)
     assert list(ours.coefficients()["se"]) == pytest.approx(list(theirs.bse), rel=1e-7)

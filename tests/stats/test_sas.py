@@ -41,21 +41,14 @@ def mixed_figures(fit, without_random, wanted):
             "generalized_chisq": own["pearson_chi_square"],
             "generalized_chisq_per_df": own["pearson_chi_square"] / own["residual_df"],
         },
-        "type3": fit.type3_tests()
-        .set_index("term")
-        .rename(columns={"f_value": "F", "p_value": "p"})
-        .T.to_dict(),
+        "type3": fit.type3_tests().set_index("term").rename(columns={"f_value": "F", "p_value": "p"}).T.to_dict(),
         "coef": {},
         "lsmeans": {},
     }
     for row in fit.coefficients().itertuples():
         pairs = zip(row.term.split(":"), str(row.level).split(":"), strict=True)
-        name = (
-            "intercept" if row.term == "(intercept)" else ":".join(f"{term}={level}" for term, level in pairs)
-        )
-        p = 2 * stats.t.sf(
-            abs(row.coefficient / row.se), fit.residual_df
-        )  # This listing asks for residual df.
+        name = "intercept" if row.term == "(intercept)" else ":".join(f"{term}={level}" for term, level in pairs)
+        p = 2 * stats.t.sf(abs(row.coefficient / row.se), fit.residual_df)  # This listing asks for residual df.
         figures["coef"][name] = {"estimate": row.coefficient, "se": row.se, "df": fit.residual_df, "p": p}
     for variable in {name.split("=")[0] for name in wanted.get("lsmeans", {})}:
         for level, mean, se, df in fit.least_squares_means(variable).itertuples():

@@ -45,10 +45,7 @@ def test_year_is_added_after_it_loses_and_goes_first_if_asked():
     lost = fit_index(sets, FACTORS, selection="forward", min_gain=10)
     assert terms(lost, "positive") == ["area", "depth", "year"]
     assert decisions(lost, "positive")["year"] == "forced"
-    assert (
-        terms(fit_index(sets, FACTORS, selection="forward", min_gain=10, year_first=True), "positive")[0]
-        == "year"
-    )
+    assert terms(fit_index(sets, FACTORS, selection="forward", min_gain=10, year_first=True), "positive")[0] == "year"
 
 
 def test_the_stopping_term_is_kept_only_if_asked_and_ends_the_selection():
@@ -65,9 +62,7 @@ def test_fixed_terms_stay_and_only_candidates_compete():
 @pytest.mark.parametrize("chosen_by", ["likelihood_ratio", "deviance"])
 @pytest.mark.parametrize(("noise", "expected"), [(0.6, ["year:area"]), (0, [])])
 def test_a_year_interaction_is_random_and_enters_only_if_it_is_there(chosen_by, noise, expected):
-    fit = fit_index(
-        simulated_sets(per_year=400, noise=noise), FACTORS, year_interactions=chosen_by, alpha=0.01
-    )
+    fit = fit_index(simulated_sets(per_year=400, noise=noise), FACTORS, year_interactions=chosen_by, alpha=0.01)
     assert list(fit.terms.query("is_random and submodel == 'positive'")["term"]) == expected
 
 

@@ -15,6 +15,10 @@ with whole as (
     inner join {{ ref('config_landings') }} as landings using (survey_id)
 ),
 
+named as (
+    select distinct species_key, species from whole
+),
+
 trip_shares as (
     select
         trips.set_id,
@@ -22,7 +26,7 @@ trip_shares as (
         coalesce(named.species, upper(shares.species_key)) as species
     from {{ ref('stg_logbook__sets') }} as trips
     inner join {{ ref('stg_logbook__species_shares') }} as shares using (year, coast)
-    left join (select distinct species_key, species from whole) as named using (species_key)
+    left join named using (species_key)
 ),
 
 assigned as (

@@ -10,11 +10,12 @@ with readings as (
             when one is null then 'mdy'
             when two is null then if(stated_order = 'ymd' and length(parts.three) = 2, 'ymd', 'dmy')
         end as evident_order,
+        parts.separator = '-' and length(parts.one || parts.three) = 4 as may_start_with_year,
         list_filter(
             [
                 if(one <= 31 and two <= 12, 'dmy', null),
                 if(one <= 12 and two <= 31, 'mdy', null),
-                if(parts.separator = '-' and length(parts.one || parts.three) = 4 and two <= 12 and three <= 31, 'ymd', null)
+                if(may_start_with_year and two <= 12 and three <= 31, 'ymd', null)
             ],
             lambda date_order: date_order is not null
         ) as orders
@@ -63,7 +64,8 @@ moments as (
             when length(year_text) = 2 then written_year + if(2000 + written_year > year(current_date) + 1, 1900, 2000)
         end as full_year,
         coalesce(
-            try_cast(month_text as integer), month(try_strptime(replace(month_text || ' ', 'sept ', 'sep '), ['%b ', '%B ']))
+            try_cast(month_text as integer),
+            month(try_strptime(replace(month_text || ' ', 'sept ', 'sep '), ['%b ', '%B ']))
         ) as month_number,
         try_cast(parts.hours as integer) as written_hour,
         case
@@ -94,8 +96,10 @@ select
     value,
     case
         when is_unplaced_serial then 'is not a date; if it is a day number, set `format` to excel or sas'
-        when is_ambiguous then 'does not show which is the day and which the month; set `format` for this column '
-            || 'in survey.yml, to "%d/%m/%Y" or "%m/%d/%Y" for example'
+        when is_ambiguous
+            then
+                'does not show which is the day and which the month; set `format` for this column '
+                || 'in survey.yml, to "%d/%m/%Y" or "%m/%d/%Y" for example'
         when moment is null then 'is not a date' || coalesce(' in the order ' || stated_order, '')
         when year(moment) not between 1900 and year(current_date) + 1 then 'is impossible as the date of a set'
     end as reason,

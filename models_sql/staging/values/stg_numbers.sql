@@ -17,10 +17,10 @@ shapes as (
     select
         *,
         regexp_full_match(digits, '[+-]?[1-9]\d{0,2}[.,]\d{3}') as looks_grouped,
+        try_cast(regexp_replace(digits, '[.,+-]', '', 'g') as double) as ungrouped,
         case
             when not regexp_matches(digits, '[.,]') then null
-            when looks_grouped and try_cast(regexp_replace(digits, '[.,+-]', '', 'g') as double) * unit_factor > max_value
-                then regexp_extract(digits, '[.,]')
+            when looks_grouped and ungrouped * unit_factor > max_value then regexp_extract(digits, '[.,]')
             when looks_grouped then null
             when regexp_full_match(digits, '[+-]?(\d*\.\d*([eE][+-]?\d+)?|[1-9]\d{0,2}(,\d{3})+(\.\d*)?)') then '.'
             when regexp_full_match(digits, '[+-]?(\d*,\d*([eE][+-]?\d+)?|[1-9]\d{0,2}(\.\d{3})+(,\d*)?)') then ','

@@ -33,9 +33,9 @@ select
             then nullif(array_to_string(list_transform(given, lambda part: {{ without_point_zero('part') }}), ' '), '')
         when not is_complete then null
         when value_type in ('number', 'whole_number') then given[1]
+        when len(given) = 1 then {{ without_point_zero('given[1]') }}
         else array_to_string(
-            list_transform(given, lambda part: replace({{ without_point_zero('part') }}, '|', if(len(given) > 1, '\|', '|'))),
-            '|'
+            list_transform(given, lambda part: replace({{ without_point_zero('part') }}, '|', '\|')), '|'
         )
     end as tidy_value
 from parts

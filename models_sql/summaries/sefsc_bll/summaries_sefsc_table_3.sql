@@ -5,19 +5,32 @@ with steps as (
     where steps.index_id = 'sefsc_bll' and not steps.is_withheld
 ),
 
+run_numbers as (
+    select distinct step as model_run from steps
+),
+
 -- The paper repeats a submodel's last run while the other goes on.
 runs as (
-    select
-        all_runs.step as model_run,
-        steps.*
-    from (select distinct step from steps) as all_runs
-    inner join (select submodel, max(step) as last_step from steps group by submodel) as ends on true
-    inner join steps on ends.submodel = steps.submodel and least(all_runs.step, ends.last_step) = steps.step
+    select run_numbers.model_run, steps.*
+    from run_numbers
+    inner join steps on run_numbers.model_run >= steps.step
+    qualify steps.step = max(steps.step) over (partition by run_numbers.model_run, steps.submodel)
 ),
 
 grid as (
-    select * from (select distinct model_run, origin from runs)
-    cross join (select distinct term from steps)
+    select distinct run_numbers.model_run, steps.term, steps.origin
+    from run_numbers
+    cross join steps
+),
+
+presence as (
+    select * from runs
+    where submodel = 'presence'
+),
+
+positive as (
+    select * from runs
+    where submodel = 'positive'
 )
 
 select
@@ -39,6 +52,6 @@ select
     if(positive.num_df is null, coalesce(positive.decision, 'Dropped'), null) as lognormal_remark,
     grid.origin
 from grid
-left join (select * from runs where submodel = 'presence') as presence using (model_run, term)
-left join (select * from runs where submodel = 'positive') as positive using (model_run, term)
+left join presence using (model_run, term)
+left join positive using (model_run, term)
 order by grid.model_run, grid.term <> 'year', grid.term

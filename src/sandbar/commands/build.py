@@ -58,11 +58,7 @@ def run(options: Namespace) -> None:
     def show_progress(event: Any) -> None:
         if event.info.name == "NodeStart" and (stage := STAGES.get(event.data.node_info.node_name)):
             print(f"{time.perf_counter() - clock:4.0f} s  {stage}")
-        elif (
-            event.info.name == "Note"
-            and event.info.level == "info"
-            and not event.data.msg.startswith("Warning")
-        ):
+        elif event.info.name == "Note" and event.info.level == "info" and not event.data.msg.startswith("Warning"):
             print(f"          {event.data.msg}")
 
     print(f"Building {path}")

@@ -17,9 +17,7 @@ def run(options: Namespace) -> None:
         raise SandbarError("Give two versions to compare, or none for the previous and the current one.")
     with warehouse.connect(options.warehouse) as connection:
         if options.versions:
-            old, new = (
-                choose_versions(connection, [options.index], number)[0] for number in options.versions
-            )
+            old, new = (choose_versions(connection, [options.index], number)[0] for number in options.versions)
         else:
             (new,) = choose_versions(connection, [options.index])
             if new.previous_version is None:
@@ -40,9 +38,7 @@ def _show_changes(connection: DuckDBPyConnection, old: Version, new: Version) ->
 
     sets = changes("set_changes").select("change, set_id, year, detail").order("change, year, set_id")
     rows = sets.fetchall()
-    counts = [
-        f"{sum(row[0] == change for row in rows):,} {change}" for change in ("added", "removed", "changed")
-    ]
+    counts = [f"{sum(row[0] == change for row in rows):,} {change}" for change in ("added", "removed", "changed")]
     print(f"\nSets: {', '.join(counts)}")
     if rows:
         print(aligned(sets.columns, rows[:SETS_SHOWN]))
@@ -50,9 +46,7 @@ def _show_changes(connection: DuckDBPyConnection, old: Version, new: Version) ->
         print(f"... and {len(rows) - SETS_SHOWN:,} more in indices.set_changes")
 
     settings = changes("setting_changes").select("kind, item, from_value, to_value").order("kind desc, item")
-    years = changes("year_changes").select(
-        "year, from_n, to_n, from_estimate, to_estimate, pct_change, from_cv, to_cv"
-    )
+    years = changes("year_changes").select("year, from_n, to_n, from_estimate, to_estimate, pct_change, from_cv, to_cv")
     for title, table in (("Terms, settings, packages and files", settings), ("By year", years.order("year"))):
         rows = table.fetchall()
         print(f"\n{title}:\n{aligned(table.columns, rows)}" if rows else f"\n{title}: no change")

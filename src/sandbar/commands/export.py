@@ -13,9 +13,7 @@ def run(options: Namespace) -> None:
         options.out.mkdir(parents=True, exist_ok=True)
         source = tables.Source(connection, versions, options.include_withheld)
         if options.format == "ss3":
-            files = assessment.write_ss3(
-                source, options.out, options.first_fleet, options.sexes, options.bin_cm
-            )
+            files = assessment.write_ss3(source, options.out, options.first_fleet, options.sexes, options.bin_cm)
         else:
             writers = {
                 "jabba": assessment.write_jabba,

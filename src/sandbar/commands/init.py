@@ -9,9 +9,7 @@ from sandbar.survey.loading import built_in_ids, load_survey
 from sandbar.survey.schema import checked_id
 
 STARTER = resources.files("sandbar.survey") / "starter.yml"
-OVERRIDE_NOTE = (
-    "# The built-in settings, for reference. A key that you write here overrides the built-in one.\n"
-)
+OVERRIDE_NOTE = "# The built-in settings, for reference. A key that you write here overrides the built-in one.\n"
 
 
 def run(options: Namespace) -> None:

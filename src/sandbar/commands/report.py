@@ -22,9 +22,7 @@ def run(options: Namespace) -> None:
         workers = min(len(versions), os.cpu_count() or 1, MAX_WORKERS)
         # A forked worker would share DuckDB's threads and locks with this process.
         with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-            jobs = {
-                pool.submit(write_index_page, options.warehouse, each, options.out): each for each in versions
-            }
+            jobs = {pool.submit(write_index_page, options.warehouse, each, options.out): each for each in versions}
             overview = write_overview(connection, versions, options.out)
             for number, job in enumerate(as_completed(jobs), start=1):
                 seconds = time.perf_counter() - started

@@ -25,9 +25,7 @@ def _series(source: Source, version: Version) -> pd.DataFrame:
 def write_jabba(source: Source, folder: Path) -> list[Path]:
     """A comment would break read.csv, so each column's name carries its version."""
     series = {
-        f"{version.index_id}_v{version.version}{'_synthetic' * version.is_synthetic}": _series(
-            source, version
-        )
+        f"{version.index_id}_v{version.version}{'_synthetic' * version.is_synthetic}": _series(source, version)
         for version in source.versions
     }
     years = [year for each in series.values() for year in each.index]
@@ -73,9 +71,7 @@ def _line(values: Iterable[float]) -> str:
     return " ".join(f"{value:.8g}" for value in values)
 
 
-def _index_block(
-    source: Source, fleets: dict[int, Version], months: dict[int, dict[int, int]]
-) -> Iterator[str]:
+def _index_block(source: Source, fleets: dict[int, Version], months: dict[int, dict[int, int]]) -> Iterator[str]:
     yield "# The model needs a row here for each of its fleets: add those that have no index."
     yield "#_fleet units errtype sd_report"
     for fleet, version in fleets.items():
@@ -96,9 +92,7 @@ def _length_block(
     source: Source, fleets: dict[int, Version], months: dict[int, dict[int, int]], n_sexes: int, bin_cm: int
 ) -> Iterator[str]:
     # A recruitment index has no selectivity, so Stock Synthesis has nothing to fit its lengths to.
-    tables = {
-        fleet: _lengths(source, each) for fleet, each in fleets.items() if _units(each) != AGE_0_RECRUITS
-    }
+    tables = {fleet: _lengths(source, each) for fleet, each in fleets.items() if _units(each) != AGE_0_RECRUITS}
     tables = {fleet: table for fleet, table in tables.items() if len(table)}
     yield f"{int(bool(tables))} # use length composition data"
     if not tables:

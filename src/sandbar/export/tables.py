@@ -34,9 +34,7 @@ class Source:
         if version.is_confidential and self.include_withheld:
             return f"{text}; CONFIDENTIAL: rows from fewer than three vessels are included"
         if version.withheld_years:
-            return (
-                f"{text}; withheld under the three-vessel rule: {', '.join(map(str, version.withheld_years))}"
-            )
+            return f"{text}; withheld under the three-vessel rule: {', '.join(map(str, version.withheld_years))}"
         return text
 
     def tables(self) -> Iterator[tuple[str, list[str], list[tuple[Any, ...]]]]:

@@ -18,11 +18,13 @@ from sandbar.pipeline.support import (
     plain_errors,
     records,
     rows_of,
+    say,
 )
 from sandbar.survey.columns import field_of, set_columns, value_format
 from sandbar.survey.discovery import FoundSurvey, find_surveys
 from sandbar.survey.fields import MISSING_CODES, SET_FIELDS, UNITS
 from sandbar.survey.schema import Bounds, Index, Rule, Survey
+from sandbar.warehouse import has_table
 
 Row = dict[str, Any]
 BOUNDS = dict.fromkeys(["min_value", "max_value", "above_value", "below_value"], NUMBER)
@@ -81,7 +83,13 @@ SURVEYS = pa.schema(
 
 @plain_errors
 def survey_table(session: DuckDBPyConnection) -> pa.Table:
-    found = find_surveys(paths.data_folder(), landed_surveys(session))
+    data, landed = paths.data_folder(), landed_surveys(session)
+    found = find_surveys(data, landed)
+    if data is None and not landed:
+        say("No data folder is named, so this builds the SYNTHETIC example.")
+        observed = "select 1 from history.versions where origin = 'observed'"
+        if has_table(session, "history", "versions") and session.execute(observed).fetchall():
+            say("Your own indices stay in the history, but are NOT CURRENT until you build with their data again.")
     return pa.Table.from_pylist([_survey_row(survey) for survey in found], SURVEYS)
 
 
@@ -113,17 +121,13 @@ def _survey_row(found: FoundSurvey) -> Row:
         "has_count": "count" in survey.catches.columns,
         "has_weight": "weight" in survey.catches.columns,
         "survey_settings": survey.model_dump_json(by_alias=True),
-        "fields": [
-            _field_row(survey, table, name) for table in survey.tables() for name in survey.columns_of(table)
-        ],
+        "fields": [_field_row(survey, table, name) for table in survey.tables() for name in survey.columns_of(table)],
         "rules": [
             {"index_id": index_id, "rule": name, **_rule_row(rule, kinds[rule.column] == "number")}
             for index_id, rules in scoped_rules
             for name, rule in rules.items()
         ],
-        "index_settings": [
-            {"index_id": name, **_index_row(survey, index)} for name, index in survey.indices.items()
-        ],
+        "index_settings": [{"index_id": name, **_index_row(survey, index)} for name, index in survey.indices.items()],
         "factors": [row for name, index in survey.indices.items() for row in _factor_rows(name, index)],
     }
 
@@ -141,7 +145,7 @@ def _field_row(survey: Survey, table: str, name: str) -> Row:
         "unit_factor": UNITS[spec.unit][1] if spec.unit else 1.0,
         "min_value": field.min,
         "max_value": field.max,
-        "missing_codes": MISSING_CODES + own_codes,
+        "missing_codes": MISSING_CODES + own_codes + spec.missing,
         # The survey's own codes come last and must win.
         "codes": list(field.codes or {})[::-1],
         "meanings": list((field.codes or {}).values())[::-1],

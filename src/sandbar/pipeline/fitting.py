@@ -16,8 +16,7 @@ from sandbar.errors import SandbarError, SettingsError, TooLittleDataError
 from sandbar.pipeline.configuration import surveys_in
 from sandbar.pipeline.gate import gate_failures
 from sandbar.pipeline.results import ANALYSIS_SETS, RESULTS, one_list, packed_results
-from sandbar.pipeline.support import INTEGER, NUMBER, TEXT, Relation, quoted, rows_of, say, where
-from sandbar.pipeline.targeting import severity_of
+from sandbar.pipeline.support import INTEGER, NUMBER, TEXT, Relation, failure, quoted, rows_of, say, where
 from sandbar.stats.method import METHOD_VERSION
 from sandbar.survey.schema import Index, Survey
 from sandbar.warehouse import has_table
@@ -58,16 +57,14 @@ def fit_table(
             if index_id in stopped:
                 raise SandbarError(stopped[index_id])
             if given["message"]:
-                raise (SettingsError if given["severity"] == "error" else TooLittleDataError)(
-                    given["message"]
-                )
+                raise (SettingsError if given["severity"] == "error" else TooLittleDataError)(given["message"])
             fingerprint = _fingerprint(given, survey, survey.indices[index_id])
             if (index_id, fingerprint) not in stored:
                 row |= _fit(index_id, survey.indices[index_id], sets, levels)
             row["fingerprint"] = fingerprint
-        except SandbarError as error:
-            row |= {"severity": severity_of(error), "message": str(error)}
-            say(f"{index_id}: not fitted ({row['severity']}): {error}")
+        except Exception as error:  # Even a fault of ours in one index must not stop the others.
+            row |= failure(error)
+            say(f"{index_id}: not fitted ({row['severity']}): {row['message']}")
         batches.append(pa.record_batch([_one(row.get(field.name), field.type) for field in FITS], FITS))
     return pa.Table.from_batches(batches, FITS)
 
@@ -102,15 +99,9 @@ def _fit(index_id: str, index: Index, sets: Relation, levels: Relation) -> dict[
 
     started = time.perf_counter()
     levels = where(levels, "index_id", index_id)
-    picked = [
-        f"{quoted(name)}: any_value(level) filter (where factor = {quoted(name)})" for name in index.factors
-    ]
-    by_set = levels.aggregate(
-        f"set_id, map {{{', '.join(picked)}}}::map(varchar, varchar) as levels", "set_id"
-    )
-    rows = (
-        where(sets, "index_id", index_id).join(by_set, "set_id", how="left").order("set_id").to_arrow_table()
-    )
+    picked = [f"{quoted(name)}: any_value(level) filter (where factor = {quoted(name)})" for name in index.factors]
+    by_set = levels.aggregate(f"set_id, map {{{', '.join(picked)}}}::map(varchar, varchar) as levels", "set_id")
+    rows = where(sets, "index_id", index_id).join(by_set, "set_id", how="left").order("set_id").to_arrow_table()
 
     data = rows.select(["set_id", "year", "effort", "cpue"]).to_pandas()
     for name, factor in index.factors.items():

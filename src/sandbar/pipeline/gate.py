@@ -46,9 +46,7 @@ def expectation_table(
 ) -> pa.Table:
     suites = [path.read_bytes() for path in sorted(paths.EXPECTATIONS.glob("*.yml"))]
     versions = [metadata.version(name) for name in ("sandbar", "great-expectations")]
-    digest = digest_of(
-        sets, digest_of(analysis_sets), digest_of(surveys.select("survey_settings")), suites, versions
-    )
+    digest = digest_of(sets, digest_of(analysis_sets), digest_of(surveys.select("survey_settings")), suites, versions)
     is_sound = "message is null and (success or stage = 'incoming')"
     if previous := reusable(session, "quality.expectation_results", digest, is_sound):
         return previous
@@ -70,9 +68,7 @@ def validate_all(
             rates = where(analysis_sets, "index_id", index_id).select("set_id, cpue, effort")
             chosen = rates.to_arrow_table().to_pandas().add_prefix("analysis.")
             chosen = chosen.merge(incoming, how="left", left_on="analysis.set_id", right_on="set_id")
-            for result in validator.check(
-                f"{label} {index_id}", chosen, [*rules, *index.rules.items()], True
-            ):
+            for result in validator.check(f"{label} {index_id}", chosen, [*rules, *index.rules.items()], True):
                 yield about | result | {"index_id": index_id, "stage": "analysis"}
 
 
@@ -97,6 +93,4 @@ def gate_failures(results: Relation) -> dict[str, str]:
     for row in rows_of(results.filter("stage = 'analysis' and success is not true").order("index_id, rule")):
         detail = row["message"] or f"{row['unexpected_count']} of the analysis sets fail it"
         failures.setdefault(row["index_id"], []).append(f"{row['rule']} ({detail})")
-    return {
-        name: f"Great Expectations stopped the fit: {'; '.join(rules)}" for name, rules in failures.items()
-    }
+    return {name: f"Great Expectations stopped the fit: {'; '.join(rules)}" for name, rules in failures.items()}

@@ -51,9 +51,7 @@ def file_table(session: DuckDBPyConnection, surveys: Relation) -> pa.Table:
         own = _survey_files(session, survey_id, survey, folder)
         read = [row["file"] for row in own if row["input_table"]]
         rows += [row | {"survey_id": survey_id, "is_shared": read.count(row["file"]) > 1} for row in own]
-    return pa.Table.from_pylist(
-        [row | {"file_id": number} for number, row in enumerate(rows, start=1)], FILES
-    )
+    return pa.Table.from_pylist([row | {"file_id": number} for number, row in enumerate(rows, start=1)], FILES)
 
 
 @plain_errors
@@ -68,15 +66,9 @@ def cell_table(session: DuckDBPyConnection, surveys: Relation, files: Relation) 
             else:
                 grids = [grid for grid in grids_of(Path(file["path"])) if grid.sheet == file["sheet"]]
             (layout,) = find_layouts(grids, table, survey.columns_of(table), None)
-            numbers = {
-                name
-                for name in layout.positions
-                if field_of(survey, table, name).value_type.endswith("number")
-            }
+            numbers = {name for name in layout.positions if field_of(survey, table, name).value_type.endswith("number")}
             for cells in read_cells(layout, numbers):
-                tables.append(
-                    cells.add_column(0, "file_id", [np.full(len(cells), file["file_id"], np.int32)])
-                )
+                tables.append(cells.add_column(0, "file_id", [np.full(len(cells), file["file_id"], np.int32)]))
     return pa.concat_tables(tables)
 
 
@@ -91,12 +83,8 @@ def _naming(path: Path | str) -> Iterator[None]:
         raise InputError(f"{path}: cannot be read ({error}). Save it again, without a password.") from None
 
 
-def _survey_files(
-    session: DuckDBPyConnection, survey_id: str, survey: Survey, folder: Path | None
-) -> list[Row]:
-    matches = {
-        name: matching_files(folder, spec.files) if folder else [] for name, spec in survey.tables().items()
-    }
+def _survey_files(session: DuckDBPyConnection, survey_id: str, survey: Survey, folder: Path | None) -> list[Row]:
+    matches = {name: matching_files(folder, spec.files) if folder else [] for name, spec in survey.tables().items()}
     rows = []
     if not any(matches.values()) and has_landed(session, survey_id):
         rows = list(_landing_files(session, survey_id, survey))

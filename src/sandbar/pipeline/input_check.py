@@ -24,7 +24,5 @@ def check_input(bad_rows: Relation) -> pa.Table:
             "quality.bad_rows has them all. Correct the files, or set `on_bad_rows: exclude` in survey.yml to "
             "leave those sets out. An ambiguous date or number, or a copied file, stops the build either way."
         )
-        raise InputError(
-            "\n".join([f"{total:,} bad value{'s' * (total > 1)} in the input:", *lines, *more, advice])
-        )
+        raise InputError("\n".join([f"{total:,} bad value{'s' * (total > 1)} in the input:", *lines, *more, advice]))
     return bad_rows.aggregate("survey_id, count(*) as n_bad_values", "survey_id").to_arrow_table()

@@ -38,9 +38,7 @@ def publish(session: DuckDBPyConnection, tables: Mapping[str, Relation], warning
     # Raised here and not by a dbt test, which would keep dbt from building the other indices' tables.
     errors = tables["indices.status"].filter("severity = 'error'").order("index_id")
     if lines := [f"  {row['index_id']}: {row['message']}" for row in rows_of(errors)]:
-        raise SandbarError(
-            "\n".join(["Nothing was published, because these indices cannot be fitted:", *lines])
-        )
+        raise SandbarError("\n".join(["Nothing was published, because these indices cannot be fitted:", *lines]))
 
     rows, descriptions = [], descriptions_in(session)
     with (
@@ -74,17 +72,14 @@ def descriptions_in(connection: DuckDBPyConnection) -> dict[str, Descriptions]:
     return found
 
 
-def create_described(
-    connection: DuckDBPyConnection, name: str, content: pa.Table, descriptions: Descriptions
-) -> None:
+def create_described(connection: DuckDBPyConnection, name: str, content: pa.Table, descriptions: Descriptions) -> None:
     statements = [f"create schema if not exists {name.split('.')[0]}"] if "." in name else []
     statements += [
         f"create table {name} as from content",
         f"comment on table {name} is {quoted(descriptions[None])}",
     ]
     statements += [
-        f'comment on column {name}."{column}" is {quoted(descriptions[column])}'
-        for column in content.column_names
+        f'comment on column {name}."{column}" is {quoted(descriptions[column])}' for column in content.column_names
     ]
     connection.register("content", content)
     connection.execute(";".join(statements))

@@ -37,9 +37,7 @@ RESULTS = {
         chi_square_p_value=NUMBER,
     ),
     "mixed_model_comparisons": records(**_STEP, **_typed(NUMBER, "m2_res_loglik aic bic chi_square p_value")),
-    "coefficients": records(
-        **_TERM, level=TEXT, coefficient=NUMBER, se=NUMBER, den_df=INTEGER, p_value=NUMBER
-    ),
+    "coefficients": records(**_TERM, level=TEXT, coefficient=NUMBER, se=NUMBER, den_df=INTEGER, p_value=NUMBER),
     "variance_components": records(submodel=TEXT, component=TEXT, variance=NUMBER),
     "type3_tests": records(
         **_TERM,
@@ -57,9 +55,7 @@ RESULTS = {
     "influence": records(**_TERM, year=INTEGER, influence=NUMBER),
     "influence_summary": records(**_TERM, overall_influence=NUMBER, trend=NUMBER),
     "steps": records(step=INTEGER, term=TEXT, year=INTEGER, estimate=NUMBER, scaled=NUMBER),
-    "residuals": records(
-        submodel=TEXT, set_id=TEXT, n_sets=INTEGER, **_typed(NUMBER, "observed fitted residual")
-    ),
+    "residuals": records(submodel=TEXT, set_id=TEXT, n_sets=INTEGER, **_typed(NUMBER, "observed fitted residual")),
 }
 
 ANALYSIS_SETS = records(

@@ -9,7 +9,7 @@ from typing import Any, ParamSpec
 import pyarrow as pa
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
-from sandbar.errors import SandbarError
+from sandbar.errors import SandbarError, TooLittleDataError
 from sandbar.warehouse import has_table
 
 TEXT, INTEGER, NUMBER, BOOLEAN = pa.string(), pa.int32(), pa.float64(), pa.bool_()
@@ -55,6 +55,12 @@ def reusable(session: DuckDBPyConnection, table: str, digest: str, is_sound: str
         return None
     check = previous.aggregate(f"bool_and(input_digest = '{digest}' and {is_sound})")
     return previous.to_arrow_table() if check.fetchall()[0][0] else None
+
+
+def failure(error: Exception) -> dict[str, str]:
+    """Why an index is not fitted, as the columns of indices.status."""
+    message = str(error) if isinstance(error, SandbarError) else f"unexpected {type(error).__name__}: {error}"
+    return {"severity": "warning" if isinstance(error, TooLittleDataError) else "error", "message": message}
 
 
 def say(message: str) -> None:

@@ -7,7 +7,6 @@ import pandas as pd
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from sandbar.errors import SandbarError, TooLittleDataError
 from sandbar.pipeline.configuration import surveys_in
 from sandbar.pipeline.support import (
     INTEGER,
@@ -16,6 +15,7 @@ from sandbar.pipeline.support import (
     TEXTS,
     Relation,
     digest_of,
+    failure,
     records,
     reusable,
     where,
@@ -38,10 +38,6 @@ TARGETING = pa.schema(
 )
 
 
-def severity_of(error: SandbarError) -> str:
-    return "warning" if isinstance(error, TooLittleDataError) else "error"
-
-
 def targeting_table(session: DuckDBPyConnection, surveys: Relation, companions: Relation) -> pa.Table:
     digest = digest_of(companions, digest_of(surveys.select("survey_settings")), METHOD_VERSION)
     if previous := reusable(session, "analysis.targeting", digest, "message is null"):
@@ -52,8 +48,8 @@ def targeting_table(session: DuckDBPyConnection, surveys: Relation, companions: 
             if index.targeting:
                 try:
                     row = _target(where(companions, "index_id", index_id), index.targeting.min_share)
-                except SandbarError as error:
-                    row = {"severity": severity_of(error), "message": str(error)}
+                except Exception as error:
+                    row = failure(error)
                 rows.append(row | {"index_id": index_id, "input_digest": digest})
     return pa.Table.from_pylist(rows, TARGETING)
 
@@ -71,9 +67,7 @@ def _target(companions: Relation, min_share: float) -> dict[str, Any]:
 
     result = stephens_maccall(pd.DataFrame(present, columns=species), target, min_share)
     vessels = result.associations["species"].map(pairs.groupby("species")["vessel_id"].nunique())
-    associations = result.associations.assign(
-        n_vessels=vessels.fillna(pairs["vessel_id"].nunique()).astype(int)
-    )
+    associations = result.associations.assign(n_vessels=vessels.fillna(pairs["vessel_id"].nunique()).astype(int))
     return {
         "targeting_cutoff": result.cutoff,
         "species_associations": pa.Table.from_pandas(associations).to_pylist(),

@@ -34,7 +34,7 @@ def read_cells(layout: Layout, number_fields: Collection[str] = ()) -> Iterator[
         # The other cells of such a row may be in the wrong columns, so only its set is named.
         lines = np.array([line for line, _ in reader.malformed], dtype=np.int32)
         width = len(layout.headers)
-        padded = [(line, [*row, *[""] * width]) for line, row in reader.malformed]
+        padded: list[Row] = [(line, [*row, *[""] * width]) for line, row in reader.malformed]
         yield _cells(lines, "set_id", _values(layout, "set_id", padded))
         yield _cells(lines, MALFORMED, [_whole(layout, row) for _, row in reader.malformed])
     if reader.skipped:
@@ -47,9 +47,7 @@ def _cells(lines: np.ndarray, field: str, values: list[str]) -> pa.Table:
     return pa.table([lines, fields, values], schema=CELLS)
 
 
-def _values(
-    layout: Layout, field: str, rows: list[Row], as_text: Callable[[Any], str] = text_of
-) -> list[str]:
+def _values(layout: Layout, field: str, rows: list[Row], as_text: Callable[[Any], str] = text_of) -> list[str]:
     parts = [[row[position] for _, row in rows] for position in layout.positions[field]]
     if layout.grid.file_type != "text":
         parts = [[as_text(value) for value in part] for part in parts]

@@ -49,9 +49,7 @@ def _glob(at: Path, parts: tuple[str, ...]) -> list[Path]:
         below = [path for entry in entries if not entry.is_symlink() for path in _glob(entry, parts)]
         return _glob(at, rest or ("*",)) + below
     wanted = part.casefold()
-    matches = [
-        entry for entry in entries if (name := entry.name.casefold()) == wanted or fnmatchcase(name, wanted)
-    ]
+    matches = [entry for entry in entries if (name := entry.name.casefold()) == wanted or fnmatchcase(name, wanted)]
     return [path for entry in matches for path in _glob(entry, rest)]
 
 
@@ -67,9 +65,7 @@ def grids_of(path: Path) -> list[Grid]:
     is_excel = magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
     limit = MAX_EXCEL_BYTES if is_excel else MAX_BYTES
     if path.stat().st_size > limit:
-        raise InputError(
-            f"the file is over the limit of {limit // 10**6:,} MB. Split it, by year for example."
-        )
+        raise InputError(f"the file is over the limit of {limit // 10**6:,} MB. Split it, by year for example.")
     if is_excel:
         return excel_grids(path)
     if magic == b"PAR1":

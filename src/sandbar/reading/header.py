@@ -92,9 +92,7 @@ def _match(grid: Grid, line: int, headers: list[str], columns: Mapping[str, Colu
         return Layout(grid, line, headers, {}, [])
     labels = [label or "" for label in grid.labels]
     # From the strictest comparison to the loosest; the first that finds anything decides.
-    lookups = [
-        (fold, [fold(name) for name in names]) for fold in (str, _plain, _bare) for names in (headers, labels)
-    ]
+    lookups = [(fold, [fold(name) for name in names]) for fold in (str, _plain, _bare) for names in (headers, labels)]
     if grid.file_type == "sas":
         lookups.append((lambda name: _plain(name)[:8], [_plain(name) for name in headers]))  # type: ignore[arg-type]
 
@@ -138,9 +136,7 @@ def _check(layout: Layout, table: str, columns: Mapping[str, Column]) -> None:
         raise InputError(f"{sheet}there is no header row. Add one, or move the file away.")
     if missing := _missing(layout, columns):
         wanted = [(field, " + ".join(columns[field].column)) for field in missing]
-        details = "; ".join(
-            f"'{name}' for {field} (nearest: {nearest(name, headers)})" for field, name in wanted
-        )
+        details = "; ".join(f"'{name}' for {field} (nearest: {nearest(name, headers)})" for field, name in wanted)
         raise InputError(
             f"{where}no column {details}. Correct the header, or add its spelling to `aliases` under "
             f"{table} in survey.yml."

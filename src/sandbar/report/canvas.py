@@ -90,14 +90,13 @@ def wrapped(text: str, width: int) -> str:
     return textwrap.fill(text, width, max_lines=3, placeholder="…")
 
 
-def histogram(
-    axes: Axes, version: Version, rows: pd.DataFrame, column: str, edges: np.ndarray, **style: Any
-) -> int:
+def histogram(axes: Axes, version: Version, rows: pd.DataFrame, column: str, edges: np.ndarray, **style: Any) -> int:
     """Draws the bars that the three-vessel rule allows, and returns how many rows they hold."""
     bins = np.searchsorted(edges[1:-1], rows[column], side="right")
     allowed = version.with_enough_vessels(rows.assign(bin=bins), "bin")
     counts = np.bincount(allowed["bin"], minlength=len(edges) - 1)
-    axes.stairs(counts, edges, **({"fill": True, "color": BLUE} | style))
+    filled: dict[str, Any] = {"fill": True, "color": BLUE}
+    axes.stairs(counts, edges, **filled | style)
     return len(allowed)
 
 
@@ -110,9 +109,7 @@ def boxes(axes: Axes, groups: dict[float, pd.Series], colour: str = BLUE, width:
         else:
             axes.vlines(list(groups), low, high, color=colour, linewidth=0.8)
     places = np.array(list(groups))
-    axes.hlines(
-        [values.median() for values in groups.values()], places - width / 2, places + width / 2, "black", lw=1
-    )
+    axes.hlines([values.median() for values in groups.values()], places - width / 2, places + width / 2, "black", lw=1)
     axes.use_sticky_edges = False
 
 

@@ -34,9 +34,7 @@ def land_in(extent: Extent) -> list[np.ndarray]:
         for turn in (-360, 0, 360):
             if low[0] + turn < east and high[0] + turn > west and low[1] < north and high[1] > south:
                 near = (ring + np.array([turn, 0])).clip(least, greatest)
-                is_outside = ((near == least) | (near == greatest)).astype(int) * np.where(
-                    near == least, -1, 1
-                )
+                is_outside = ((near == least) | (near == greatest)).astype(int) * np.where(near == least, -1, 1)
                 # Along one edge of the surroundings, only the first and last points matter.
                 same = (is_outside[1:] == is_outside[:-1]).all(axis=1) & is_outside[1:].any(axis=1)
                 rings.append(near[np.r_[True, ~(same[1:] & same[:-1]), True]])

@@ -62,15 +62,11 @@ def residual_plots(data: ReportData) -> Iterator[Plot]:
 
 
 def _qq_plot(data: ReportData, submodel: str, rows: pd.DataFrame, unit: str) -> Iterator[Plot]:
-    points = rows.sort_values("residual").assign(
-        normal=special.ndtri((np.arange(len(rows)) + 0.5) / len(rows))
-    )
+    points = rows.sort_values("residual").assign(normal=special.ndtri((np.arange(len(rows)) + 0.5) / len(rows)))
     caption = f"Normal QQ plot of the {submodel} submodel's residuals."
     if data.version.is_confidential:
         points["point"] = np.arange(len(rows)) * max(len(rows) // SETS_PER_POINT, 1) // len(rows)
-        points = (
-            data.version.with_enough_vessels(points, "point").groupby("point")[["normal", "residual"]].mean()
-        )
+        points = data.version.with_enough_vessels(points, "point").groupby("point")[["normal", "residual"]].mean()
         caption += f" Each point is the mean of {SETS_PER_POINT} or more."
     if len(points):
         figure, axes = canvas.single()
@@ -88,12 +84,8 @@ def _by_factor(data: ReportData, submodel: str, rows: pd.DataFrame, unit: str) -
     figure, grid = canvas.panels(len(groups), 3, 2.1, sharey=True)
     for axes, (name, levels) in zip(grid, groups.items(), strict=True):
         axes.axhline(0, color=GREY, linewidth=0.6)
-        places = (
-            [float(level) for level in levels] if name == "year" else list(map(float, range(len(levels))))
-        )
-        canvas.boxes(
-            axes, dict(zip(places, levels.values(), strict=True)), ORANGE if submodel == "presence" else BLUE
-        )
+        places = [float(level) for level in levels] if name == "year" else list(map(float, range(len(levels))))
+        canvas.boxes(axes, dict(zip(places, levels.values(), strict=True)), ORANGE if submodel == "presence" else BLUE)
         axes.plot(places, [values.mean() for values in levels.values()], ".", color="black")
         axes.set_title(canvas.short(name), loc="left")
         if name == "year":
@@ -101,9 +93,7 @@ def _by_factor(data: ReportData, submodel: str, rows: pd.DataFrame, unit: str) -
         else:
             every = -(-len(levels) // MAX_LABELS)
             labels = [canvas.short(level, 18) for level in levels][::every]
-            axes.set_xticks(
-                places[::every], labels, rotation=45, ha="right", rotation_mode="anchor", fontsize=7
-            )
+            axes.set_xticks(places[::every], labels, rotation=45, ha="right", rotation_mode="anchor", fontsize=7)
     figure.supylabel(unit)
     caption = (
         f"Residuals of the {submodel} submodel by factor: mean (dot), median, quartiles, and 5% and 95%. "
@@ -113,9 +103,7 @@ def _by_factor(data: ReportData, submodel: str, rows: pd.DataFrame, unit: str) -
 
 
 def _residual_groups(data: ReportData, rows: pd.DataFrame, factor: str) -> dict[str, pd.Series]:
-    level = (
-        rows["year"].astype(str) if factor == "year" else rows["levels"].map(lambda levels: levels[factor])
-    )
+    level = rows["year"].astype(str) if factor == "year" else rows["levels"].map(lambda levels: levels[factor])
     if factor != "year" and data.version.settings["factors"][factor]["type"] == "continuous":
         values = level.astype(float)
         edges = np.unique([float(f"{edge:.3g}") for edge in np.quantile(values, [0.2, 0.4, 0.6, 0.8])])
@@ -123,9 +111,7 @@ def _residual_groups(data: ReportData, rows: pd.DataFrame, factor: str) -> dict[
         level = pd.Series(np.array(order)[np.digitize(values, edges)], index=rows.index)
     else:
         order = list(data.table("factors").query("factor == @factor")["level"])
-    found = dict(
-        list(data.version.with_enough_vessels(rows.assign(level=level), "level").groupby("level")["residual"])
-    )
+    found = dict(list(data.version.with_enough_vessels(rows.assign(level=level), "level").groupby("level")["residual"]))
     return {name: found[name] for name in order if name in found}
 
 
@@ -136,9 +122,7 @@ def targeting_plots(data: ReportData) -> Iterator[Plot]:
     figure, axes = canvas.single(1.0 + 0.15 * len(species))
     colours = np.where(species["coefficient"] > 0, BLUE, ORANGE)
     places = np.arange(len(species))
-    axes.barh(
-        places, species["coefficient"], xerr=2 * species["se"], color=colours, error_kw={"linewidth": 0.6}
-    )
+    axes.barh(places, species["coefficient"], xerr=2 * species["se"], color=colours, error_kw={"linewidth": 0.6})
     axes.set_yticks(places, [canvas.short(name, 34) for name in species["species"]], fontsize=7)
     axes.axvline(0, color=GREY, linewidth=0.6)
     axes.set(xlabel="Coefficient (log odds of catching the target)", ylim=(-0.7, len(species) - 0.3))

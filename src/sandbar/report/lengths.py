@@ -43,9 +43,7 @@ def _ridgelines(animals: pd.DataFrame, edges: np.ndarray) -> Plot:
     first, last = animals["year"].min(), animals["year"].max()
     figure, axes = canvas.single(min(1.6 + 0.19 * (last - first), 8.5))
     for year, density in densities.items():
-        axes.fill_between(
-            grid, year, year - 1.8 * density / tallest, facecolor=SKY, edgecolor=BLUE, alpha=0.85, lw=0.6
-        )
+        axes.fill_between(grid, year, year - 1.8 * density / tallest, facecolor=SKY, edgecolor=BLUE, alpha=0.85, lw=0.6)
     axes.set_yticks(list(densities), [f"{year} (n = {n:,})" for year, n in years.size().items()], fontsize=7)
     axes.set(xlabel=LENGTH, ylabel="Year", ylim=(last + 0.4, first - 2))
     return Plot(

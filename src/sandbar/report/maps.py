@@ -33,12 +33,11 @@ def map_plots(data: ReportData) -> Iterator[Plot]:
     chart = _Chart(overall, is_gridded)
     note = WITHHELD if is_gridded else ""
     cpue_label = f"{'Mean ' * is_gridded}CPUE ({data.version.cpue_unit})"
-    effort_label = f"Effort ({data.version.settings['cpue']['effort'].replace('_', ' ')} per {'cell' if is_gridded else 'set'})"
+    effort_unit = data.version.settings["cpue"]["effort"].replace("_", " ")
+    effort_label = f"Effort ({effort_unit} per {'cell' if is_gridded else 'set'})"
 
     columns = 1 if chart.shape < 0.75 else 2
-    figure, grid = canvas.panels(
-        2, columns, min(0.8 * WIDTH_INCHES / columns * chart.shape, 3.6) + 0.5 * (columns - 1)
-    )
+    figure, grid = canvas.panels(2, columns, min(0.8 * WIDTH_INCHES / columns * chart.shape, 3.6) + 0.5 * (columns - 1))
     for axes, column, label in zip(grid, ("effort", "cpue"), (effort_label, cpue_label), strict=True):
         scale = _scale(overall[column])
         chart.draw(axes, overall, column, scale, size=7, ticks=5)
@@ -110,9 +109,7 @@ class _Chart:
         self.shape = half[1] * self.stretch / half[0]
         self.land = land_in(self.extent)
 
-    def draw(
-        self, axes: Axes, rows: pd.DataFrame, column: str, scale: ScalarMappable, size: float, ticks: int
-    ) -> None:
+    def draw(self, axes: Axes, rows: pd.DataFrame, column: str, scale: ScalarMappable, size: float, ticks: int) -> None:
         axes.add_collection(
             PolyCollection(self.land, facecolor="#ece8dc", edgecolor="#8a8778", linewidth=0.3, zorder=2)
         )
@@ -123,9 +120,7 @@ class _Chart:
         centres = rows[["longitude", "latitude"]].to_numpy()
         if self.is_gridded:
             corners = CELL_DEGREES / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-            axes.add_collection(
-                PolyCollection(list(centres[:, None] + corners), facecolors=colours, zorder=1)
-            )
+            axes.add_collection(PolyCollection(list(centres[:, None] + corners), facecolors=colours, zorder=1))
         else:
             axes.scatter(
                 centres[:, 0],

@@ -106,20 +106,14 @@ def _selection(settings: Settings) -> Iterator[str]:
     else:
         yield "The fixed terms were set in advance."
     if settings["year_interactions"] != "none":
-        by = (
-            "likelihood ratio"
-            if settings["year_interactions"] == "likelihood_ratio"
-            else "deviance, as if fixed"
-        )
+        by = "likelihood ratio" if settings["year_interactions"] == "likelihood_ratio" else "deviance, as if fixed"
         yield f"Interactions with year were tried as random terms, and chosen by {by}."
 
 
 def _index(data: ReportData) -> Iterator[str]:
     settings = data.version.settings
     submodels = ["positive"] if data.is_lognormal else ["presence", "positive"]
-    weights = " and ".join(
-        f"{WEIGHTS[settings[name]['weights']]} in the {name} submodel" for name in submodels
-    )
+    weights = " and ".join(f"{WEIGHTS[settings[name]['weights']]} in the {name} submodel" for name in submodels)
     yield f"Year effects are least-squares means, with levels weighted {weights}."
     if data.is_lognormal:
         yield "The index is the mean, back-transformed with Finney's bias correction, less 1."

@@ -61,9 +61,7 @@ def write_index_page(path: Path, version: Version, out: Path) -> int:
                     item.figure.clear()
                 sections.setdefault(title, []).append(item)
         methods = methods_paragraphs(data) if is_shown else []
-    _render(
-        "index_page", out / f"{name}.html", version=version, name=name, methods=methods, sections=sections
-    )
+    _render("index_page", out / f"{name}.html", version=version, name=name, methods=methods, sections=sections)
     return sum(isinstance(item, Plot) for items in sections.values() for item in items)
 
 
@@ -91,12 +89,9 @@ def write_overview(connection: DuckDBPyConnection, versions: list[Version], out:
     ]
     # Why a confidential index failed can name one vessel's level.
     secret = {
-        name
-        for (name,) in connection.sql("select index_id from indices.status where is_confidential").fetchall()
+        name for (name,) in connection.sql("select index_id from indices.status where is_confidential").fetchall()
     }
-    failed = {
-        name: "see indices.status" if name in secret else why for name, why in unfitted(connection).items()
-    }
+    failed = {name: "see indices.status" if name in secret else why for name, why in unfitted(connection).items()}
     _render("overview", out / "index.html", rows=rows, plot=plot, failed=failed, is_synthetic=is_synthetic)
     return out / "index.html"
 

@@ -35,9 +35,7 @@ def index_plots(data: ReportData) -> Iterator[Plot]:
     if printed_as == "estimate":
         axes.plot(paper["estimate"], "^:", color=ORANGE, label=PUBLISHED)
     elif printed_as == "scaled":
-        axes.plot(
-            paper["scaled"] * years["estimate"].mean(), "^:", color=ORANGE, label=f"{PUBLISHED} (at our mean)"
-        )
+        axes.plot(paper["scaled"] * years["estimate"].mean(), "^:", color=ORANGE, label=f"{PUBLISHED} (at our mean)")
     _finish(axes, 4)
     yield Plot("index", "The index with its 95% limits, and the nominal CPUE.", figure)
 
@@ -56,12 +54,8 @@ def index_plots(data: ReportData) -> Iterator[Plot]:
         figure, axes = _index_axes(data, f"Version {data.version.version}")
         canvas.band(axes, years["lcl"], years["ucl"], BLUE)
         unit = previous.version.cpue_unit
-        label = f"Version {previous.version.version}" + (
-            "" if unit == data.version.cpue_unit else f" ({unit})"
-        )
-        axes.plot(
-            previous.years["estimate"], "s--", color=ORANGE, label=label, zorder=4, markerfacecolor="none"
-        )
+        label = f"Version {previous.version.version}" + ("" if unit == data.version.cpue_unit else f" ({unit})")
+        axes.plot(previous.years["estimate"], "s--", color=ORANGE, label=label, zorder=4, markerfacecolor="none")
         canvas.year_axis(axes, [*years.index, *previous.years.index])
         _finish(axes)
         yield Plot("previous_version", "This version against the one before it.", figure)
@@ -122,9 +116,7 @@ def influence_plots(data: ReportData) -> Iterator[Plot]:
             axes.plot(before, ".--", color=GREY, linewidth=0.9)
             axes.plot(series, "o-", color=BLUE, markersize=2)
             title = f"+ {term}" if step else "year alone, against nominal"
-            axes.set_title(
-                canvas.wrapped(title + " (cannot be fitted)" * bool(series.isna().all()), 44), loc="left"
-            )
+            axes.set_title(canvas.wrapped(title + " (cannot be fitted)" * bool(series.isna().all()), 44), loc="left")
             canvas.year_axis(axes, data.years.index, 5)
             before = series
         figure.supxlabel("Year")

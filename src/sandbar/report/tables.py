@@ -52,9 +52,7 @@ HEADERS = {
     "sha256": "SHA-256",
 }
 FORMATS = dict.fromkeys(["deviance", "chi_square", "f_value", "m2_res_loglik", "aic", "bic"], ".2f")
-FORMATS |= dict.fromkeys(
-    ["min_length_cm", "max_length_cm", "mean_length_cm", "sd_length_cm", "pct_difference"], ".1f"
-)
+FORMATS |= dict.fromkeys(["min_length_cm", "max_length_cm", "mean_length_cm", "sd_length_cm", "pct_difference"], ".1f")
 FORMATS |= dict.fromkeys(["cv", "published_cv", "proportion_positive", "pct_diff", "delta_pct"], ".3f")
 FORMATS |= dict.fromkeys(["scaled", "scaled_lcl", "scaled_ucl", "overall_influence", "trend"], ".3f")
 
@@ -72,13 +70,9 @@ def table_of(caption: str, frame: pd.DataFrame, columns: str | None = None) -> I
     frame = (frame[columns.split()] if columns else frame).dropna(axis="columns", how="all")
     if len(frame):
         # Without `columns` the headers are users' text, and stay as they are.
-        headers = [
-            HEADERS.get(name, name.replace("_", " ").capitalize()) if columns else name for name in frame
-        ]
+        headers = [HEADERS.get(name, name.replace("_", " ").capitalize()) if columns else name for name in frame]
         is_numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
-        rows = [
-            [_cell(*each) for each in zip(frame, row, strict=True)] for row in frame.itertuples(index=False)
-        ]
+        rows = [[_cell(*each) for each in zip(frame, row, strict=True)] for row in frame.itertuples(index=False)]
         yield Table(caption, headers, is_numeric, rows)
 
 
@@ -93,16 +87,15 @@ def _cell(column: str, value: Any) -> str:
 
 
 def index_tables(data: ReportData) -> Iterator[Table]:
-    columns = "year n n_positive proportion_positive nominal_cpue estimate cv lcl ucl scaled log_mean log_lcl log_ucl status"
+    columns = "year n n_positive proportion_positive nominal_cpue"
+    columns += " estimate cv lcl ucl scaled log_mean log_lcl log_ucl status"
     years = data.table("estimates")
     years = years.assign(status=years["status"].where(years["status"] != "estimated"))
     yield from table_of(f"The index, in {data.version.cpue_unit}.", years, columns)
     paper = data.table("versus_published").dropna(subset="published_value")
     if len(paper):
         about = paper.iloc[0]
-        warning = (
-            " Synthetic data cannot reproduce a paper, however close it comes." * data.version.is_synthetic
-        )
+        warning = " Synthetic data cannot reproduce a paper, however close it comes." * data.version.is_synthetic
         columns = "year n published_n value published_value pct_difference cv published_cv"
         yield from table_of(f"Against the sandbar shark index of {about['source']}.{warning}", paper, columns)
         models = [
@@ -110,9 +103,7 @@ def index_tables(data: ReportData) -> Iterator[Table]:
             for name in ("presence", "positive")
             if pd.notna(about[f"{name}_terms"])
         ]
-        yield from table_of(
-            "The terms chosen here and in the paper.", pd.DataFrame(models), "submodel here published"
-        )
+        yield from table_of("The terms chosen here and in the paper.", pd.DataFrame(models), "submodel here published")
 
 
 def health_tables(data: ReportData) -> Iterator[Table]:
@@ -144,9 +135,7 @@ def data_tables(data: ReportData) -> Iterator[Table]:
     columns = columns.removeprefix("species ") if lengths["species"].nunique() == 1 else columns
     yield from table_of("Animals of all sizes on the sets that pass the survey's rules.", lengths, columns)
     caption = f"The index's sets by factor. CPUE is in {data.version.cpue_unit}."
-    yield from table_of(
-        caption, data.table("factors"), "factor level n n_positive proportion_positive mean_cpue"
-    )
+    yield from table_of(caption, data.table("factors"), "factor level n n_positive proportion_positive mean_cpue")
 
 
 def model_tables(data: ReportData) -> Iterator[Table]:
@@ -180,6 +169,4 @@ def retrospective_tables(data: ReportData) -> Iterator[Table]:
 
 
 def source_tables(data: ReportData) -> Iterator[Table]:
-    yield from table_of(
-        "The files that this version was first fitted from.", data.table("input_files"), "file sha256"
-    )
+    yield from table_of("The files that this version was first fitted from.", data.table("input_files"), "file sha256")

@@ -57,11 +57,12 @@ def combine(fits: Mapping[str, ModelFit], method: Method) -> pd.DataFrame:
     return _with_limits(years, {"presence": p, "positive_mean": c}, c * p, variance)
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def _back_transform(years: Array, log_mean: Array, s2: Array, sigma2: float, m: int) -> tuple[Array, Array]:
     correction = finney((m + 1) / (2 * m) * (sigma2 - s2), m)
     spread = correction**2 - finney((m + 1) / m * (sigma2 - 2 * s2), m)
     # With very few degrees of freedom the unbiased estimators can leave their range.
-    is_sound = (correction > 0) & (spread >= 0)
+    is_sound = (correction > 0) & (spread >= 0) & np.isfinite(spread)
     if not is_sound.all():
         raise TooLittleDataError(
             f"the mean of {years[~is_sound][0]} is too uncertain for the bias correction; "
@@ -76,6 +77,4 @@ def _with_limits(years: Array, parts: dict[str, Array], estimate: Array, varianc
     lcl, ucl = estimate / spread, estimate * spread
     mean = estimate.mean() if estimate.mean() > 0 else np.nan
     scaled = {"scaled": estimate / mean, "scaled_lcl": lcl / mean, "scaled_ucl": ucl / mean}
-    return pd.DataFrame(
-        {YEAR: years, **parts, "estimate": estimate, "cv": cv, "lcl": lcl, "ucl": ucl, **scaled}
-    )
+    return pd.DataFrame({YEAR: years, **parts, "estimate": estimate, "cv": cv, "lcl": lcl, "ucl": ucl, **scaled})

@@ -114,7 +114,7 @@ class ModelFit:
             contrast = self.design.type3_contrast(position)
             effect, num_df = contrast @ self.beta, len(contrast)
             wald = effect @ np.linalg.solve(contrast @ self.unscaled_covariance @ contrast.T, effect)
-            chi_square = ratio(wald, self.scale) if num_df else np.nan
+            chi_square = ratio(float(wald), self.scale) if num_df else np.nan
             f_value, den_df = ratio(chi_square, num_df), self.design.denominator_df(block.term)
             p_values = special.fdtrc(num_df, den_df, f_value), special.chdtrc(num_df, chi_square)
             rows.append((block.term, num_df, den_df, chi_square, f_value, *p_values))

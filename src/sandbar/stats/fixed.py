@@ -66,7 +66,7 @@ def fit_logistic(design: Design, is_scale_fixed: bool, start: Array | None) -> M
         raise ConvergenceError("the logistic regression did not converge")
     response, weights = linearize(sample, eta)
     chi_square = float((weights * sample.n_rows) @ (response - eta) ** 2)
-    log_weights = sample.n_rows @ np.log(weights)
+    log_weights = float(sample.n_rows @ np.log(weights))
     return _fit(design, result, eta, chi_square, log_weights, is_scale_fixed)
 
 

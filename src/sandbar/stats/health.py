@@ -20,6 +20,7 @@ MAX_MOHNS_RHO = 0.2
 MAX_SKEWNESS = 1.0
 MAX_EXCESS_KURTOSIS = 2.0
 MAX_EFFORT_RATIO = 2.0
+MAX_LOG_VARIANCE = 3.0  # The bias correction is then a factor of about 4.5.
 
 REMEDIES = {
     "convergence": "Merge sparse levels, or take the term out of the candidates.",
@@ -31,6 +32,7 @@ REMEDIES = {
     "mohns_rho": "Look at the influence of each term in the last years; coverage may have shifted.",
     "peels_fitted": "Ask for fewer peels, or use terms that the early years can support.",
     "residual_normality": "Look at the QQ plot for outliers, which the bias correction is sensitive to.",
+    "bias_correction": "Trust the trend rather than the level. If there are many zeros, use delta_lognormal.",
     "effort_by_year": "The presence model ignores effort: add hooks or soak as a factor, or use a rule "
     "to keep sets of like effort.",
 }
@@ -77,7 +79,10 @@ def _model_checks(index: "IndexFit") -> Iterator[Check]:
         message = f"Pearson chi-square over df of presence is {dispersion:.2f} (limit {MAX_DISPERSION})."
         yield Check("overdispersion", not dispersion > MAX_DISPERSION, dispersion, message)
 
-    if index.models["positive"].scale > 0:
+    variance = index.models["positive"].scale
+    message = f"The residual variance on the log scale is {variance:.2f} (limit {MAX_LOG_VARIANCE})."
+    yield Check("bias_correction", variance <= MAX_LOG_VARIANCE, variance, message)
+    if variance > 0:
         residuals = index.residuals.query("submodel == 'positive'")["residual"]
         skewness, kurtosis = stats.skew(residuals), stats.kurtosis(residuals)
         is_ok = abs(skewness) <= MAX_SKEWNESS and abs(kurtosis) <= MAX_EXCESS_KURTOSIS
@@ -106,6 +111,4 @@ def _retrospective_checks(index: "IndexFit") -> Iterator[Check]:
         message = f"Mohn's rho is {rho:.3f} (limit {MAX_MOHNS_RHO} either way)."
         yield Check("mohns_rho", abs(rho) <= MAX_MOHNS_RHO, rho, message)
     failed = index.peels[index.peels["message"].notna()]
-    yield _none_of(
-        "peels_fitted", "Peels that could not be fitted, and are not in Mohn's rho", failed["peel"]
-    )
+    yield _none_of("peels_fitted", "Peels that could not be fitted, and are not in Mohn's rho", failed["peel"])

@@ -24,7 +24,7 @@ def annual_influence(fit: ModelFit) -> pd.DataFrame:
         by_year = np.bincount(year_of_pattern, n_sets * contribution) / np.bincount(year_of_pattern, n_sets)
         influence = np.exp(by_year - np.average(contribution, weights=n_sets))
         rows += [(" + ".join(terms), year, value) for year, value in zip(years, influence, strict=True)]
-    return pd.DataFrame(rows, columns=["term", YEAR, "influence"])
+    return pd.DataFrame(rows, columns=["term", YEAR, "influence"]).astype({YEAR: int, "influence": float})
 
 
 def summarize_influence(annual: pd.DataFrame) -> pd.DataFrame:

@@ -17,9 +17,7 @@ ETA_TOLERANCE = 1e-7
 ETA_LIMIT = 30
 
 
-def fit_mixed(
-    design: Design, is_scale_fixed: bool, start: Array | None, start_ratios: Mapping[str, float]
-) -> ModelFit:
+def fit_mixed(design: Design, is_scale_fixed: bool, start: Array | None, start_ratios: Mapping[str, float]) -> ModelFit:
     """`start` and `start_ratios` come from a nearby model, if there is one."""
     sample = design.sample
     terms = [block.term for block in design.random]
@@ -72,7 +70,7 @@ def _solve(
         columns=cross_product(design.xz, design.total(group_weights)),
         columns_by_response=design.xz.T @ design.total(group_weights * response),
         response=group_weights @ response**2 + sample.within_ss.sum(),
-        log_weights=sample.n_rows @ np.log(weights),
+        log_weights=float(sample.n_rows @ np.log(weights)),
         n=sample.n,
     )
     solver = Reml(products, design.rank, [block.width for block in design.random], is_scale_fixed)

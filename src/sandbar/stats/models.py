@@ -24,9 +24,7 @@ def fit_design(
     try:
         if design.random:
             return fit_mixed(design, is_scale_fixed, start, start_ratios or {})
-        return (
-            fit_logistic(design, is_scale_fixed, start) if design.sample.is_binomial else fit_linear(design)
-        )
+        return fit_logistic(design, is_scale_fixed, start) if design.sample.is_binomial else fit_linear(design)
     except (ConvergenceError, np.linalg.LinAlgError) as error:
         if start is not None:
             return fit_design(design, is_scale_fixed)

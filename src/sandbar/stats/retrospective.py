@@ -47,6 +47,7 @@ def peel_back(
     return table.reindex(columns=SERIES_COLUMNS), pd.DataFrame(peels, columns=columns)
 
 
+@np.errstate(invalid="ignore", divide="ignore")
 def relative_difference(peeled: pd.DataFrame, full: pd.DataFrame) -> float:
     """In the peel's last year with an estimate, with both series scaled over the peel's years."""
     mine = peeled["estimate"].to_numpy()

@@ -117,7 +117,7 @@ class Selection:
     def _forward(self, candidates: list[str]) -> None:
         self.fit = self.part.fit(self.fixed)
         main_effects = [term for term in candidates if len(variables_of(term)) == 1]
-        if self.method.year_first:
+        if self.method.year_first or YEAR in (self.part.settings.fixed or []):
             self._grow([YEAR], self._fixed_obstacle, is_forced=True)
         self._grow(_distinct([YEAR, *main_effects], besides=self.fixed), self._fixed_obstacle)
         if YEAR not in self.fixed:
@@ -133,9 +133,7 @@ class Selection:
     def _chosen_factors(self) -> list[str]:
         return [name for name in self.part.sample.variables.codes if name != YEAR and name in self.fixed]
 
-    def _grow(
-        self, pool: list[str], obstacle_of: Callable[[str], Obstacle | None], is_forced: bool = False
-    ) -> None:
+    def _grow(self, pool: list[str], obstacle_of: Callable[[str], Obstacle | None], is_forced: bool = False) -> None:
         """Adds the best term of the pool to `fixed` for as long as the forward rule allows."""
         null_per_df = self.part.fit([]).deviance_per_df if pool else np.nan
         while pool:
@@ -195,9 +193,7 @@ class Selection:
             self.fit = self.part.fit(self.fixed, self.random, near=self.fit)
         if self.method.year_interactions == "none" and not self.random:
             return
-        self.comparisons.append(
-            self._comparison_row(0, " + ".join(self.random) or "(none)", self.fit, "base")
-        )
+        self.comparisons.append(self._comparison_row(0, " + ".join(self.random) or "(none)", self.fit, "base"))
         if self.method.year_interactions == "likelihood_ratio":
             step = 1
             while pool := self._add_best_random(step, pool, is_tested=True):

@@ -28,7 +28,8 @@ def stephens_maccall(present: pd.DataFrame, target: Array, min_share: float = 0.
     target = np.asarray(target, dtype=bool)
     if target.all() or not target.any():
         raise TooLittleDataError("too little data: targeting needs sets with the species and sets without it")
-    columns, counts = {}, {}
+    columns: dict[str, Array] = {}
+    counts = {}
     for species in present:
         found = present[species].to_numpy(dtype=bool)
         n_sets, n_together = int(found.sum()), int((found & target).sum())

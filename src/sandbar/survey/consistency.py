@@ -93,9 +93,7 @@ def _check_rules(key: str, rules: dict[str, Rule], columns: dict[str, str]) -> N
                 try:
                     float(value)
                 except ValueError:
-                    raise SettingsError(
-                        f"{key}.{name}: '{value}' is not a number, as {rule.column} is"
-                    ) from None
+                    raise SettingsError(f"{key}.{name}: '{value}' is not a number, as {rule.column} is") from None
 
 
 def _check_index(key: str, index: Index, survey: Survey, columns: dict[str, str]) -> None:

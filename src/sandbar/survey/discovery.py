@@ -36,9 +36,7 @@ def find_surveys(data: Path | None, landed: Collection[str]) -> list[FoundSurvey
             f"survey.yml or named {', '.join(built_in)}. If this is a survey's own folder, name its parent."
         )
     _refuse_repeats("survey", [(survey.survey_id, str(survey.folder)) for survey in found])
-    _refuse_repeats(
-        "index", [(name, survey.survey_id) for survey in found for name in survey.settings.indices]
-    )
+    _refuse_repeats("index", [(name, survey.survey_id) for survey in found for name in survey.settings.indices])
     return sorted(found, key=lambda survey: survey.survey_id)
 
 
@@ -68,7 +66,5 @@ def _refuse_repeats(kind: str, names_and_places: list[tuple[str, str]]) -> None:
     places: dict[str, str] = {}
     for name, place in names_and_places:
         if name.lower() in places:
-            raise SettingsError(
-                f"The {kind} id '{name}' is used in {places[name.lower()]} and in {place}; rename one."
-            )
+            raise SettingsError(f"The {kind} id '{name}' is used in {places[name.lower()]} and in {place}; rename one.")
         places[name.lower()] = place

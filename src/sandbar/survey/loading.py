@@ -33,13 +33,9 @@ class _TextLoader(yaml.SafeLoader):
         seen = set()
         for key, _ in node.value:
             if not isinstance(key, yaml.ScalarNode):
-                raise yaml.MarkedYAMLError(
-                    problem="put text with braces in quotes", problem_mark=key.start_mark
-                )
+                raise yaml.MarkedYAMLError(problem="put text with braces in quotes", problem_mark=key.start_mark)
             if key.value in seen:
-                raise yaml.MarkedYAMLError(
-                    problem=f"'{key.value}' is given twice", problem_mark=key.start_mark
-                )
+                raise yaml.MarkedYAMLError(problem=f"'{key.value}' is given twice", problem_mark=key.start_mark)
             seen.add(key.value)
         return node
 
@@ -119,9 +115,7 @@ def _describe(problem: Any) -> str:
     location = [str(part) for part in problem["loc"] if part != "[key]"]
     key, given = ".".join(location), problem["input"]
     if problem["type"] == "extra_forbidden":
-        return (
-            f"{key}: unknown key; the nearest valid one is {nearest(location[-1], _keys_at(location[:-1]))}"
-        )
+        return f"{key}: unknown key; the nearest valid one is {nearest(location[-1], _keys_at(location[:-1]))}"
     if problem["type"] == "literal_error":
         valid = re.findall(r"'([^']*)'", problem["ctx"]["expected"])
         return f"{key}: '{given}' is not valid; the nearest is {nearest(str(given), valid)} (of {', '.join(valid)})"

@@ -39,6 +39,7 @@ class Column(Settings):
     optional: bool = False
     min: float | None = None
     max: float | None = None
+    missing: Texts = []
     codes: dict[str, str] = {}
     description: str | None = None
 
@@ -220,9 +221,5 @@ class Survey(Settings):
         columns = self.tables()[table].columns
         if table != "sets":
             return columns
-        own = {
-            name: spec
-            for name, spec in columns.items()
-            if name == "set_id" or name not in self.catches.columns
-        }
+        own = {name: spec for name, spec in columns.items() if name == "set_id" or name not in self.catches.columns}
         return own | {f"attributes.{name}": spec for name, spec in self.sets.attributes.items()}

@@ -1,0 +1,47 @@
+"""Small, sparse and patchy surveys under random settings give a sound index or a reason, never a crash."""
+
+import warnings
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from simulated import FACTORS, simulated_sets
+
+from sandbar.errors import SandbarError
+from sandbar.pipeline.results import packed_results
+from sandbar.stats import fit_index
+
+
+def one_of(words):
+    return st.sampled_from(words.split())
+
+
+methods = st.fixed_dictionaries(
+    {
+        "model": one_of("delta_lognormal lognormal"),
+        "selection": one_of("backward forward none"),
+        "year_interactions": one_of("none deviance likelihood_ratio"),
+        "covariance": one_of("none pearson"),
+        "presence": st.fixed_dictionaries({"data": one_of("rows cells"), "dispersion": one_of("fixed estimated")}),
+        "positive": st.fixed_dictionaries({"weights": one_of("equal observed")}),
+    }
+)
+
+
+@given(
+    st.integers(0, 999), st.integers(2, 8), st.sampled_from([4, 10, 60]), st.sets(one_of("area gear depth")), methods
+)
+def test_every_table_can_be_stored(seed, n_years, per_year, factors, method):
+    sets = simulated_sets(seed, n_years, per_year, noise=seed % 3 / 2).assign(
+        set_id=lambda rows: rows.index.astype(str)
+    )
+    with warnings.catch_warnings(action="error"):
+        try:
+            fit = fit_index(sets, {name: FACTORS[name] for name in sorted(factors)}, **method)
+        except SandbarError as error:
+            assert len(str(error)) > 20
+            return
+        assert len(packed_results(fit)["estimates"][0]) == n_years
+    years = fit.estimates.query("estimate > 0")
+    assert np.isfinite(years["ucl"]).all()
+    assert years["estimate"].between(years["lcl"], years["ucl"]).all()
