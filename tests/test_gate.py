@@ -10,7 +10,7 @@ from sandbar.survey.schema import Rule
 def test_a_200_minute_soak_let_past_the_sql_is_stopped_by_great_expectations(new_workplace):
     place = new_workplace()
     project = place.folder / "project"
-    for name in ("dbt_project", "models_sql", "python_models"):
+    for name in ("dbt_project", "models_sql", "python_models", "tests/dbt"):
         shutil.copytree(paths.PROJECT / name, project / name)
     for name in ("dbt_project.yml", "profiles.yml"):
         shutil.copy(paths.PROJECT / name, project)
@@ -30,6 +30,7 @@ def test_a_200_minute_soak_let_past_the_sql_is_stopped_by_great_expectations(new
     """
     assert place.rows(failed) == [("leaky", "soak", 1)]
     assert "Great Expectations stopped the fit: soak" in output
+    assert "Failure in test great_expectations_and_sql_fail_the_same_sets" in output
     assert place.rows("select index_id from history.versions") == [("sound",)]
     assert not place.published.exists()
 

@@ -64,6 +64,7 @@ def test_commands_refuse_in_words(tmp_path):
     assert "There is no warehouse" in place.sandbar("query", "select 1", succeeds=False)
     assert "'typo' does not exist" in place.sandbar("build", "--data", "typo", succeeds=False)
     assert "also one of its schemas" in place.sandbar("build", "--warehouse", "indices.duckdb", succeeds=False)
+    assert "cannot be named it's.duckdb" in place.sandbar("build", "--warehouse", "it's.duckdb", succeeds=False)
     place.sandbar("init", "data")
     assert "was left as it is" in place.sandbar("init", "data", succeeds=False)
     place.sandbar("template")

@@ -34,6 +34,9 @@ def check_name(path: Path) -> None:
     """DuckDB names a database after its file, and cannot tell it from a schema of the same name."""
     if path.name.split(".")[0].lower() in SCHEMAS:
         raise SandbarError(f"A warehouse cannot be named '{path.name}', which is also one of its schemas.")
+    # dbt puts the name into SQL without escaping it.
+    if set(path.name) & set("'\"{}\\"):
+        raise SandbarError(f"A warehouse cannot be named {path.name}: leave out quotes, braces and backslashes.")
 
 
 def check_format(connection: DuckDBPyConnection) -> None:

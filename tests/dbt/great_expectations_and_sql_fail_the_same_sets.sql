@@ -1,3 +1,6 @@
+-- Waiting for a last model lets a failure stop the publishing, and not the indices that passed the gate.
+-- depends_on: {{ ref('indices_versus_published') }}
+
 with by_sql as (
     select survey_id, rule, count(*) as n_failing
     from {{ ref('quality_rule_failures') }}

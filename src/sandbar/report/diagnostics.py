@@ -37,7 +37,7 @@ def catch_plots(data: ReportData) -> Iterator[Plot]:
     figure.supylabel("Number of sets")
     yield Plot(
         "catches",
-        "Catch per set in each year. The first bar is the zeros; the last takes all above it.",
+        "Catch per set in each year. A bar stands at its largest catch, but the last takes all the rest.",
         figure,
     )
 

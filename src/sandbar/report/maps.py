@@ -58,7 +58,7 @@ def map_plots(data: ReportData) -> Iterator[Plot]:
     if years:
         columns = min(4 if chart.shape < 0.75 else 6, max(len(years), 3))
         figure, grid = canvas.panels(
-            len(years), columns, 0.85 * WIDTH_INCHES / columns * chart.shape + 0.2, sharex=True, sharey=True
+            len(years), columns, 0.85 * WIDTH_INCHES / columns * chart.shape + 0.3, sharex=True, sharey=True
         )
         scale = _scale(yearly["cpue"])
         for axes, (year, rows) in zip(grid, years, strict=True):

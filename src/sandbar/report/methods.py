@@ -27,10 +27,12 @@ def rule_conditions(data: ReportData) -> dict[str, str]:
     worded: dict[str, list[str]] = {}
     for name, rule in (*settings["survey"]["rules"].items(), *settings["rules"].items()):
         tests = _bounds(rule)
-        for key, words in (("in", "one of"), ("not_in", "none of")):
-            if rule[key]:
-                is_secret = data.version.is_confidential and rule["column"] in ("set_id", "vessel")
-                tests.append(f"{words} {'a confidential list' if is_secret else ', '.join(rule[key])}")
+        is_secret = data.version.is_confidential and rule["column"] in ("set_id", "vessel")
+        for values, single, several in ((rule["in"], "", "one of "), (rule["not_in"], "not ", "none of ")):
+            if values and is_secret:
+                tests.append(f"{several}a confidential list")
+            elif values:
+                tests.append((several if len(values) > 1 else single) + ", ".join(values))
         worded.setdefault(name, []).append(f"{rule['column']} is {' and '.join(tests)}")
     return conditions | {name: " and ".join(parts) for name, parts in worded.items()}
 
