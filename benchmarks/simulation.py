@@ -30,6 +30,14 @@ def truth(logit, noise):
     return (presence * np.exp(0.5 * effects + (LOG_SD**2 + noise**2) / 2)).mean(axis=1)
 
 
+def bias_of_averaging(logit):
+    """The bias that remains with endless sets and no noise, since year means average the areas on the link scale."""
+    positives = special.expit(logit + TREND[:, None] + AREAS).sum(axis=0)
+    log_mean = 0.5 * (TREND + np.average(AREAS, weights=positives))
+    limit = special.expit(logit + TREND + AREAS.mean()) * np.exp(log_mean + LOG_SD**2 / 2)
+    return (limit / truth(logit, 0)).mean() - 1
+
+
 def replicate(species, noise, interactions, seed):
     rng, year = np.random.default_rng(seed), np.repeat(np.arange(N_YEARS), PER_YEAR)
     area = rng.integers(len(AREAS), size=len(year))
@@ -68,3 +76,5 @@ if __name__ == "__main__":
                 f"{bias:+6.1%} {coverage:9.1%} {scaled:10.1%} {results.count(None):7}",
                 flush=True,
             )
+    for species, logit in SPECIES.items():
+        print(f"Bias of averaging alone, {species}: {bias_of_averaging(logit):+.1%}")
