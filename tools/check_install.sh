@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs into new environments, from the wheel and from this repository's git URL, with no constraints
-# file, and builds the example in an empty folder. It takes about ten minutes, so CI does not run it.
+# file, and builds the example in an empty folder. It takes several minutes, so CI does not run it.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
