@@ -16,6 +16,7 @@ from sandbar.errors import SandbarError
 from sandbar.stats import fit_index
 
 N_YEARS, PER_YEAR, LOG_SD = 15, 150, 0.8
+POSITIVE_SHARE = 0.5  # of a year's or an area's effect on presence, which also acts on log CPUE
 AREAS = np.linspace(-0.6, 0.6, 5)
 TREND = np.linspace(0.3, -0.3, N_YEARS)
 SPECIES = {"rare": special.logit(0.08), "common": special.logit(0.65)}
@@ -27,13 +28,13 @@ def truth(logit, noise):
     nodes, weights = np.polynomial.hermite_e.hermegauss(21)
     effects = TREND[:, None] + AREAS
     presence = special.expit(logit + effects[..., None] + noise * nodes) @ weights / weights.sum()
-    return (presence * np.exp(0.5 * effects + (LOG_SD**2 + noise**2) / 2)).mean(axis=1)
+    return (presence * np.exp(POSITIVE_SHARE * effects + (LOG_SD**2 + noise**2) / 2)).mean(axis=1)
 
 
 def bias_of_averaging(logit):
     """The bias that remains with endless sets and no noise, since year means average the areas on the link scale."""
     positives = special.expit(logit + TREND[:, None] + AREAS).sum(axis=0)
-    log_mean = 0.5 * (TREND + np.average(AREAS, weights=positives))
+    log_mean = POSITIVE_SHARE * (TREND + np.average(AREAS, weights=positives))
     limit = special.expit(logit + TREND + AREAS.mean()) * np.exp(log_mean + LOG_SD**2 / 2)
     return (limit / truth(logit, 0)).mean() - 1
 
@@ -46,7 +47,7 @@ def replicate(species, noise, interactions, seed):
         rng.normal(0, noise, (2, N_YEARS, len(AREAS)))[:, year, area],
     )
     is_positive = rng.random(len(year)) < special.expit(SPECIES[species] + effects + patches[0])
-    cpue = is_positive * rng.lognormal(0.5 * effects + patches[1], LOG_SD)
+    cpue = is_positive * rng.lognormal(POSITIVE_SHARE * effects + patches[1], LOG_SD)
     sets = pd.DataFrame({"year": year, "area": area, "cpue": cpue})
     try:
         years = fit_index(sets, {"area": "category"}, year_interactions=interactions).estimates
