@@ -12,6 +12,10 @@ class SettingsError(SandbarError):
     """Settings that cannot work."""
 
 
+class TooWideError(SettingsError):
+    """A model with more levels or columns than the limits allow."""
+
+
 class InputError(SandbarError):
     """A file or a value that cannot be read."""
 

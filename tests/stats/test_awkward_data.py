@@ -21,8 +21,10 @@ methods = st.fixed_dictionaries(
         "model": one_of("delta_lognormal lognormal"),
         "selection": one_of("backward forward none"),
         "year_interactions": one_of("none deviance likelihood_ratio"),
+        "back_transform": one_of("finney plain"),
+        "variance": one_of("delta jackknife"),
         "covariance": one_of("none pearson"),
-        "presence": st.fixed_dictionaries({"data": one_of("rows cells"), "dispersion": one_of("fixed estimated")}),
+        "presence": st.fixed_dictionaries({"data": one_of("rows cells"), "dispersion": one_of("fixed estimated auto")}),
         "positive": st.fixed_dictionaries({"weights": one_of("equal observed")}),
     }
 )

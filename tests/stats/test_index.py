@@ -78,6 +78,19 @@ def test_the_lognormal_model_by_hand():
     assert first["estimate"] == pytest.approx(np.e * g(5 / 8 * 0.75, 4) - 1)
 
 
+def test_the_plain_back_transformation_by_hand():
+    first = fit_index(by_hand(), presence={"dispersion": "fixed"}, back_transform="plain").estimates.iloc[0]
+    assert [first["positive_mean"], first["cv"] ** 2] == pytest.approx([np.exp(1.75), 0.75 + 1.5**2 / 8 + 0.25])
+
+
+def test_a_lognormal_index_can_drop_its_zeros():
+    dropped = fit_index(by_hand(), model="lognormal", zeros="drop").estimates
+    assert dropped["log_mean"][0] == pytest.approx(np.log([2, 1 + np.e**2]).mean())
+    assert list(dropped["n"]) == [4, 3, 0, 3, 2]
+    with pytest.raises(SettingsError, match="only a lognormal"):
+        fit_index(by_hand(), zeros="drop")
+
+
 def test_influence_by_hand():
     """Area b doubles the catch, and has a quarter, a half and then three quarters of the sets."""
     areas = {2001: "aaab", 2002: "aabb", 2003: "abbb"}
@@ -173,6 +186,9 @@ def test_each_health_check_fails_on_its_own_fault_and_not_on_sound_data():
     assert "bias_correction" in failing_checks(sound.eval("cpue = 1000 * cpue"), model="lognormal")
     assert "peels_fitted" in failing_checks(sound, retrospective=7)
     assert "variance_at_zero" in failing_checks(sound, positive={"random": ["year:area", "year:gear", "year:depth"]})
+    changed = np.where((sound["year"] > 2003) ^ (sound.index % 50 == 0), "circle", "j")
+    assert "confounded_with_year" in failing_checks(sound.assign(gear=changed))
+    assert "curvature" in failing_checks(sound.eval("cpue = cpue * exp((depth / 60) ** 2)"))
     patchy = simulated_sets(per_year=600, noise=1).assign(depth=1.0)
     assert "overdispersion" in failing_checks(patchy, presence={"data": "cells"})
     assert "convergence" in failing_checks(sound.assign(depth=sound["depth"] + 100 * (sound["cpue"] > 0)))

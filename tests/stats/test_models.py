@@ -6,7 +6,8 @@ import statsmodels.api as sm
 import statsmodels.formula.api as smf
 from simulated import simulated_sets
 
-from sandbar.stats import fit_model
+from sandbar.stats import fit_index, fit_model
+from sandbar.stats.curves import Curve
 
 
 def positives(**options):
@@ -69,3 +70,30 @@ def test_a_variance_can_be_exactly_zero_and_is_then_not_counted():
     assert fit.variance_components()["variance"][0] == 0
     assert fit.statistics()["aic"] == pytest.approx(fit_model(sets, "y", ["year", "area"]).m2_res_loglik + 2)
     assert fit.least_squares_means("year")["df"].iloc[0] == (8 - 1) * (4 - 1)
+
+
+def test_a_spline_has_the_basis_of_rs_ns():
+    x = np.array([1.0, 2, 4, 7, 8, 12, 20])
+    basis = Curve.of(x, spline=3).columns(x, np.ones(7), is_centred=False).values
+    # R 4.2.2: splines::ns(x, df = 3)[c(2, 5, 7), ]
+    theirs = [
+        [-0.0955813, 0.2288709, -0.1307834],
+        [0.2669151, 0.5219350, -0.2625343],
+        [-0.1621622, 0.3783784, 0.7837838],
+    ]
+    assert basis[[1, 4, 6]] == pytest.approx(np.array(theirs), abs=1e-7)
+
+
+def test_curves_and_their_interactions_are_reported_in_own_units_and_averaged_by_column():
+    sets = positives().assign(tide=lambda rows: 5 + np.sin(rows.index))
+    theirs = smf.ols("y ~ C(year) + gear * (depth + I(depth ** 2)) + tide * (depth + I(depth ** 2))", sets).fit()
+    factors = {"gear": "category", "depth": {"degree": 2}, "tide": "continuous"}
+    terms = {"fixed": ["gear", "depth", "tide", "gear:depth", "depth:tide"]}
+    fit = fit_index(sets, factors, selection="none", positive=terms, back_transform="plain")
+    for ours, expected in (("coefficient", theirs.params), ("se", theirs.bse)):
+        assert sorted(fit.coefficients[ours]) == pytest.approx(sorted(expected), rel=1e-7)
+
+    theirs = smf.ols("y ~ 0 + C(year) + depth + I(depth ** 2)", sets).fit()
+    mean = theirs.params.iloc[:8] + theirs.params.iloc[8:] @ theirs.model.exog[:, 8:].mean(axis=0)
+    fit = fit_index(sets, {"depth": {"degree": 2}}, selection="none", back_transform="plain")
+    assert list(fit.estimates["estimate"]) == pytest.approx(list(np.exp(mean + theirs.scale / 2)))

@@ -1,6 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
+from pasting import pasted
 from simulated import FACTORS, simulated_sets
 
 from sandbar.errors import SettingsError
@@ -26,18 +29,51 @@ def test_the_true_terms_are_chosen(selection):
 def test_terms_that_cannot_work_are_passed_over_with_the_reason(selection):
     sets = simulated_sets()
     sets["era"] = sets["year"] > 2003
-    sets["bait"] = np.where((sets["cpue"] == 0) & (sets.index % 9 == 0), "none", "squid")
+    sets["station"] = sets.index % 300
     sets["vessel"] = np.where(sets["year"] == 2000, "old", np.where(sets.index % 2, "new", "newer"))
-    fit = fit_index(sets, dict.fromkeys(["era", "bait", "vessel", "area"], "category"), selection=selection)
-    expected = {"era": "aliased", "bait": "separated", "vessel": "inestimable"}
+    fit = fit_index(sets, dict.fromkeys(["era", "station", "vessel", "area"], "category"), selection=selection)
+    expected = {"era": "aliased", "station": "too_wide", "vessel": "inestimable"}
     assert decisions(fit, "presence").items() >= expected.items()
     assert set(terms(fit, "presence")) == {"year", "area"}
 
 
-def test_a_fixed_term_that_is_separated_names_the_level_and_the_rule():
-    sets = simulated_sets().eval("cpue = cpue * (area != 'c')")
-    with pytest.raises(SettingsError, match=r"level 'c' of area; the rule \{column: area, not_in: \['c'\]\}"):
-        fit_index(sets, FACTORS, selection="none")
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"selection": "none"}, "era, which is aliased"),
+        ({"positive": {"fixed": ["area", "gear", "area:gear"]}}, "no set has a catch at level 'c:j' of area:gear"),
+        ({"presence": {"fixed": ["area"], "random": ["era", "year:area"]}}, "random holds era"),
+    ],
+)
+def test_a_fixed_term_that_cannot_work_fails_with_a_remedy_that_does(settings, words):
+    sets = simulated_sets().eval("cpue = cpue * (area != 'c' or gear != 'j')").eval("era = year > 2003")
+    settings = settings | {"factors": FACTORS | {"era": "category"}}
+    with pytest.raises(SettingsError, match=words) as refusal:
+        fit_index(sets, **settings)
+    assert "area" in terms(fit_index(sets, **pasted(settings, str(refusal.value))), "presence")
+
+
+@pytest.mark.parametrize("selection", ["backward", "forward"])
+def test_the_coarser_factor_has_its_turn_once_the_finer_has_lost(selection):
+    sets = simulated_sets(per_year=100)
+    sets = sets.assign(station=sets["area"] + (sets.index % 40).astype(str))
+    fit = fit_index(sets, dict.fromkeys(["area", "station"], "category"), selection=selection, alpha=1e-12)
+    tried = fit.selection_steps.query("submodel == 'positive' and term != 'year' and p_value >= 0")
+    assert list(dict.fromkeys(tried["term"])) == ["station", "area"]
+    assert set(terms(fit, "positive")) == {"year", "area"}
+
+
+def test_a_factor_with_a_stuck_level_is_judged_by_its_likelihood_ratio_on_all_the_sets():
+    sets = simulated_sets().eval("cpue = cpue * (area != 'c')").eval("hit = 1 * (cpue > 0)")
+    with_area, without = (
+        smf.glm(f"hit ~ C(year){more}", sets, family=sm.families.Binomial()).fit(maxiter=30) for more in (" + area", "")
+    )
+    for selection in ("backward", "forward"):
+        fit = fit_index(
+            sets, {"area": "category"}, selection=selection, year_first=True, presence={"dispersion": "fixed"}
+        )
+        row = fit.selection_steps.query("submodel == 'presence' and term == 'area'").iloc[0]
+        assert [row["chi_square"], row["num_df"]] == pytest.approx([without.deviance - with_area.deviance, 3])
 
 
 def test_year_is_added_after_it_loses_and_goes_first_if_asked():

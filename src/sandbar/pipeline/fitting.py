@@ -113,7 +113,7 @@ def _fit(index_id: str, index: Index, sets: Relation, levels: Relation) -> dict[
             names = [level for level, _ in ordered.order("level_order, level").fetchall()]
             data[name] = pd.Categorical(values.to_pandas(), categories=names)
 
-    fit = IndexFit(data, {name: factor.type for name, factor in index.factors.items()}, index)
+    fit = IndexFit(data, index.factors, index)
     results = packed_results(fit)
     say(f"{index_id}: fitted to {len(data):,} sets in {time.perf_counter() - started:.1f} s")
     versions = {name: metadata.version(name) for name in PACKAGES} | {"python": platform.python_version()}

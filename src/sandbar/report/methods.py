@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from sandbar.report.data import ReportData
-from sandbar.survey.schema import Factor
+from sandbar.stats.method import Factor
 
 Settings = dict[str, Any]
 BOUNDS = {"min": "at least", "above": "above", "max": "at most", "below": "below"}

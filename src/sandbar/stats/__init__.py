@@ -4,15 +4,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sandbar.stats.fit import ModelFit
+    from sandbar.stats.classic.fit import ModelFit
+    from sandbar.stats.classic.models import fit_model
     from sandbar.stats.index import IndexFit, fit_index
-    from sandbar.stats.models import fit_model
     from sandbar.stats.targeting import Targeting, stephens_maccall
 
 __all__ = ["IndexFit", "ModelFit", "Targeting", "fit_index", "fit_model", "stephens_maccall"]
 
 
-_MODULES = {"IndexFit": "index", "fit_index": "index", "ModelFit": "fit", "fit_model": "models"}
+_MODULES = {"IndexFit": "index", "fit_index": "index", "ModelFit": "classic.fit", "fit_model": "classic.models"}
 
 
 def __getattr__(name: str) -> Any:

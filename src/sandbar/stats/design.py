@@ -2,39 +2,56 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import combinations, product
+from math import prod
 
 import numpy as np
 from scipy import linalg, sparse
 
-from sandbar.errors import SettingsError
+from sandbar.errors import TooWideError
+from sandbar.stats.curves import Columns
 from sandbar.stats.method import variables_of
 from sandbar.stats.sample import Array, Sample, group_ids
 
 INTERCEPT = "(intercept)"
+MAX_LEVELS = 200
+MAX_RANDOM_LEVELS = 5000
 MAX_COLUMNS = 3000
 RANK_TOLERANCE = 1e-10
 
 
 @dataclass(frozen=True)
 class Block:
-    """The columns of one term. Each pattern has one non-zero entry among them."""
+    """The columns of one term: those of its covariates, for each cell of its categories."""
 
     term: str
-    categories: list[str]
-    covariates: list[str]
-    column_of_pattern: Array
-    entries: Array
-    codes: dict[str, Array]  # each column's level of each category
-    width: int
+    codes: dict[str, Array]  # each cell's level of each category
+    covariates: dict[str, Columns]
+    cell_of_pattern: Array
+    n_cells: int
+
+    @property
+    def width(self) -> int:
+        return self.n_cells * prod(len(columns.labels) for columns in self.covariates.values())
+
+    @cached_property
+    def entries(self) -> Array:
+        """Each pattern's values in the columns of its cell."""
+        ones = np.ones((len(self.cell_of_pattern), 1))
+        return reduce(row_products, (columns.values for columns in self.covariates.values()), ones)
 
     def contains(self, other: "Block") -> bool:
-        return set(self.covariates) == set(other.covariates) and set(self.categories) > set(other.categories)
+        return set(self.covariates) == set(other.covariates) and set(self.codes) > set(other.codes)
 
 
-def independent_columns(gram: Array, sizes: Array | None = None) -> Array:
-    """The columns that add to the rank, taken from left to right."""
-    sizes = np.diag(gram) if sizes is None else sizes
+def row_products(left: Array, right: Array) -> Array:
+    """Each column of one matrix times each of the other."""
+    return (left[:, :, None] * right[:, None, :]).reshape(len(left), -1)
+
+
+def independent_columns(gram: Array, sizes: Array) -> Array:
+    """The columns that add to the rank, taken from left to right. What is tiny beside its size is rounding."""
     factor = np.zeros_like(gram)
     kept: list[int] = []
     for column in range(len(gram)):
@@ -46,11 +63,11 @@ def independent_columns(gram: Array, sizes: Array | None = None) -> Array:
     return np.array(kept, dtype=int)
 
 
-def cross_product(matrix: sparse.csr_array, weights: Array) -> Array:
-    """M' diag(weights) M."""
+def cross_product(matrix: sparse.csr_array, weights: Array, left: sparse.csr_array | None = None) -> Array:
+    """M' diag(weights) M, or with another matrix on the left."""
     data = matrix.data * np.repeat(weights, np.diff(matrix.indptr))
     weighted = sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
-    return (matrix.T @ weighted).toarray()
+    return ((matrix if left is None else left).T @ weighted).toarray()
 
 
 class Design:
@@ -66,18 +83,14 @@ class Design:
         self.n_rows = self.total(sample.n_rows)
         # Main effects come first, so that it is an interaction that loses its dependent columns.
         ordered = sorted(fixed, key=lambda term: len(variables_of(term)))
-        self.fixed = [self._block(term) for term in (INTERCEPT, *ordered)]
-        self.random = [self._block(term) for term in random]
-        width = sum(block.width for block in self.fixed + self.random)
-        if width > MAX_COLUMNS:
-            raise SettingsError(
-                f"a model of {' + '.join((*fixed, *random))} has {width} columns and the limit is "
-                f"{MAX_COLUMNS}; merge levels or leave an interaction out"
-            )
+        self.fixed = [self._block(term, fixed) for term in (INTERCEPT, *ordered)]
+        self.random = [self._block(term, None) for term in random]
+        self._check_width()
         self.owner = np.repeat(np.arange(len(self.fixed)), [block.width for block in self.fixed])
-        every_column = self._matrix(self.fixed)
+        every_column = self.matrix(self.fixed)
         self._gram = cross_product(every_column, self.n_rows)
-        self.kept = independent_columns(self._gram)
+        self.sizes = np.maximum(np.diag(self._gram), self._rows_by_column(self.fixed))
+        self.kept = independent_columns(self._gram, self.sizes)
         self.x = every_column[:, self.kept]
         self.rank = len(self.kept)
 
@@ -85,24 +98,55 @@ class Design:
         """Sums a value of each group over each pattern."""
         return np.bincount(self.pattern_of_group, by_group)
 
+    def matrix(self, blocks: Sequence[Block]) -> sparse.csr_array:
+        starts = np.cumsum([0, *(block.width for block in blocks)])
+        columns = [
+            start + block.cell_of_pattern[:, None] * block.entries.shape[1] + np.arange(block.entries.shape[1])
+            for start, block in zip(starts, blocks, strict=False)
+        ]
+        entries = np.hstack([block.entries for block in blocks])
+        pointers = np.arange(self.n_patterns + 1) * entries.shape[1]
+        return sparse.csr_array((entries.ravel(), np.hstack(columns).ravel(), pointers), (self.n_patterns, starts[-1]))
+
     @cached_property
-    def xz(self) -> sparse.csr_array:
-        return sparse.hstack([self.x, self._matrix(self.random)], format="csr") if self.random else self.x
+    def by_width(self) -> list[Block]:
+        """The random terms, the widest first. Its cross-product is diagonal, so it can have thousands of levels."""
+        widest = max(self.random, key=lambda block: block.width)
+        return [widest, *(block for block in self.random if block is not widest)]
+
+    @cached_property
+    def wide(self) -> sparse.csr_array:
+        return self.matrix(self.by_width[:1])
+
+    @cached_property
+    def narrow(self) -> sparse.csr_array:
+        """The fixed columns, and those of every random term but the widest."""
+        others = self.by_width[1:]
+        return sparse.hstack([self.x, self.matrix(others)], format="csr") if others else self.x
 
     @cached_property
     def aliases(self) -> Array:
         """Every column as a combination of the kept ones."""
         kept_rows = self._gram[self.kept]
-        return linalg.cho_solve(linalg.cho_factor(kept_rows[:, self.kept]), kept_rows)
+        aliases = linalg.cho_solve(linalg.cho_factor(kept_rows[:, self.kept]), kept_rows)
+        aliases[:, self.kept] = np.eye(self.rank)
+        return np.where(np.abs(aliases) < 1e-9, 0, aliases)
 
     @cached_property
     def rank_added(self) -> list[int]:
         """The rank that each random term adds to the fixed terms and the random ones before it."""
         if not self.random:
             return []
-        added = independent_columns(cross_product(self.xz, self.n_rows)) - self.rank
-        owner = np.repeat(np.arange(len(self.random)), [block.width for block in self.random])
-        return np.bincount(owner[added[added >= 0]], minlength=len(self.random)).tolist()
+        widest, *others = self.by_width
+        gram, crossed = cross_product(self.narrow, self.n_rows), cross_product(self.narrow, self.n_rows, self.wide)
+        diagonal = self.wide.power(2).T @ self.n_rows
+        is_used = diagonal > RANK_TOLERANCE * self._rows_by_column([widest])
+        beyond_widest = gram - crossed[is_used].T @ (crossed[is_used] / diagonal[is_used, None])
+        sizes = np.maximum(np.diag(gram), np.concatenate([self.sizes[self.kept], self._rows_by_column(others)]))
+        ends = self.rank + np.cumsum([0, *(block.width for block in others)])
+        without, besides = (np.searchsorted(independent_columns(each, sizes), ends) for each in (gram, beyond_widest))
+        at = [block is widest for block in self.random].index(True)
+        return np.diff([*without[: at + 1], *(besides[at:] + is_used.sum())]).tolist()
 
     def denominator_df(self, term: str) -> int:
         """Containment degrees of freedom, which are the residual ones where nothing is random."""
@@ -114,61 +158,46 @@ class Design:
         ]
         return min(containing, default=self.sample.n - self.rank - sum(self.rank_added))
 
-    def mean_contrasts(self, variable: str, weights: str) -> tuple[Array, Array, Array]:
-        """The levels of a variable, the rows that give their least-squares means, and which are estimable."""
-        levels = np.unique(self.patterns.codes[variable])
-        rows = np.hstack([self._mean_weights(block, variable, levels, weights) for block in self.fixed])
-        size = np.sqrt(np.diag(self._gram) / self.sample.n).clip(min=1e-300)
-        gap = np.abs(rows - rows[:, self.kept] @ self.aliases) / size
-        return self.patterns.values[variable][levels], rows[:, self.kept], gap.max(axis=1) < 1e-6
-
-    def type3_contrast(self, position: int) -> Array:
-        """SAS's type 3 hypothesis for a fixed term, which is also defined when cells are empty."""
-        own = self.owner == position
-        above = np.array([block.contains(self.fixed[position]) for block in self.fixed])[self.owner]
-        aliases = np.where(np.abs(self.aliases) < 1e-9, 0, self.aliases)
-        free_of_others = linalg.null_space(aliases[:, ~(own | above)].T, rcond=1e-9).T
-        of_containing = linalg.null_space(aliases[:, ~above].T, rcond=1e-9).T
-        if not len(of_containing):
-            return free_of_others
-        overlap = (of_containing @ aliases) @ (free_of_others @ aliases).T
-        return linalg.null_space(overlap, rcond=1e-9).T @ free_of_others
-
     def level_names(self, block: Block) -> list[str]:
-        labels = [self.patterns.values[name][block.codes[name]] for name in block.categories]
-        return [":".join(str(label[column]) for label in labels) for column in range(block.width)]
+        levels = [self.patterns.values[name][codes] for name, codes in block.codes.items()]
+        shapes = list(product(*(columns.labels for columns in block.covariates.values())))
+        return [
+            ":".join([*(str(each[cell]) for each in levels), *filter(None, shape)])
+            for cell in range(block.n_cells)
+            for shape in shapes
+        ]
 
-    def _block(self, term: str) -> Block:
+    def _block(self, term: str, fixed: Sequence[str] | None) -> Block:
+        """`fixed` is None for a random term."""
         names = [] if term == INTERCEPT else variables_of(term)
-        covariates = [name for name in names if name in self.patterns.continuous]
-        categories = [name for name in names if name not in covariates]
+        curves = {name: self.patterns.curves[name] for name in sorted(names) if name in self.patterns.curves}
+        categories = {name: self.patterns.codes[name] for name in names if name not in curves}
         # The first level is put last, so it is the one dropped and serves as the reference.
-        codes = [self.patterns.codes[name] for name in categories]
-        rotated = [np.where(code == code.min(), code.max() + 1, code) for code in codes]
-        columns, members = group_ids(rotated, self.n_patterns)
-        entries = np.ones(self.n_patterns)
-        for name in covariates:
-            entries = entries * self.patterns.column(name)
-        levels = {name: self.patterns.codes[name][members] for name in categories}
-        return Block(term, categories, covariates, columns, entries, levels, len(members))
+        rotated = [np.where(code == code.min(), code.max() + 1, code) for code in categories.values()]
+        cells, members = group_ids(rotated, self.n_patterns)
+        # With all its margins in the model, centring a term changes only the rounding.
+        present = {frozenset(), *(frozenset(variables_of(each)) for each in fixed or [])}
+        margins = {frozenset([*categories, *part]) for n in range(len(curves)) for part in combinations(curves, n)}
+        is_centred = self.patterns.centres_slopes or margins <= present
+        covariates = {
+            name: curve.random_slope(self.patterns.column(name), self.n_rows)
+            if fixed is None
+            else curve.columns(self.patterns.column(name), self.n_rows, is_centred)
+            for name, curve in curves.items()
+        }
+        return Block(term, {name: code[members] for name, code in categories.items()}, covariates, cells, len(members))
 
-    def _matrix(self, blocks: list[Block]) -> sparse.csr_array:
-        starts = np.cumsum([0, *(block.width for block in blocks)])
-        columns = np.column_stack([block.column_of_pattern for block in blocks]) + starts[:-1]
-        entries = np.column_stack([block.entries for block in blocks])
-        pointers = np.arange(self.n_patterns + 1) * len(blocks)
-        return sparse.csr_array((entries.ravel(), columns.ravel(), pointers), (self.n_patterns, starts[-1]))
+    def _rows_by_column(self, blocks: Sequence[Block]) -> Array:
+        by_cell = [(np.bincount(block.cell_of_pattern, self.n_rows), block.entries.shape[1]) for block in blocks]
+        return np.concatenate([np.empty(0), *(np.repeat(rows, times) for rows, times in by_cell)])
 
-    def _mean_weights(self, block: Block, variable: str, levels: Array, weights: str) -> Array:
-        averaged = [name for name in block.categories if name != variable]
-        if weights == "equal":
-            n_cells = np.prod([len(np.unique(block.codes[name])) for name in averaged])
-            shares = np.full(block.width, 1 / n_cells)
-        else:
-            cells, _ = group_ids([block.codes[name] for name in averaged], block.width)
-            shares = np.bincount(cells[block.column_of_pattern], self.n_rows)[cells] / self.sample.n
-        for name in block.covariates:
-            shares = shares * np.average(self.patterns.column(name), weights=self.n_rows)
-        if variable in block.categories:
-            return (levels[:, None] == block.codes[variable]) * shares
-        return np.tile(shares, (len(levels), 1))
+    def _check_width(self) -> None:
+        plain = [block for block in self.random if ":" not in block.term]
+        for blocks, limit in ((self.fixed, MAX_LEVELS), (plain, MAX_RANDOM_LEVELS)):
+            for block in blocks:
+                if ":" not in block.term and block.n_cells > limit:
+                    raise TooWideError(f"{block.term} has {block.n_cells:,} levels and the limit is {limit:,}")
+        width = sum(block.width for block in self.fixed + self.random) - max((b.width for b in plain), default=0)
+        if width > MAX_COLUMNS:
+            terms = " + ".join(block.term for block in self.fixed[1:] + self.random)
+            raise TooWideError(f"a model of {terms} has {width:,} columns and the limit is {MAX_COLUMNS:,}")

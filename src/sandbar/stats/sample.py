@@ -1,6 +1,6 @@
 """Rows reduced to groups that every model treats alike, so that a fit costs groups and not sets."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sandbar.errors import InputError, SettingsError
+from sandbar.errors import InputError
+from sandbar.stats.curves import Curve
+from sandbar.stats.method import Factor
 
 Array = NDArray[Any]
-
-MAX_LEVELS = 200
 
 
 def group_ids(codes: Iterable[Array], size: int) -> tuple[Array, Array]:
@@ -42,28 +42,47 @@ class Variables:
 
     codes: dict[str, Array]
     values: dict[str, Array]
-    continuous: frozenset[str]
+    curves: dict[str, Curve]  # of the continuous ones
+    centres_slopes: bool = False  # even where that makes another model than the one written
 
     @classmethod
-    def from_frame(cls, frame: pd.DataFrame, names: Iterable[str], continuous: Collection[str]) -> Self:
-        codes, values = {}, {}
-        for name in names:
+    def from_frame(cls, frame: pd.DataFrame, factors: Mapping[str, Factor]) -> Self:
+        codes, values, curves = {}, {}, {}
+        for name, factor in factors.items():
             codes[name], distinct = pd.factorize(frame[name], sort=True)
             if (codes[name] < 0).any():
                 raise InputError(f"'{name}' has missing values; remove those rows first")
-            values[name] = finite_numbers(distinct, name) if name in continuous else np.asarray(distinct)
-            if name not in continuous and len(distinct) > MAX_LEVELS:
-                raise SettingsError(
-                    f"'{name}' has {len(distinct)} levels and the limit is {MAX_LEVELS}; "
-                    "make it continuous, or band it with `breaks`"
-                )
-        return cls(codes, values, frozenset(continuous))
+            values[name] = np.asarray(distinct)
+            if factor.type == "continuous":
+                values[name] = finite_numbers(distinct, name)
+                curves[name] = Curve.of(values[name][codes[name]], factor.degree, factor.spline)
+        return cls(codes, values, curves)
+
+    def centred(self, has_catch: Array) -> Self:
+        """With slopes that turn about each covariate's mean, which no level without a catch may move."""
+        counts = np.ones(len(has_catch), dtype=bool)
+        for name in self.codes.keys() - self.curves.keys():
+            counts &= np.bincount(self.codes[name], has_catch)[self.codes[name]] > 0
+        curves = {}
+        for name, curve in self.curves.items():
+            values = self.column(name)[counts]
+            curves[name] = replace(curve, pivot=values.mean() if np.ptp(values) else values[0])
+        return replace(self, curves=curves, centres_slopes=True)
 
     def take(self, rows: Array) -> Self:
         return replace(self, codes={name: code[rows] for name, code in self.codes.items()})
 
     def column(self, name: str) -> Array:
         return self.values[name][self.codes[name]]
+
+    def n_cells(self, *names: str) -> int:
+        """How many combinations of these variables occur."""
+        codes = [self.codes[name] for name in names]
+        return len(group_ids(codes, len(codes[0]))[1])
+
+    def is_finer(self, name: str, other: str) -> bool:
+        """Whether the levels of one category split those of another variable."""
+        return name not in self.curves and 1 < self.n_cells(other) < self.n_cells(name) == self.n_cells(name, other)
 
 
 def finite_numbers(values: Any, name: str) -> Array:

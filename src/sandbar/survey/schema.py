@@ -1,12 +1,11 @@
 """The keys of survey.yml."""
 
 import re
-from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from sandbar.stats.method import Method, Settings, as_list
+from sandbar.stats.method import Factor, Method, Settings, as_list
 
 Texts = Annotated[list[str], BeforeValidator(as_list)]
 SomeTexts = Annotated[Texts, Field(min_length=1)]
@@ -99,35 +98,6 @@ class Rule(Bounds):
         if not self.has_bounds and self.allowed is None and self.not_in is None:
             raise ValueError("a rule needs one of min, max, above, below, in and not_in")
         return self
-
-
-class Factor(Settings):
-    type: Literal["category", "continuous"] = "category"
-    column: str | None = None
-    breaks: Annotated[list[float], BeforeValidator(as_list), Field(min_length=1)] | None = None
-    includes: Literal["lower", "upper"] = "lower"
-    missing: str | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_type(cls, value: Any) -> Any:
-        return value if isinstance(value, dict | cls) else {"type": value}
-
-    @model_validator(mode="after")
-    def _be_one_kind(self) -> Self:
-        if self.type == "continuous" and (self.breaks or self.missing):
-            raise ValueError("a continuous factor takes neither breaks nor missing")
-        if any(low >= high for low, high in pairwise(self.breaks or [])):
-            raise ValueError("breaks must increase")
-        return self
-
-    def band_labels(self) -> list[str] | None:
-        if not self.breaks:
-            return None
-        edges = [f"{edge:.12g}" for edge in self.breaks]
-        if self.includes == "lower":
-            return [f"<{edges[0]}", *(f"{low} to <{high}" for low, high in pairwise(edges)), f"{edges[-1]}+"]
-        return [f"<={edges[0]}", *(f">{low} to {high}" for low, high in pairwise(edges)), f">{edges[-1]}"]
 
 
 class Cpue(Settings):

@@ -1,15 +1,15 @@
 """Why a standardized index differs from the nominal one, after Bentley et al. (2012)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from sandbar.errors import SandbarError
-from sandbar.stats.combine import combine
-from sandbar.stats.fit import ModelFit
+from sandbar.stats.classic.combine import combine
+from sandbar.stats.classic.fit import ModelFit
+from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.method import YEAR, Method, variables_of
-from sandbar.stats.selection import Selection
 
 
 def annual_influence(fit: ModelFit) -> pd.DataFrame:
@@ -20,7 +20,7 @@ def annual_influence(fit: ModelFit) -> pd.DataFrame:
     term_of_column = np.array([block.term for block in design.fixed])[design.owner[design.kept]]
     rows = []
     for terms in _linked([block.term for block in design.fixed[1:]]):
-        contribution = design.x @ np.where(np.isin(term_of_column, terms), fit.beta, 0)
+        contribution = design.x @ np.where(np.isin(term_of_column, terms), fit.design_beta, 0)
         by_year = np.bincount(year_of_pattern, n_sets * contribution) / np.bincount(year_of_pattern, n_sets)
         influence = np.exp(by_year - np.average(contribution, weights=n_sets))
         rows += [(" + ".join(terms), year, value) for year, value in zip(years, influence, strict=True)]
@@ -49,26 +49,24 @@ def _linked(terms: list[str]) -> list[list[str]]:
     return groups
 
 
-def step_series(selections: Sequence[Selection], method: Method) -> pd.DataFrame:
+def step_series(final: Mapping[str, SubmodelFit], method: Method, n_sets: int) -> pd.DataFrame:
     """The index with year alone, then with each term added to the submodels that chose it."""
-    fixed = [term for chosen in selections for term in chosen.fixed if term != YEAR]
+    fixed = [term for fit in final.values() for term in fit.fixed if term != YEAR]
     fixed.sort(key=lambda term: len(variables_of(term)))
-    order = list(dict.fromkeys([YEAR, *fixed, *(term for chosen in selections for term in chosen.random)]))
-    fits: dict[str, ModelFit] = {}
+    order = list(dict.fromkeys([YEAR, *fixed, *(term for fit in final.values() for term in fit.random)]))
+    method = method.model_copy(update={"variance": "delta"})  # No variance is shown.
+    fits: dict[str, SubmodelFit] = {}
     steps = []
     for step, term in enumerate(order):
         so_far = order[: step + 1]
         try:
-            for chosen in selections:
-                if term in (*chosen.fixed, *chosen.random):
-                    fits[chosen.part.name] = chosen.part.fit(
-                        [name for name in chosen.fixed if name in so_far],
-                        [name for name in chosen.random if name in so_far],
-                        near=chosen.fit,
-                    )
-            series = combine(fits, method)[[YEAR, "estimate", "scaled"]]
+            for name, fit in final.items():
+                if term in (*fit.fixed, *fit.random):
+                    terms = [[each for each in own if each in so_far] for own in (fit.fixed, fit.random)]
+                    fits[name] = fit if terms == [fit.fixed, fit.random] else fit.part.fit(terms[0], terms[1], fit)
+            series = combine(fits, method, n_sets)[[YEAR, "estimate", "scaled"]]
         except SandbarError:
             # A model on the way need not be fittable. Its step stays in the table, without values.
-            series = pd.DataFrame({YEAR: np.unique(selections[-1].part.sample.variables.column(YEAR))})
+            series = pd.DataFrame({YEAR: np.unique(final["positive"].part.sample.variables.column(YEAR))})
         steps.append(series.assign(step=step, term=term))
     return pd.concat(steps, ignore_index=True).reindex(columns=["step", "term", YEAR, "estimate", "scaled"])

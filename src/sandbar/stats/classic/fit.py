@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import prod
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from sandbar.errors import SettingsError
+from sandbar.stats.contrasts import mean_contrasts, to_own_units, type3_contrast
 from sandbar.stats.design import Design
 from sandbar.stats.sample import Array
 
@@ -22,14 +24,27 @@ class ModelFit:
     """A normal or binomial model, with or without random terms."""
 
     design: Design
-    beta: Array
-    unscaled_covariance: Array
+    design_beta: Array  # of the design's columns, whose covariates are centred and scaled
+    design_covariance: Array  # at a scale of 1
     scale: float  # the residual variance, or the binomial dispersion
     is_scale_fixed: bool
     eta: Array  # the linear predictor of each group, random effects included
     pearson_chi_square: float  # the generalized chi-square if there are random terms
     m2_res_loglik: float
     variance_ratios: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def beta(self) -> Array:
+        """In the covariates' own units."""
+        return self._to_own_units @ self.design_beta
+
+    @property
+    def unscaled_covariance(self) -> Array:
+        return self._to_own_units @ self.design_covariance @ self._to_own_units.T
+
+    @cached_property
+    def _to_own_units(self) -> Array:
+        return to_own_units(self.design)
 
     @property
     def residual_df(self) -> int:
@@ -61,13 +76,18 @@ class ModelFit:
 
     @property
     def selection_aic(self) -> float:
-        """The AIC of the papers' selection tables."""
+        """The AIC of the papers' backward selection tables."""
         if self.design.sample.is_binomial:
             return -2 * self.log_likelihood + 2 * self.design.rank
         return self.m2_res_loglik + 2 * (self.design.rank + 1)
 
     def variance_components(self) -> pd.DataFrame:
-        variances = {term: value * self.scale for term, value in self.variance_ratios.items()}
+        variances = {
+            block.term: self.variance_ratios[block.term]
+            * self.scale
+            * prod(columns.recipe[1, 0] ** 2 for columns in block.covariates.values())
+            for block in self.design.random
+        }
         variances["residual"] = self.scale
         return pd.DataFrame({"component": list(variances), "variance": list(variances.values())})
 
@@ -110,10 +130,14 @@ class ModelFit:
     def type3_tests(self) -> pd.DataFrame:
         """Wald tests of each fixed term. A term that others fully explain has no degrees of freedom."""
         rows = []
+        # The test of a category beside its interaction with a covariate is made where the slopes turn.
+        beta, covariance = self.design_beta, self.design_covariance
+        if not self.design.patterns.centres_slopes:
+            beta, covariance = self.beta, self.unscaled_covariance
         for position, block in enumerate(self.design.fixed[1:], start=1):
-            contrast = self.design.type3_contrast(position)
-            effect, num_df = contrast @ self.beta, len(contrast)
-            wald = effect @ np.linalg.solve(contrast @ self.unscaled_covariance @ contrast.T, effect)
+            contrast = type3_contrast(self.design, position)
+            effect, num_df = contrast @ beta, len(contrast)
+            wald = effect @ np.linalg.solve(contrast @ covariance @ contrast.T, effect)
             chi_square = ratio(float(wald), self.scale) if num_df else np.nan
             f_value, den_df = ratio(chi_square, num_df), self.design.denominator_df(block.term)
             p_values = special.fdtrc(num_df, den_df, f_value), special.chdtrc(num_df, chi_square)
@@ -123,11 +147,12 @@ class ModelFit:
 
     def least_squares_means(self, variable: str, weights: str = "equal") -> pd.DataFrame:
         """The link-scale mean of each level, with its standard error and degrees of freedom."""
-        levels, contrast, is_estimable = self.design.mean_contrasts(variable, weights)
+        codes, contrast, is_estimable = mean_contrasts(self.design, variable, weights)
+        levels = self.design.patterns.values[variable][codes]
         if not is_estimable.all():
             raise SettingsError(f"the mean of {variable} {levels[~is_estimable][0]} is not estimable")
-        variance = self.scale * ((contrast @ self.unscaled_covariance) * contrast).sum(axis=1)
-        means = {"mean": contrast @ self.beta, "se": np.sqrt(variance)}
+        variance = self.scale * ((contrast @ self.design_covariance) * contrast).sum(axis=1)
+        means = {"mean": contrast @ self.design_beta, "se": np.sqrt(variance)}
         return pd.DataFrame({**means, "df": self.design.denominator_df(variable)}, index=levels)
 
     def _log_kernel(self) -> Array:

@@ -1,17 +1,14 @@
 """Refits without the last years, and Mohn's rho."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from sandbar.errors import SandbarError, TooLittleDataError
-from sandbar.stats.combine import combine
-from sandbar.stats.design import Design
+from sandbar.stats.classic.combine import combine
+from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.method import YEAR, Method
-from sandbar.stats.models import fit_design
-from sandbar.stats.sample import Array
-from sandbar.stats.selection import Selection
 
 SERIES_COLUMNS = [
     "peel",
@@ -29,14 +26,14 @@ SERIES_COLUMNS = [
 
 
 def peel_back(
-    selections: Sequence[Selection], full: pd.DataFrame, sampled_years: Array, method: Method
+    fits: Mapping[str, SubmodelFit], full: pd.DataFrame, n_by_year: pd.Series, method: Method
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The series of each peel, and a row for each peel with its relative difference or why it has none."""
     series, peels = [], []
-    for peel, year in enumerate(sampled_years[::-1][: method.retrospective], start=1):
+    for peel, year in enumerate(n_by_year.index[::-1][: method.retrospective], start=1):
         row = {"peel": peel, "first_year_removed": year}
         try:
-            peeled = _refit_before(selections, year, method)
+            peeled = combine(_refit_before(fits, year), method, int(n_by_year[n_by_year.index < year].sum()))
         except SandbarError as error:
             peels.append(row | {"message": str(error)})
             continue
@@ -50,23 +47,21 @@ def peel_back(
 @np.errstate(invalid="ignore", divide="ignore")
 def relative_difference(peeled: pd.DataFrame, full: pd.DataFrame) -> float:
     """In the peel's last year with an estimate, with both series scaled over the peel's years."""
-    mine = peeled["estimate"].to_numpy()
+    mine = peeled["estimate"].to_numpy()[np.isin(peeled[YEAR], full[YEAR])]
     theirs = full["estimate"].to_numpy()[np.isin(full[YEAR], peeled[YEAR])]
-    return float((mine[-1] / mine.mean()) / (theirs[-1] / theirs.mean()) - 1)
+    return float((mine[-1] / mine.mean()) / (theirs[-1] / theirs.mean()) - 1) if len(mine) else np.nan
 
 
-def _refit_before(selections: Sequence[Selection], year: int, method: Method) -> pd.DataFrame:
-    fits = {}
-    for chosen in reversed(selections):
-        remaining = chosen.part.sample.variables.column(YEAR) < year
-        sample = chosen.part.sample.take(remaining)
-        if chosen.part.name == "positive" and len(np.unique(sample.variables.codes[YEAR])) < 2:
+def _refit_before(fits: Mapping[str, SubmodelFit], year: int) -> dict[str, SubmodelFit]:
+    refits = {}
+    for name, fit in reversed(list(fits.items())):
+        remaining = fit.part.sample.variables.column(YEAR) < year
+        part = fit.part.take(remaining)
+        if name == "positive" and part.sample.variables.n_cells(YEAR) < 2:
             raise TooLittleDataError("fewer than two years with an estimate remain")
-        if not remaining.any():
-            continue
-        design = Design(sample, chosen.fixed, chosen.random)
-        if design.denominator_df(YEAR) < 1 and not chosen.part.is_scale_fixed:
-            raise TooLittleDataError(f"the {chosen.part.name} submodel has no degrees of freedom left")
-        start, ratios = chosen.fit.eta[remaining], chosen.fit.variance_ratios
-        fits[chosen.part.name] = fit_design(design, chosen.part.is_scale_fixed, start, ratios)
-    return combine(fits, method)
+        if remaining.any():
+            refits[name] = fit.refit(part, remaining)
+            model = refits[name].model
+            if model and not model.is_scale_fixed and model.design.denominator_df(YEAR) < 1:
+                raise TooLittleDataError(f"the {name} submodel has no degrees of freedom left")
+    return refits

@@ -1,0 +1,1 @@
+"""The papers' method: a delta-lognormal index from least-squares means, as SAS computes it."""

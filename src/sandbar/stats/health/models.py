@@ -1,0 +1,132 @@
+"""Checks of the fitted submodels."""
+
+import numpy as np
+
+from sandbar.errors import SandbarError
+from sandbar.stats import remedies
+from sandbar.stats.classic.combine import combine
+from sandbar.stats.classic.fit import ratio
+from sandbar.stats.classic.models import MAX_AUTO_DISPERSION
+from sandbar.stats.classic.obstacles import NOT_CONVERGED
+from sandbar.stats.health.check import Findings, Result, none_of
+from sandbar.stats.method import YEAR
+
+MAX_DISPERSION = 1.5
+MAX_SKEWNESS = 1.0
+MAX_EXCESS_KURTOSIS = 2.0
+MAX_LOG_VARIANCE = 3.0  # The bias correction is then a factor of about 4.5.
+MAX_FINNEY_INFLATION = 1.25
+LEAST_ODDS_AGAINST = 100
+
+
+def _passed_over(found: Findings, has_stalled: bool) -> list[str]:
+    return [
+        f"{term} ({name}, {obstacle.decision})"
+        for name, choice in found.choices.items()
+        for term, obstacle in choice.passed_over.items()
+        if not obstacle.is_harmless and (obstacle.decision == NOT_CONVERGED) == has_stalled
+    ]
+
+
+def convergence(found: Findings) -> Result:
+    remedy = "Merge sparse levels, band a covariate that foretells the catch, or take the term out of the candidates."
+    return none_of("The final models converged. Candidates that did not", _passed_over(found, True), remedy)
+
+
+def terms_passed_over(found: Findings) -> Result:
+    remedy = (
+        "Merge sparse levels, or remove them with a rule, so that the term can compete. "
+        "A factor that is too wide can be a random term."
+    )
+    return none_of("Terms that could not be tried", _passed_over(found, False), remedy)
+
+
+def variance_at_zero(found: Findings) -> Result:
+    models = {name: choice.fit.model for name, choice in found.choices.items() if choice.fit.model}
+    at_zero = [f"{term} ({name})" for name, fit in models.items() for term, v in fit.variance_ratios.items() if v == 0]
+    remedy = "Drop the random term: it explains nothing, yet uses up degrees of freedom."
+    return none_of("Variances estimated at zero", at_zero, remedy)
+
+
+def overdispersion(found: Findings) -> Result | None:
+    model = found.choices["presence"].fit.model if "presence" in found.choices else None
+    if model is None:
+        return None
+    dispersion = ratio(model.pearson_chi_square, model.residual_df)
+    message = f"Pearson chi-square over df of presence is {dispersion:.2f} (limit {MAX_DISPERSION})."
+    remedy = "Look for a missing factor or a year interaction. On single sets, look at the very unlikely catches."
+    return Result(not dispersion > MAX_DISPERSION, dispersion, message, remedy)
+
+
+def unlikely_catches(found: Findings) -> Result | None:
+    """Also of the fullest model, since one such set can have cost its factor a place in the final one."""
+    if "presence" not in found.choices:
+        return None
+    choice = found.choices["presence"]
+    part, odds = choice.part, np.zeros(len(choice.part.rows))
+    for fit in (choice.fit, choice.fullest):
+        against = np.where(part.response, -1, 1) * fit.eta[part.group_of_row]
+        # A cell of many sets may well hold one such catch.
+        odds_now = np.exp(against.clip(max=700)) / part.sample.trials[part.group_of_row]
+        odds = np.maximum(odds, odds_now * fit.stuck.is_free[part.group_of_row])
+    # Among n sets, odds of n to 1 add a whole unit to the dispersion. If it is large, lesser odds are listed too.
+    is_inflated = any(
+        fit.model and fit.model.pearson_chi_square > MAX_AUTO_DISPERSION * fit.model.residual_df
+        for fit in (choice.fit, choice.fullest)
+    )
+    limit = max(len(odds) / 10 if is_inflated else len(odds), LEAST_ODDS_AGAINST)
+    sets = [
+        f"{_name(found, part.rows[at])} ({found.data[YEAR].iloc[part.rows[at]]}, "
+        f"{'a' if part.response[at] else 'no'} catch at odds of 1 in {odds[at]:.2g})"
+        for at in np.argsort(-odds)[: (odds > limit).sum()]
+    ]
+    remedy = "Check those sets for a wrong depth, position or species. If they are right, band or curve the covariate."
+    return none_of("Sets whose outcome is very unlikely under the presence model", sets, remedy)
+
+
+def _name(found: Findings, row: int) -> str:
+    return f"set {found.data['set_id'].iloc[row]}" if "set_id" in found.data else f"row {found.data.index[row]}"
+
+
+def bias_correction(found: Findings) -> Result:
+    variance = found.choices["positive"].fit.scale
+    message = f"The residual variance on the log scale is {variance:.2f} (limit {MAX_LOG_VARIANCE})."
+    remedy = "Trust the trend rather than the level. With many zeros, prefer the delta-lognormal model."
+    return Result(variance <= MAX_LOG_VARIANCE, variance, message, remedy)
+
+
+def finney_df(found: Findings) -> Result | None:
+    """Finney's variance takes the residual variance to rest on the year effect's df, which a random term makes few."""
+    method, fits = found.method, {name: choice.fit for name, choice in found.choices.items()}
+    if method.back_transform != "finney" or method.variance != "delta":
+        return None
+    try:
+        plain = combine(fits, method.model_copy(update={"back_transform": "plain"}), len(found.data)).set_index(YEAR)
+    except SandbarError:
+        return None
+    inflation = (found.estimates.set_index(YEAR)["cv"] / plain["cv"]).dropna()
+    if inflation.empty:
+        return None
+    df = fits["positive"].year_means()["df"].iloc[0]
+    return Result(
+        inflation.median() <= MAX_FINNEY_INFLATION,
+        inflation.median(),
+        f"With Finney's function at {df} df, the CV is {inflation.median():.2f} times that of the plain "
+        f"back-transformation (limit {MAX_FINNEY_INFLATION}).",
+        f"To rest the CV on the residual df, {remedies.write('back_transform', 'plain')}.",
+    )
+
+
+def residual_normality(found: Findings) -> Result | None:
+    if not found.choices["positive"].fit.scale > 0:
+        return None
+    residuals = found.residuals.query("submodel == 'positive'")["residual"].to_numpy()
+    standard = (residuals - residuals.mean()) / residuals.std()
+    skewness, kurtosis = np.mean(standard**3), np.mean(standard**4) - 3
+    return Result(
+        bool(abs(skewness) <= MAX_SKEWNESS and abs(kurtosis) <= MAX_EXCESS_KURTOSIS),
+        skewness,
+        f"Log-scale residuals have skewness {skewness:.2f} (limit {MAX_SKEWNESS}) "
+        f"and excess kurtosis {kurtosis:.2f} (limit {MAX_EXCESS_KURTOSIS}).",
+        "Look at the QQ plot for outliers, which the bias correction is sensitive to.",
+    )
