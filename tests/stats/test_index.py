@@ -189,6 +189,8 @@ def test_each_health_check_fails_on_its_own_fault_and_not_on_sound_data():
     changed = np.where((sound["year"] > 2003) ^ (sound.index % 50 == 0), "circle", "j")
     assert "confounded_with_year" in failing_checks(sound.assign(gear=changed))
     assert "curvature" in failing_checks(sound.eval("cpue = cpue * exp((depth / 60) ** 2)"))
+    rare = sound.assign(area=sound.index // 8, cpue=sound["cpue"] * (sound.index // 8 % 5 == 0))
+    assert "underdispersion" in failing_checks(rare, presence={"random": ["area"]})
     patchy = simulated_sets(per_year=600, noise=1).assign(depth=1.0)
     assert "overdispersion" in failing_checks(patchy, presence={"data": "cells"})
     assert "convergence" in failing_checks(sound.assign(depth=sound["depth"] + 100 * (sound["cpue"] > 0)))

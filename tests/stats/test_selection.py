@@ -113,3 +113,10 @@ def test_targeting_by_hand():
     assert list(result.associations["coefficient"]) == pytest.approx([np.log(1 / 5), np.log(15)])
     assert result.cutoff == 0.75
     assert list(result.keep) == list(present["friend"])
+
+
+def test_a_covariate_that_foretells_the_catch_within_years_gives_way_to_year():
+    sets = simulated_sets().eval("cpue = (1 + depth) * (depth > 40 + 3 * (year - 2000))")
+    fit = fit_index(sets.eval("cpue = cpue * exp(sin(depth))"), FACTORS, selection="forward")
+    assert "depth" not in terms(fit, "presence")
+    assert "depth (presence, not_converged)" in fit.health.set_index("check_name")["message"]["convergence"]

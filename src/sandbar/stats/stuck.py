@@ -38,7 +38,8 @@ def find_stuck(outcomes: Sample, terms: Sequence[str], only_empty: bool = False)
     names = sorted(term for term in terms if term in variables.codes and term not in variables.curves)
     # Empty levels go first and full years next, so that an empty level cannot change what becomes of a year.
     rounds = [(names, False)] + ([] if only_empty else [([YEAR] * (YEAR in names), True), (names, True)])
-    is_free, levels = np.ones(len(outcomes.y), dtype=bool), []
+    is_free = np.ones(len(outcomes.y), dtype=bool)
+    levels: list[StuckLevel] = []
     while True:
         n_sets = outcomes.n_sets * is_free
         for factors, has_catch in rounds:

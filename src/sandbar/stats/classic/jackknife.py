@@ -60,7 +60,7 @@ def _positive_replicates(fit: SubmodelFit, method: Method, years: Array) -> Arra
     replicates = lognormal_mean(log_mean, s2, sigma2, df, method)
     # A year that loses its only catch has an index of zero.
     nothing = float(method.model == "lognormal")
-    for row in np.flatnonzero(is_alone):
+    for row in np.flatnonzero(is_alone).tolist():
         with suppress(SandbarError):  # A mean that is then inestimable keeps the formula's value.
             without = positive_means(part.without_row(row).fit(fit.fixed), method)
             replicates[row] = without["mean"].reindex(years, fill_value=nothing)

@@ -12,6 +12,7 @@ CHECKS = [
     models.terms_passed_over,
     models.variance_at_zero,
     models.overdispersion,
+    models.underdispersion,
     models.unlikely_catches,
     models.bias_correction,
     models.finney_df,

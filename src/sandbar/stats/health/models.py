@@ -11,7 +11,7 @@ from sandbar.stats.classic.obstacles import NOT_CONVERGED
 from sandbar.stats.health.check import Findings, Result, none_of
 from sandbar.stats.method import YEAR
 
-MAX_DISPERSION = 1.5
+MIN_DISPERSION, MAX_DISPERSION = 0.67, 1.5
 MAX_SKEWNESS = 1.0
 MAX_EXCESS_KURTOSIS = 2.0
 MAX_LOG_VARIANCE = 3.0  # The bias correction is then a factor of about 4.5.
@@ -56,6 +56,16 @@ def overdispersion(found: Findings) -> Result | None:
     message = f"Pearson chi-square over df of presence is {dispersion:.2f} (limit {MAX_DISPERSION})."
     remedy = "Look for a missing factor or a year interaction. On single sets, look at the very unlikely catches."
     return Result(not dispersion > MAX_DISPERSION, dispersion, message, remedy)
+
+
+def underdispersion(found: Findings) -> Result | None:
+    """With few sets to a random level, pseudo-likelihood takes chance for an effect, and the CV is too small."""
+    model = found.choices["presence"].fit.model if "presence" in found.choices else None
+    if model is None or model.is_scale_fixed:
+        return None
+    message = f"The estimated dispersion of presence is {model.scale:.2f} (at least {MIN_DISPERSION})."
+    remedy = f"The CV is too small: {remedies.write('dispersion', 'fixed', 'presence')}."
+    return Result(model.scale >= MIN_DISPERSION, model.scale, message, remedy)
 
 
 def unlikely_catches(found: Findings) -> Result | None:

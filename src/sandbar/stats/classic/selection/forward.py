@@ -25,14 +25,26 @@ def select_forward(choice: Choice, candidates: list[str]) -> None:
         grow(choice, [YEAR], obstacle_of, is_forced=True)
     has_stopped = _grow_finest_first(choice, [YEAR, *main_effects], obstacle_of)
     if YEAR not in choice.fixed:
-        choice.fit = part.fit([*choice.fixed, YEAR], near=choice.fit)
-        next(row for row in reversed(choice.steps) if row["term"] == YEAR)["decision"] = "forced"
+        _force_year(choice)
     if not has_stopped:
         pairs = [":".join(pair) for pair in combinations(choice.chosen_factors, 2)]
         listed = [term for term in candidates if term not in main_effects]
         allowed = [term for term in listed if set(variables_of(term)) <= set(choice.fixed)]
         grow(choice, distinct(allowed if listed else pairs, [*choice.fixed, *part.settings.random]), obstacle_of)
     choice.fullest = choice.fit
+
+
+def _force_year(choice: Choice) -> None:
+    next(row for row in reversed(choice.steps) if row["term"] == YEAR)["decision"] = "forced"
+    choice.passed_over.pop(YEAR, None)
+    chosen, fit = choice.fixed, choice.attempt([*choice.fixed, YEAR])
+    if isinstance(fit, SubmodelFit):
+        choice.fit = fit
+        return
+    # Within years, a chosen term foretells the catch. It is that term that must go.
+    choice.fit = choice.part.fit([YEAR, *choice.forced])
+    for term, obstacle in choice.admit(distinct(chosen, besides=choice.forced), order=chosen).items():
+        choice.pass_over(term, obstacle)
 
 
 def _grow_finest_first(choice: Choice, pool: list[str], obstacle_of: ObstacleOf) -> bool:
