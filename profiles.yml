@@ -7,7 +7,7 @@ sandbar:
       # Python models on several threads have crashed dbt-duckdb. DuckDB still uses every core.
       threads: 1
       plugins:
-        - module: sandbar.pipeline.plugin
+        - {module: sandbar.pipeline.plugin, alias: sandbar}
       config_options:
         # DuckDB 2 would otherwise write a file that the 1.x drivers of BI tools cannot open.
         storage_compatibility_version: v1.0.0

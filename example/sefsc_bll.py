@@ -16,6 +16,7 @@ REGIONS = {
 FAULTS: dict[str, dict[str, object]] = {
     "operation": {"OPCODE": "LINE PARTED"},
     "cssp_splice": {"YEAR": 2011, "START_GMT": "2011-05-10 15:00", "D_N": "D", "PROJECT": "CSSP"},
+    "us_waters": {"GOM_AREA": ["Mexico", "", ""], "STARTLAT": [22.5, 21.9, 23.3], "STARTLON": [-97.0, -87.0, -82.4]},
     "soak": {"EFFORT": [39, 81, 200]},
     "hooks": {"HOOKCOUNT": [66, 50, 12]},
     "depth": {"STARTDEPTH": [183.1, 250, 366]},

@@ -13,7 +13,7 @@ import pandas as pd
 import yaml
 
 from sandbar import paths
-from sandbar.dbt_runner import target_folder
+from sandbar.pipeline.runner import target_folder
 
 BIN = Path(sys.executable).parent
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith(("SANDBAR_", "DBT_"))}

@@ -4,7 +4,7 @@ import pytest
 from building import Workplace
 from filelock import FileLock
 from hypothesis import settings
-from iphc import SHARED
+from shared_data import SHARED
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -8,7 +8,7 @@ import pytest
 
 from example.__main__ import write_example
 from sandbar import paths
-from sandbar.dbt_runner import target_folder
+from sandbar.pipeline.runner import target_folder
 from tools.reference_pages import data_dictionary, input_columns
 
 SEEDS = paths.PROJECT / "dbt_project" / "seeds"

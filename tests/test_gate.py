@@ -3,7 +3,7 @@ import shutil
 from building import made_up_settings, made_up_survey, write_survey
 
 from sandbar import paths
-from sandbar.expectations import Validator
+from sandbar.pipeline.expectations import Validator
 from sandbar.survey.schema import Rule
 
 

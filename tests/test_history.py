@@ -11,7 +11,8 @@ import duckdb
 import pytest
 from building import ENVIRONMENT, made_up_settings, made_up_survey, write_survey
 
-from sandbar import folders, paths
+from sandbar import paths
+from sandbar.output import folders
 
 OLD_DUCKDB = paths.PROJECT / ".venv" / "old-duckdb"
 SETS, CATCHES = made_up_survey()

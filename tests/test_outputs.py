@@ -11,7 +11,7 @@ import pytest
 from sandbar import warehouse
 from sandbar.report import series
 from sandbar.report.data import ReportData
-from sandbar.versions import choose_versions
+from sandbar.warehouse.versions import choose_versions
 
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
 REPORTED = ["sefsc_bll", "logbook", "observer_research"]

@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from iphc import SHARED, needs_shared
+from shared_data import SHARED, needs_shared
 
 pytestmark = needs_shared
 

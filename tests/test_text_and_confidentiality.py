@@ -11,7 +11,7 @@ from building import made_up_settings, made_up_survey, write_survey
 from sandbar import warehouse
 from sandbar.report import maps
 from sandbar.report.data import ReportData
-from sandbar.versions import choose_versions
+from sandbar.warehouse.versions import choose_versions
 
 LEVELS = ["<script>alert(1)</script>", "=1+1", "'); drop table core.sets; --", '{{ 7 * 7 }} $x^$ "q"']
 SPECIES = "O'Brien's {% raw %} shark"

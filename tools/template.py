@@ -9,6 +9,7 @@ import pyarrow as pa
 from sandbar import warehouse
 from sandbar.pipeline.publishing import Descriptions, create_described, descriptions_in
 from sandbar.survey.loading import built_in_ids, load_survey
+from sandbar.warehouse.migration import migrate
 from tools.reference_pages import column_notes
 
 
@@ -20,7 +21,7 @@ def write_template(built: Path, template: Path) -> None:
             warehouse.connect(built) as source,
             duckdb.connect(path, config=dict(warehouse.STORAGE)) as target,
         ):
-            warehouse.prepare_for_build(target)
+            migrate(target)
             described = descriptions_in(source)
             for (name,) in source.sql("select table_name from meta.publication order by 1").fetchall():
                 create_described(target, name, source.sql(f"from {name} limit 0").to_arrow_table(), described[name])

@@ -1,9 +1,30 @@
 {#
 DuckDB can replace a table or a view inside a transaction. dbt's own materializations build a copy, rename
 twice and look up indexes and columns instead, which over a hundred small models is a third of the build.
+These two only replace and describe, and hand a model with any further config over to dbt's own.
 #}
-{% materialization table, adapter='duckdb', supported_languages=['sql', 'python'] %}
-    {% set relation = begin_replacing('table') %}
+{% materialization lean_table, adapter='duckdb', supported_languages=['sql', 'python'] %}
+    {% do return(materialization_table_duckdb() if needs_dbts_own() else replace_in_place('table')) %}
+{% endmaterialization %}
+
+{% materialization lean_view, adapter='duckdb' %}
+    {% do return(materialization_view_default() if needs_dbts_own() else replace_in_place('view')) %}
+{% endmaterialization %}
+
+{% macro needs_dbts_own() %}
+    {% set honoured = ['materialized', 'schema', 'alias', 'tags', 'meta', 'enabled', 'group', 'access', 'docs'] %}
+    {% set given = model.unrendered_config.keys() | reject('in', honoured + ['persist_docs']) | list %}
+    {% do return(
+        given or pre_hooks or post_hooks or config.get('contract').enforced
+        or not (config.persist_relation_docs() and config.persist_column_docs())
+    ) %}
+{% endmacro %}
+
+{% macro replace_in_place(kind) %}
+    {% set existing, relation = load_cached_relation(this), this.incorporate(type=kind) %}
+    {% if existing and existing.type != kind %}
+        {% do adapter.drop_relation(existing) %}
+    {% endif %}
     {% if model.language == 'python' %}
         {% call statement('main', language='python') -%}
 {{ compiled_code }}
@@ -17,24 +38,8 @@ def materialize(table, connection):
     {% else %}
         {% call statement('main') %}{{ replacement(relation, compiled_code) }}{% endcall %}
     {% endif %}
-    {% do return(finish_replacing(relation)) %}
-{% endmaterialization %}
-
-{% materialization view, adapter='duckdb' %}
-    {% set relation = begin_replacing('view') %}
-    {% call statement('main') %}{{ replacement(relation, compiled_code) }}{% endcall %}
-    {% do return(finish_replacing(relation)) %}
-{% endmaterialization %}
-
-{% macro begin_replacing(kind) %}
-    {% set existing = load_cached_relation(this) %}
-    {% if existing and existing.type != kind %}
-        {% do adapter.drop_relation(existing) %}
-    {% endif %}
-    {% if pre_hooks or post_hooks %}
-        {% do exceptions.raise_compiler_error('The table and view materializations of this project run no hooks.') %}
-    {% endif %}
-    {% do return(this.incorporate(type=kind)) %}
+    {% do adapter.commit() %}
+    {% do return({'relations': [relation]}) %}
 {% endmacro %}
 
 {% macro replacement(relation, query) %}
@@ -45,9 +50,4 @@ def materialize(table, connection):
     {%- for name, column in model.columns.items() %}
         comment on column {{ relation }}."{{ name }}" is {{ duckdb_escape_comment(column.description) }};
     {%- endfor %}
-{% endmacro %}
-
-{% macro finish_replacing(relation) %}
-    {% do adapter.commit() %}
-    {% do return({'relations': [relation]}) %}
 {% endmacro %}

@@ -8,6 +8,8 @@ models:
         description: '{{ doc("survey_id") }}'
       - name: set_id
         description: '{{ doc("set_id") }}'
+      - name: n_animals
+        description: In a length index, the animals of the species, whatever their length.
       - name: catch
         description: '{{ doc("catch") }}'
       - name: effort

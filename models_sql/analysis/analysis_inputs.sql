@@ -1,5 +1,10 @@
 -- A sum of hashes does not depend on the order of the rows. Each is cut to 64 bits so that it cannot overflow.
-with contents as (
+with excluded as (
+    select index_id, list(year order by year) as excluded_years from {{ ref('analysis_excluded_years') }}
+    group by index_id
+),
+
+contents as (
     select
         index_id,
         json_array(set_id, year, month, vessel_id, latitude, longitude, catch, effort) as content
@@ -9,6 +14,8 @@ with contents as (
     union all
     select index_id, json_array(association.species, association.n_sets, association.n_with_target)
     from {{ ref('analysis_targeting') }}, unnest(species_associations) as associations (association)
+    union all
+    select index_id, to_json(excluded_years) from excluded
 ),
 
 digests as (
@@ -28,23 +35,23 @@ unmatched as (
     group by index_id
 ),
 
-unassigned as (
-    select
-        survey_id,
-        'landings.unclassified.assign needs the observer survey, of the same origin and with catches '
-        || 'of this species under the same name' as message
-    from {{ ref('config_landings') }}
-    where assigns_unclassified and not exists (select 1 from {{ ref('stg_logbook__species_shares') }})
+refused as (
+    select survey_id, string_agg(message, '; ' order by message) as message
+    from {{ ref('quality_program_notices') }}
+    where severity = 'error'
+    group by survey_id
 )
 
 select
     settings.index_id,
     settings.survey_id,
     digests.rows_digest,
-    coalesce(unmatched.message, unassigned.message, targeting.message) as message,
-    if(coalesce(unmatched.message, unassigned.message) is null, targeting.severity, 'error') as severity
+    coalesce(unmatched.message, refused.message, targeting.message) as message,
+    if(coalesce(unmatched.message, refused.message) is null, targeting.severity, 'error') as severity,
+    excluded.excluded_years
 from {{ ref('config_index_settings') }} as settings
 left join digests using (index_id)
+left join excluded using (index_id)
 left join unmatched using (index_id)
-left join unassigned using (survey_id)
+left join refused using (survey_id)
 left join {{ ref('analysis_targeting') }} as targeting using (index_id)

@@ -15,3 +15,5 @@ models:
         description: '{{ doc("message") }}'
       - name: severity
         description: '{{ doc("severity") }}'
+      - name: excluded_years
+        description: Years that were sampled and have no set left.

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='lean_view') }}
 
 select levels.*
 from {{ ref('analysis_set_levels') }} as levels

@@ -33,6 +33,8 @@ unit_tests:
           s,caught,shark,6
           s,none,ray,4
           s,uncounted,shark,
+      - input: ref('quality_rule_failures')
+        rows: []
       - input: ref('core_lengths')
         format: csv
         rows: |

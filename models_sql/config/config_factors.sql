@@ -1,3 +1,5 @@
+{{ config(materialized='lean_view') }}
+
 select
     survey_id,
     unnest(factors, max_depth := 2)

@@ -22,3 +22,5 @@ models:
         description: The name of each band.
       - name: missing_level
         description: The level given to a set without a value. If null, such a set is excluded.
+      - name: remedy_for_blanks
+        description: What to do if many sets have no value.

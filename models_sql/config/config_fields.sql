@@ -1,3 +1,5 @@
+{{ config(materialized='lean_view') }}
+
 with fields as (
     select
         survey_id,

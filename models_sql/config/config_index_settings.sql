@@ -1,3 +1,5 @@
+{{ config(materialized='lean_view') }}
+
 with index_settings as (
     select
         survey_id,

@@ -35,6 +35,8 @@ models:
         description: '{{ doc("below_value") }}'
       - name: settings
         description: '{{ doc("settings") }}'
+      - name: allocates_unmeasured
+        description: Whether unmeasured animals are shared out as the measured ones fall.
       - name: species_keys
         description: The index's species, in the form in which names are compared.
       - name: has_targeting

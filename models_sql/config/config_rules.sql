@@ -1,3 +1,5 @@
+{{ config(materialized='lean_view') }}
+
 with rules as (
     select
         survey_id,

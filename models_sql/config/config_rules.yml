@@ -22,3 +22,5 @@ models:
         description: The values that pass, in the form in which codes are compared.
       - name: refused
         description: The values that fail, in the form in which codes are compared.
+      - name: is_after_targeting
+        description: Whether the sets that fail it still count in the targeting regression.

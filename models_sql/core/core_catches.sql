@@ -1,10 +1,13 @@
-with catch_rows as (
+with own_catches as (
+    select * from {{ ref('stg_program_catches') }}
+),
+
+catch_rows as (
     select survey_id, set_id, species, count, weight_kg
     from {{ ref('stg_catches') }}
-    where survey_id <> 'logbook'
+    anti join (select distinct survey_id from own_catches) as programs using (survey_id)
     union all
-    select survey_id, set_id, species, count, weight_kg
-    from {{ ref('stg_logbook__catches') }}
+    select * from own_catches
 )
 
 -- One blank makes the total unknown. Decimals add up the same in any order, which doubles do not.

@@ -3,7 +3,7 @@
 with sets as (
     select
         sets.* exclude (attributes),
-        map_concat(sets.attributes, coalesce(derived.attributes, map { })) as attributes
+        map_concat(coalesce(derived.attributes, map { }), sets.attributes) as attributes
     from {{ ref('stg_sets') }} as sets
     left join {{ ref('stg_derived_attributes') }} as derived using (survey_id, set_id)
 ),

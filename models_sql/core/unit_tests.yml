@@ -10,7 +10,7 @@ unit_tests:
           s,a,shark,3
           s,b,shark,2
           s,b,shark,
-      - input: ref('stg_logbook__catches')
+      - input: ref('stg_program_catches')
         rows: []
       - input: ref('core_sets')
         rows: [{survey_id: s, set_id: a}, {survey_id: s, set_id: b}]

@@ -35,7 +35,7 @@ length_summaries as (
         species.index_id,
         list_sort(list(struct_pack(
             species, year, n_sets, n_collected, n_measured, n_estimated,
-            min_length_cm, max_length_cm, mean_length_cm, sd_length_cm, n_vessels
+            min_length_cm, max_length_cm, mean_length_cm, sd_length_cm, n_vessels, n_catching_vessels
         ))) as length_summary
     from {{ ref('summaries_lengths') }}
     inner join {{ ref('analysis_species') }} as species using (survey_id, species)
@@ -51,6 +51,16 @@ lengths as (
     group by index_id
 ),
 
+warnings as (
+    select
+        fitted.index_id,
+        list_sort(list(struct_pack(check_name, message, summary))) as warnings
+    from {{ ref('quality_warnings') }} as said
+    inner join fitted using (survey_id)
+    where coalesce(said.index_id, fitted.index_id) = fitted.index_id
+    group by fitted.index_id
+),
+
 contexts as (
     select
         fitted.index_id,
@@ -60,6 +70,7 @@ contexts as (
         stations.stations,
         length_summaries.length_summary,
         lengths.lengths,
+        warnings.warnings,
         totals.n_unmeasured
     from fitted
     inner join files using (survey_id)
@@ -67,6 +78,7 @@ contexts as (
     left join stations using (survey_id)
     left join length_summaries using (index_id)
     left join lengths using (index_id)
+    left join warnings using (index_id)
     left join {{ ref('summaries_factor_totals') }} as totals using (index_id)
 ),
 

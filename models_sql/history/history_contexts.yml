@@ -11,14 +11,6 @@ models:
         description: '{{ doc("fingerprint") }}'
       - name: input_files
         description: Name and SHA-256 of each input file.
-      - name: rule_counts
-        description: The rows of indices.rule_counts.
-      - name: stations
-        description: The rows of indices.stations.
-      - name: length_summary
-        description: The rows of indices.length_summary.
-      - name: lengths
-        description: The rows of indices.lengths.
       - name: n_unmeasured
         description: '{{ doc("n_unmeasured") }}'
       - name: context_number

@@ -15,7 +15,9 @@ factors as (
     select
         index_id,
         list(
-            struct_pack(factor, level, n, n_positive, proportion_positive, mean_cpue, n_vessels, row_order)
+            struct_pack(
+                factor, level, n, n_positive, proportion_positive, mean_cpue, n_vessels, row_order, n_catching_vessels
+            )
             order by row_order
         ) as factors
     from {{ ref('summaries_factors') }}

@@ -1,6 +1,7 @@
 models:
   - name: quality_rule_counts
     description: One row per index and rule, with the sets that it removed. A set can fail several.
+    config: {tags: [published]}
     data_tests:
       - has_grain:
           arguments: {columns: [index_id, rule]}

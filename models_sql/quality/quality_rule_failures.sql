@@ -12,7 +12,8 @@ select
     index_id,
     set_id,
     rule,
-    value
+    value,
+    is_after_targeting
 from tested
 where case
     when value is null then true

@@ -12,3 +12,5 @@ models:
         description: '{{ doc("rule") }}'
       - name: value
         description: The set's value that failed. Null if it is missing.
+      - name: is_after_targeting
+        description: Whether the set still counts in the targeting regression.

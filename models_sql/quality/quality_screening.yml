@@ -8,3 +8,7 @@ models:
         description: '{{ doc("set_id") }}'
       - name: rule
         description: '{{ doc("rule") }}'
+      - name: is_loss
+        description: Whether the set goes for lack of a value, and not because a rule turned its value down.
+      - name: is_after_targeting
+        description: Whether the set still counts in the targeting regression.

@@ -1,4 +1,4 @@
-{{ config(materialized='view') }}
+{{ config(materialized='lean_view') }}
 
 with readings as (
     select * from {{ ref('stg_numbers') }}

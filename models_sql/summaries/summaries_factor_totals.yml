@@ -1,6 +1,7 @@
 models:
   - name: summaries_factor_totals
     description: "One row per index: the totals of summaries.factors."
+    config: {tags: [published]}
     columns:
       - name: index_id
         description: '{{ doc("index_id") }}'
@@ -18,5 +19,7 @@ models:
         description: '{{ doc("n_vessels") }}'
       - name: origin
         description: '{{ doc("origin") }}'
+      - name: n_catching_vessels
+        description: '{{ doc("n_catching_vessels") }}'
       - name: is_withheld
         description: '{{ doc("is_withheld") }}'

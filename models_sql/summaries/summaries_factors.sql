@@ -22,7 +22,8 @@ select
         partition by levels.index_id order by levels.factor_order, min(levels.level_order), levels.level
     ) as row_order,
     settings.origin,
-    {{ too_few_vessels('n_vessels') }} as is_withheld
+    count(distinct sets.vessel_id) filter (where sets.cpue > 0) as n_catching_vessels,
+    {{ too_few_vessels('n_catching_vessels') }} as is_withheld
 from levels
 inner join {{ ref('analysis_sets') }} as sets using (index_id, set_id)
 inner join {{ ref('config_index_settings') }} as settings using (index_id)

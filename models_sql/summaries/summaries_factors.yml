@@ -1,6 +1,7 @@
 models:
   - name: summaries_factors
     description: One row per index, factor and level (Appendix Table 1). Continuous factors are left out.
+    config: {tags: [published]}
     data_tests:
       - has_grain:
           arguments: {columns: [index_id, factor, level]}
@@ -27,5 +28,7 @@ models:
         description: '{{ doc("row_order") }}'
       - name: origin
         description: '{{ doc("origin") }}'
+      - name: n_catching_vessels
+        description: '{{ doc("n_catching_vessels") }}'
       - name: is_withheld
         description: '{{ doc("is_withheld") }}'

@@ -1,6 +1,7 @@
 models:
   - name: summaries_length_frequencies
     description: One row per survey, species, year, sex and centimetre.
+    config: {tags: [published]}
     columns:
       - name: survey_id
         description: '{{ doc("survey_id") }}'

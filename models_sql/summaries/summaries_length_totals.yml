@@ -1,6 +1,7 @@
 models:
   - name: summaries_length_totals
     description: "One row per survey and species: the totals of summaries.lengths."
+    config: {tags: [published]}
     columns:
       - name: survey_id
         description: '{{ doc("survey_id") }}'

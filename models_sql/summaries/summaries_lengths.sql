@@ -17,7 +17,8 @@ collected as (
         catches.survey_id,
         catches.species,
         sets.year,
-        sum(catches.count) as n_collected
+        sum(catches.count) as n_collected,
+        count(distinct sets.vessel_id) filter (where catches.count > 0) as n_vessels
     from {{ ref('core_catches') }} as catches
     inner join sets using (survey_id, set_id)
     group by all
@@ -55,7 +56,8 @@ select
     measured.sd_length_cm,
     coalesce(measured.n_vessels, years.n_vessels) as n_vessels,
     surveys.origin,
-    {{ too_few_vessels('coalesce(measured.n_vessels, years.n_vessels)') }} as is_withheld
+    coalesce(measured.n_vessels, collected.n_vessels, 0) as n_catching_vessels,
+    {{ too_few_vessels('n_catching_vessels') }} as is_withheld
 from years
 inner join species_measured using (survey_id)
 inner join {{ ref('config_surveys') }} as surveys using (survey_id)

@@ -1,6 +1,7 @@
 models:
   - name: summaries_lengths
     description: One row per survey, species with lengths, and year (Table 2).
+    config: {tags: [published]}
     data_tests:
       - has_grain:
           arguments: {columns: [survey_id, species, year]}
@@ -31,5 +32,7 @@ models:
         description: '{{ doc("n_vessels") }}'
       - name: origin
         description: '{{ doc("origin") }}'
+      - name: n_catching_vessels
+        description: Number of distinct vessels whose animals have lengths or, if none has, that caught the species.
       - name: is_withheld
         description: '{{ doc("is_withheld") }}'

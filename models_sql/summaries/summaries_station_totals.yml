@@ -1,6 +1,7 @@
 models:
   - name: summaries_station_totals
     description: "One row per survey and total of summaries.stations: by year, by region, and overall."
+    config: {tags: [published]}
     columns:
       - name: survey_id
         description: '{{ doc("survey_id") }}'

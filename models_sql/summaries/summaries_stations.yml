@@ -1,6 +1,7 @@
 models:
   - name: summaries_stations
     description: "One row per survey, year and region: the sets that pass the survey's rules (Table 1)."
+    config: {tags: [published]}
     data_tests:
       - has_grain:
           arguments: {columns: [survey_id, year, region]}

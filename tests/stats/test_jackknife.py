@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from iphc import SHARED, needs_shared
+from shared_data import SHARED, needs_shared
 from simulated import FACTORS, simulated_sets
 
 from sandbar.errors import SettingsError

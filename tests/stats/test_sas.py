@@ -6,8 +6,8 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 import pytest
-from iphc import SHARED, needs_shared
 from scipy import special, stats
+from shared_data import SHARED, needs_shared
 
 from sandbar.stats import fit_model
 

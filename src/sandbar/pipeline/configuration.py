@@ -7,24 +7,17 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from sandbar import paths
-from sandbar.pipeline.landing import landed_surveys
-from sandbar.pipeline.support import (
-    BOOLEAN,
-    INTEGER,
-    NUMBER,
-    TEXT,
-    TEXTS,
-    Relation,
-    plain_errors,
-    records,
-    rows_of,
-    say,
-)
+from sandbar.pipeline.console import plain_errors, say
+from sandbar.pipeline.example_guard import refuse_example_over_own_data
+from sandbar.stats import remedies
 from sandbar.survey.columns import field_of, set_columns, value_format
 from sandbar.survey.discovery import FoundSurvey, find_surveys
 from sandbar.survey.fields import MISSING_CODES, SET_FIELDS, UNITS
+from sandbar.survey.loading import built_in_ids, survey_class
 from sandbar.survey.schema import Bounds, Index, Rule, Survey
-from sandbar.warehouse import has_table
+from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, NUMBER, TEXT, TEXTS, records
+from sandbar.warehouse.landing import landed_surveys
+from sandbar.warehouse.relations import Relation, path_of, rows_of
 
 Row = dict[str, Any]
 BOUNDS = dict.fromkeys(["min_value", "max_value", "above_value", "below_value"], NUMBER)
@@ -54,7 +47,15 @@ SURVEYS = pa.schema(
             codes=TEXTS,
             meanings=TEXTS,
         ),
-        "rules": records(index_id=TEXT, rule=TEXT, column_name=TEXT, **BOUNDS, allowed=TEXTS, refused=TEXTS),
+        "rules": records(
+            index_id=TEXT,
+            rule=TEXT,
+            column_name=TEXT,
+            **BOUNDS,
+            allowed=TEXTS,
+            refused=TEXTS,
+            is_after_targeting=BOOLEAN,
+        ),
         "index_settings": records(
             index_id=TEXT,
             species_names=TEXTS,
@@ -65,6 +66,7 @@ SURVEYS = pa.schema(
             cpue_unit=TEXT,
             **BOUNDS,
             settings=TEXT,
+            allocates_unmeasured=BOOLEAN,
         ),
         "factors": records(
             index_id=TEXT,
@@ -76,6 +78,7 @@ SURVEYS = pa.schema(
             includes_lower=BOOLEAN,
             band_labels=TEXTS,
             missing_level=TEXT,
+            remedy_for_blanks=TEXT,
         ),
     }
 )
@@ -83,26 +86,26 @@ SURVEYS = pa.schema(
 
 @plain_errors
 def survey_table(session: DuckDBPyConnection) -> pa.Table:
-    data, landed = paths.data_folder(), landed_surveys(session)
+    data, landed = paths.data_folder(), landed_surveys(session, built_in_ids())
     found = find_surveys(data, landed)
     if data is None and not landed:
+        refuse_example_over_own_data(session, path_of(session))
         say("No data folder is named, so this builds the SYNTHETIC example.")
-        observed = "select 1 from history.versions where origin = 'observed'"
-        if has_table(session, "history", "versions") and session.execute(observed).fetchall():
-            say("Your own indices stay in the history, but are NOT CURRENT until you build with their data again.")
     return pa.Table.from_pylist([_survey_row(survey) for survey in found], SURVEYS)
 
 
 def surveys_in(table: Relation) -> dict[str, Survey]:
     """The validated settings, back from config.surveys."""
     rows = rows_of(table.select("survey_id, survey_settings").order("survey_id"))
-    return {row["survey_id"]: Survey.model_validate_json(row["survey_settings"]) for row in rows}
+    return {
+        row["survey_id"]: survey_class(row["survey_id"]).model_validate_json(row["survey_settings"]) for row in rows
+    }
 
 
 def index_settings(survey: Survey, index: Index) -> Row:
     """All that decides an index besides its rows."""
     own = index.model_dump(by_alias=True) | {"species": index.species or survey.species}
-    inherited = survey.model_dump(by_alias=True, include={"origin", "confidential", "rules", "landings"})
+    inherited = survey.model_dump(by_alias=True, include=survey.inherited_keys())
     return own | {"survey": inherited}
 
 
@@ -161,7 +164,7 @@ def _rule_row(rule: Rule, is_number: bool) -> Row:
         return [str(float(value)) for value in values] if values and is_number else values
 
     lists = {"allowed": listed(rule.allowed), "refused": listed(rule.not_in)}
-    return {"column_name": rule.column, **_bounds_row(rule), **lists}
+    return {"column_name": rule.column, **_bounds_row(rule), **lists, "is_after_targeting": rule.after_targeting}
 
 
 def _index_row(survey: Survey, index: Index) -> Row:
@@ -174,6 +177,7 @@ def _index_row(survey: Survey, index: Index) -> Row:
         "cpue_unit": index.cpue.label(),
         **_bounds_row(index.length_cm or Bounds()),
         "settings": json.dumps(index_settings(survey, index), ensure_ascii=False),
+        "allocates_unmeasured": index.unmeasured == "allocate",
     }
 
 
@@ -189,6 +193,9 @@ def _factor_rows(index_id: str, index: Index) -> list[Row]:
             "includes_lower": factor.includes == "lower",
             "band_labels": factor.band_labels(),
             "missing_level": factor.missing,
+            "remedy_for_blanks": "remove the factor"
+            if factor.type == "continuous"
+            else remedies.write_factor(name, factor, missing="Unknown"),
         }
         for order, (name, factor) in enumerate(index.factors.items(), start=1)
     ]

@@ -14,12 +14,13 @@ from duckdb import DuckDBPyConnection
 
 from sandbar.errors import SandbarError, SettingsError, TooLittleDataError
 from sandbar.pipeline.configuration import surveys_in
+from sandbar.pipeline.console import failure, say
 from sandbar.pipeline.gate import gate_failures
-from sandbar.pipeline.results import ANALYSIS_SETS, RESULTS, one_list, packed_results
-from sandbar.pipeline.support import INTEGER, NUMBER, TEXT, Relation, failure, quoted, rows_of, say, where
+from sandbar.pipeline.packing import fit_results, one_list, packed_results, stored_type
 from sandbar.stats.method import METHOD_VERSION
 from sandbar.survey.schema import Index, Survey
-from sandbar.warehouse import has_table
+from sandbar.warehouse.arrow_types import INTEGER, NUMBER, TEXT
+from sandbar.warehouse.relations import Relation, has_table, quoted, rows_of, where
 
 PACKAGES = ["sandbar", "dbt-core", "dbt-duckdb", "duckdb", "great-expectations"]
 PACKAGES += ["numpy", "pandas", "scipy", "statsmodels"]
@@ -33,8 +34,8 @@ FITS = pa.schema(
         "method_version": INTEGER,
         "package_versions": TEXT,
         "mohns_rho": NUMBER,
-        "analysis_sets": ANALYSIS_SETS,
-        **RESULTS,
+        "analysis_sets": stored_type("analysis_sets"),
+        **fit_results(),
     }
 )
 
@@ -60,7 +61,7 @@ def fit_table(
                 raise (SettingsError if given["severity"] == "error" else TooLittleDataError)(given["message"])
             fingerprint = _fingerprint(given, survey, survey.indices[index_id])
             if (index_id, fingerprint) not in stored:
-                row |= _fit(index_id, survey.indices[index_id], sets, levels)
+                row |= _fit(given, survey.indices[index_id], sets, levels)
             row["fingerprint"] = fingerprint
         except Exception as error:  # Even a fault of ours in one index must not stop the others.
             row |= failure(error)
@@ -89,15 +90,15 @@ def _fingerprint(given: dict[str, Any], survey: Survey, index: Index) -> str:
         given["rows_digest"],
         list(index.factors),
         index.model_dump(**options) | {"species": index.species or survey.species},
-        survey.model_dump(include={"origin", "confidential", "rules", "landings"}, **options),
+        survey.model_dump(include=survey.inherited_keys(), **options),
     ]
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def _fit(index_id: str, index: Index, sets: Relation, levels: Relation) -> dict[str, Any]:
+def _fit(given: dict[str, Any], index: Index, sets: Relation, levels: Relation) -> dict[str, Any]:
     from sandbar.stats import IndexFit
 
-    started = time.perf_counter()
+    index_id, started = given["index_id"], time.perf_counter()
     levels = where(levels, "index_id", index_id)
     picked = [f"{quoted(name)}: any_value(level) filter (where factor = {quoted(name)})" for name in index.factors]
     by_set = levels.aggregate(f"set_id, map {{{', '.join(picked)}}}::map(varchar, varchar) as levels", "set_id")
@@ -113,7 +114,7 @@ def _fit(index_id: str, index: Index, sets: Relation, levels: Relation) -> dict[
             names = [level for level, _ in ordered.order("level_order, level").fetchall()]
             data[name] = pd.Categorical(values.to_pandas(), categories=names)
 
-    fit = IndexFit(data, index.factors, index)
+    fit = IndexFit(data, index.factors, index, given["excluded_years"] or [])
     results = packed_results(fit)
     say(f"{index_id}: fitted to {len(data):,} sets in {time.perf_counter() - started:.1f} s")
     versions = {name: metadata.version(name) for name in PACKAGES} | {"python": platform.python_version()}
@@ -121,6 +122,6 @@ def _fit(index_id: str, index: Index, sets: Relation, levels: Relation) -> dict[
         "method_version": METHOD_VERSION,
         "package_versions": json.dumps(versions),
         "mohns_rho": fit.mohns_rho,
-        "analysis_sets": one_list(rows, ANALYSIS_SETS),
+        "analysis_sets": one_list(rows, stored_type("analysis_sets")),
         **results,
     }

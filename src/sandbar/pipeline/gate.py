@@ -9,21 +9,13 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from sandbar import paths
-from sandbar.expectations import NamedRules, Validator
 from sandbar.pipeline.configuration import surveys_in
-from sandbar.pipeline.support import (
-    BOOLEAN,
-    INTEGER,
-    TEXT,
-    Relation,
-    digest_of,
-    quoted,
-    reusable,
-    rows_of,
-    where,
-)
+from sandbar.pipeline.expectations import NamedRules, Validator
+from sandbar.pipeline.reuse import digest_of, reusable
 from sandbar.survey.columns import set_columns
 from sandbar.survey.schema import Survey
+from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, TEXT
+from sandbar.warehouse.relations import Relation, quoted, rows_of, where
 
 RESULTS = pa.schema(
     {

@@ -13,13 +13,18 @@ from duckdb import DuckDBPyConnection
 
 from sandbar.errors import InputError
 from sandbar.pipeline.configuration import surveys_in
-from sandbar.pipeline.landing import has_landed, landing_digest, landing_grid, landing_table
-from sandbar.pipeline.support import BOOLEAN, INTEGER, TEXT, Relation, plain_errors, rows_of
+from sandbar.pipeline.console import plain_errors
 from sandbar.reading.cells import CELLS, read_cells
-from sandbar.reading.files import DATA_SUFFIXES, grids_of, matching_files, visible_entries
+from sandbar.reading.files import DATA_SUFFIXES, grids_of
+from sandbar.reading.finding import matching_files, visible_entries
+from sandbar.reading.grid import Grid, NumberedRows
 from sandbar.reading.header import Layout, find_layouts
+from sandbar.reading.typed import arrow_rows
 from sandbar.survey.columns import field_of
 from sandbar.survey.schema import Survey
+from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, TEXT
+from sandbar.warehouse.landing import has_landed, landing_table
+from sandbar.warehouse.relations import Relation, rows_of
 
 Row = dict[str, Any]
 
@@ -135,3 +140,18 @@ def _describe(layout: Layout, table: str, name: str) -> Row:
         "header_line": layout.header_line,
         "headers": [(field, layout.header_of(field)) for field in layout.positions],
     }
+
+
+def landing_grid(session: DuckDBPyConnection, name: str) -> Grid:
+    def rows() -> NumberedRows:
+        table = session.sql(f"select * from {name}").to_arrow_table()
+        yield from arrow_rows(table.column_names, table.to_batches(8192))
+
+    return Grid("landing", rows)
+
+
+def landing_digest(grid: Grid) -> str:
+    digest = hashlib.sha256()
+    for _, row in grid.rows():
+        digest.update(repr(row).encode())
+    return digest.hexdigest()

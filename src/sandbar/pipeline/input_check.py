@@ -3,7 +3,8 @@
 import pyarrow as pa
 
 from sandbar.errors import InputError
-from sandbar.pipeline.support import Relation, plain_errors, rows_of
+from sandbar.pipeline.console import plain_errors
+from sandbar.warehouse.relations import Relation, rows_of
 
 SHOWN = 20
 

@@ -1,18 +1,39 @@
-"""A dbt-duckdb plugin that checks the warehouse as dbt opens it, before anything is written."""
+"""A dbt-duckdb plugin: readies the warehouse as dbt opens it, and publishes when dbt has finished."""
 
 import atexit
 import gc
+from pathlib import Path
+from typing import Any
 
 from dbt.adapters.duckdb.plugins import BasePlugin
+from dbt.flags import get_flags
 from duckdb import DuckDBPyConnection
 
-from sandbar.warehouse import prepare_for_build
+from sandbar.warehouse import check_name, last_build, path_of
+from sandbar.warehouse.migration import migrate, stored_format
+
+CHANGES_TABLES = ("build", "run", "seed", "retry")
 
 
 class Plugin(BasePlugin):
     def configure_connection(self, conn: DuckDBPyConnection) -> None:
-        prepare_for_build(conn)
+        self._connection, flags = conn, get_flags()
+        self._project = Path(flags.PROJECT_DIR or ".").resolve()
+        check_name(path_of(conn))
+        stored_format(conn)
+        if flags.WHICH in CHANGES_TABLES:
+            migrate(conn)
+            self._had_current_views = last_build.are_views_current(conn, self._project)
+            last_build.mark_started(conn)
         # dbt allocates thousands of objects for each model, and at the default threshold the collector
         # spends a fifth of the build walking the imported libraries again and again, and once more at exit.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+
+    def store(self, target_config: Any) -> None:
+        """Called by the project's on-run-end hook, with dbt's graph and results."""
+        from sandbar.pipeline.conclusion import conclude
+
+        with self._connection.cursor() as session:
+            run = target_config.config
+            conclude(session, self._project, list(run["nodes"]), run["results"], self._had_current_views)

@@ -1,22 +1,19 @@
 """Writes published/ beside the warehouse, and swaps it in whole."""
 
-from collections.abc import Mapping
+from typing import Any
 
 import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 from duckdb import DuckDBPyConnection
 
-from sandbar.disclosure import disclosable
-from sandbar.errors import SandbarError
-from sandbar.folders import replacing
-from sandbar.pipeline.support import TEXT, Relation, plain_errors, quoted, rows_of, say
+from sandbar.disclosure import Outlet
+from sandbar.output.folders import replacing
 from sandbar.warehouse import STORAGE, path_of
+from sandbar.warehouse.relations import Row, quoted, quoted_name
 
 # By column; the table's own is under None.
 Descriptions = dict[str | None, str]
-
-PUBLICATION = pa.schema({"table_name": TEXT, "parquet_file": TEXT, "n_rows": pa.int64()})
 
 # Versions fitted to the example stay in the history, but never go out beside a user's own.
 WITHOUT_STALE_SYNTHETIC = """
@@ -25,31 +22,20 @@ WITHOUT_STALE_SYNTHETIC = """
 """
 
 
-@plain_errors
-def publish(session: DuckDBPyConnection, tables: Mapping[str, Relation], warnings: Relation) -> pa.Table:
-    from dbt.flags import get_flags
-
-    # A dbt test that warns gives only a count.
-    for warning in rows_of(warnings.order("all")):
-        say(f"Warning: {warning['survey_id']}: {warning['message']}")
-    if get_flags().WHICH != "build":
-        say("Nothing was published: only `dbt build` runs the checks that must pass first.")
-        return PUBLICATION.empty_table()
-    # Raised here and not by a dbt test, which would keep dbt from building the other indices' tables.
-    errors = tables["indices.status"].filter("severity = 'error'").order("index_id")
-    if lines := [f"  {row['index_id']}: {row['message']}" for row in rows_of(errors)]:
-        raise SandbarError("\n".join(["Nothing was published, because these indices cannot be fitted:", *lines]))
-
-    rows, descriptions = [], descriptions_in(session)
+def publish(session: DuckDBPyConnection, models: list[dict[str, Any]]) -> list[Row]:
+    """`models` are nodes of dbt's graph. Returns the rows of meta.publication."""
+    rows, descriptions, outlet = [], descriptions_in(session), Outlet(session)
+    owners = {f"{model['schema']}.{model['alias']}": model["config"]["meta"].get("index_id") for model in models}
     with (
         replacing(path_of(session).parent / "published") as folder,
         duckdb.connect(folder / "indices.duckdb", config=dict(STORAGE)) as database,
     ):
         database.execute("begin")
-        for name, table in tables.items():
+        for name, owner in sorted(owners.items()):
+            table = outlet.table(name, owner)
             if {"index_id", "origin"} <= set(table.columns):
                 table = table.filter(WITHOUT_STALE_SYNTHETIC)
-            content = disclosable(table).to_arrow_table()
+            content = table.to_arrow_table()
             file = f"{name.replace('.', '_')}.parquet"
             pq.write_table(content, folder / file)
             # The file's name makes `indices` its catalog, and a schema of that name too would make
@@ -57,7 +43,7 @@ def publish(session: DuckDBPyConnection, tables: Mapping[str, Relation], warning
             create_described(database, name.removeprefix("indices."), content, descriptions[name])
             rows.append({"table_name": name, "parquet_file": file, "n_rows": len(content)})
         database.execute("commit")
-    return pa.Table.from_pylist(rows, PUBLICATION)
+    return rows
 
 
 def descriptions_in(connection: DuckDBPyConnection) -> dict[str, Descriptions]:
@@ -79,7 +65,8 @@ def create_described(connection: DuckDBPyConnection, name: str, content: pa.Tabl
         f"comment on table {name} is {quoted(descriptions[None])}",
     ]
     statements += [
-        f'comment on column {name}."{column}" is {quoted(descriptions[column])}' for column in content.column_names
+        f"comment on column {name}.{quoted_name(column)} is {quoted(descriptions[column])}"
+        for column in content.column_names
     ]
     connection.register("content", content)
     connection.execute(";".join(statements))

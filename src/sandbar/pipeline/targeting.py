@@ -8,28 +8,18 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from sandbar.pipeline.configuration import surveys_in
-from sandbar.pipeline.support import (
-    INTEGER,
-    NUMBER,
-    TEXT,
-    TEXTS,
-    Relation,
-    digest_of,
-    failure,
-    records,
-    reusable,
-    where,
-)
+from sandbar.pipeline.console import failure
+from sandbar.pipeline.packing import stored_type
+from sandbar.pipeline.reuse import digest_of, reusable
 from sandbar.stats.method import METHOD_VERSION
+from sandbar.warehouse.arrow_types import NUMBER, TEXT, TEXTS
+from sandbar.warehouse.relations import Relation, where
 
-ASSOCIATIONS = records(
-    species=TEXT, n_sets=INTEGER, n_with_target=INTEGER, n_vessels=INTEGER, coefficient=NUMBER, se=NUMBER
-)
 TARGETING = pa.schema(
     {
         "index_id": TEXT,
         "targeting_cutoff": NUMBER,
-        "species_associations": ASSOCIATIONS,
+        "species_associations": stored_type("species_associations"),
         "untargeted_set_ids": TEXTS,
         "severity": TEXT,
         "message": TEXT,
@@ -56,6 +46,7 @@ def targeting_table(session: DuckDBPyConnection, surveys: Relation, companions: 
 
 def _target(companions: Relation, min_share: float) -> dict[str, Any]:
     from sandbar.stats import stephens_maccall
+    from sandbar.stats.design import INTERCEPT
 
     pairs = companions.to_arrow_table().to_pandas()
     set_of_pair, set_ids = pd.factorize(pairs["set_id"], sort=True)
@@ -66,8 +57,10 @@ def _target(companions: Relation, min_share: float) -> dict[str, Any]:
     present[set_of_pair[species_of_pair >= 0], species_of_pair[species_of_pair >= 0]] = True
 
     result = stephens_maccall(pd.DataFrame(present, columns=species), target, min_share)
-    vessels = result.associations["species"].map(pairs.groupby("species")["vessel_id"].nunique())
-    associations = result.associations.assign(n_vessels=vessels.fillna(pairs["vessel_id"].nunique()).astype(int))
+    associations = result.associations
+    for column, rows in (("n_vessels", pairs), ("n_catching_vessels", pairs[pairs["has_target"]])):
+        counts = rows.groupby("species")["vessel_id"].nunique().to_dict() | {INTERCEPT: rows["vessel_id"].nunique()}
+        associations[column] = [counts.get(name, 0) for name in associations["species"]]
     return {
         "targeting_cutoff": result.cutoff,
         "species_associations": pa.Table.from_pandas(associations).to_pylist(),

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from sandbar.versions import Version
+from sandbar.disclosure import Disclosed
 
 WIDTH_INCHES = 6.5  # the text of a Word page
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -90,10 +90,10 @@ def wrapped(text: str, width: int) -> str:
     return textwrap.fill(text, width, max_lines=3, placeholder="…")
 
 
-def histogram(axes: Axes, version: Version, rows: pd.DataFrame, column: str, edges: np.ndarray, **style: Any) -> int:
+def histogram(axes: Axes, index: Disclosed, rows: pd.DataFrame, column: str, edges: np.ndarray, **style: Any) -> int:
     """Draws the bars that the three-vessel rule allows, and returns how many rows they hold."""
     bins = np.searchsorted(edges[1:-1], rows[column], side="right")
-    allowed = version.with_enough_vessels(rows.assign(bin=bins), "bin")
+    allowed = index.with_enough_vessels(rows[["vessel_id"]].assign(bin=bins), ["bin"])
     counts = np.bincount(allowed["bin"], minlength=len(edges) - 1)
     filled: dict[str, Any] = {"fill": True, "color": BLUE}
     axes.stairs(counts, edges, **filled | style)
@@ -113,7 +113,7 @@ def boxes(axes: Axes, groups: dict[float, pd.Series], colour: str = BLUE, width:
     axes.use_sticky_edges = False
 
 
-def save(figure: Figure, path: Path, stamp: str, is_synthetic: bool) -> None:
+def save(figure: Figure, path: Path, stamp: str, is_warning: bool) -> None:
     """The stamp travels with the file when it is pasted elsewhere."""
-    figure.suptitle(stamp, x=0.995, ha="right", fontsize=7.5, color=RED if is_synthetic else GREY)
+    figure.suptitle(stamp, x=0.995, ha="right", fontsize=7.5, color=RED if is_warning else GREY)
     figure.savefig(path, dpi=170, metadata={"Title": stamp}, pil_kwargs={"compress_level": 3})

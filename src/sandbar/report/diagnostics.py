@@ -16,9 +16,7 @@ MAX_LABELS = 12
 
 
 def catch_plots(data: ReportData) -> Iterator[Plot]:
-    sets = data.version.with_enough_vessels(data.sets, "year")
-    if sets.empty:
-        return
+    sets = data.sets
     top = np.quantile(data.sets["catch"][data.sets["catch"] > 0], 0.95)
     step = MaxNLocator(12, integer=data.catch_unit == "number").tick_values(
         0, max(top, 4 * (data.catch_unit == "number"))
@@ -30,7 +28,7 @@ def catch_plots(data: ReportData) -> Iterator[Plot]:
     years = list(sets.groupby("year"))
     figure, grid = canvas.panels(len(years), 5, 0.95, sharex=True, sharey=True)
     for axes, (year, rows) in zip(grid, years, strict=True):
-        canvas.histogram(axes, data.version, rows, "bar", edges)
+        canvas.histogram(axes, data, rows, "bar", edges)
         axes.set_title(str(year), pad=2)
         axes.xaxis.set_major_locator(MaxNLocator(2 if top > 999 else 3, integer=True))
     figure.supxlabel(f"Catch per set ({data.catch_unit})")
@@ -45,8 +43,10 @@ def catch_plots(data: ReportData) -> Iterator[Plot]:
 def residual_plots(data: ReportData) -> Iterator[Plot]:
     positive = data.residuals[data.residuals["submodel"] == "positive"]
     figure, axes = canvas.single(2.8)
-    edges = np.histogram_bin_edges(positive["observed"], int(np.clip(np.sqrt(len(positive)), 5, 30)))
-    if canvas.histogram(axes, data.version, positive, "observed", edges):
+    edges = np.asarray(
+        MaxNLocator(int(np.clip(np.sqrt(len(positive)), 5, 30))).tick_values(*positive["observed"].agg(["min", "max"]))
+    )
+    if canvas.histogram(axes, data, positive, "observed", edges):
         axes.set(xlabel=data.log_label, ylabel="Number of sets")
         yield Plot(
             "log_cpue",
@@ -64,9 +64,9 @@ def residual_plots(data: ReportData) -> Iterator[Plot]:
 def _qq_plot(data: ReportData, submodel: str, rows: pd.DataFrame, unit: str) -> Iterator[Plot]:
     points = rows.sort_values("residual").assign(normal=special.ndtri((np.arange(len(rows)) + 0.5) / len(rows)))
     caption = f"Normal QQ plot of the {submodel} submodel's residuals."
-    if data.version.is_confidential:
+    if data.is_ruled:
         points["point"] = np.arange(len(rows)) * max(len(rows) // SETS_PER_POINT, 1) // len(rows)
-        points = data.version.with_enough_vessels(points, "point").groupby("point")[["normal", "residual"]].mean()
+        points = data.with_enough_vessels(points, ["point"]).groupby("point")[["normal", "residual"]].mean()
         caption += f" Each point is the mean of {SETS_PER_POINT} or more."
     if len(points):
         figure, axes = canvas.single()
@@ -111,7 +111,7 @@ def _residual_groups(data: ReportData, rows: pd.DataFrame, factor: str) -> dict[
         level = pd.Series(np.array(order)[np.digitize(values, edges)], index=rows.index)
     else:
         order = list(data.table("factors").query("factor == @factor")["level"])
-    found = dict(list(data.version.with_enough_vessels(rows.assign(level=level), "level").groupby("level")["residual"]))
+    found = dict(list(data.with_enough_vessels(rows.assign(level=level), ["level"]).groupby("level")["residual"]))
     return {name: found[name] for name in order if name in found}
 
 

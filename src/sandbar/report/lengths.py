@@ -8,32 +8,35 @@ from matplotlib.ticker import MaxNLocator
 
 from sandbar.report import canvas
 from sandbar.report.canvas import BLUE, GREY, ORANGE, SKY, Plot
-from sandbar.report.data import ReportData
+from sandbar.report.data import CONFIDENTIAL_BIN_CM, ReportData
 
 SEXES = {"Female": ORANGE, "Male": BLUE, "Unknown": GREY}
 LENGTH = "Length (cm)"
 
 
 def length_plots(data: ReportData) -> Iterator[Plot]:
-    animals = data.version.with_enough_vessels(data.lengths, "year")
+    animals = data.lengths
     if animals.empty:
         return
     animals = animals.assign(sex=animals["sex"].map({"F": "Female", "M": "Male"}).fillna("Unknown"))
     lengths = animals["length_cm"]
     edges = np.asarray(MaxNLocator(40, steps=[1, 2, 5, 10]).tick_values(lengths.min() - 1, lengths.max() + 1))
+    if data.is_ruled:
+        edges = np.arange(lengths.min(), lengths.max() + CONFIDENTIAL_BIN_CM + 1, CONFIDENTIAL_BIN_CM)
+        edges -= CONFIDENTIAL_BIN_CM / 2
 
     figure, axes = canvas.single(2.8)
-    if canvas.histogram(axes, data.version, animals, "length_cm", edges):
+    if canvas.histogram(axes, data, animals, "length_cm", edges):
         axes.set(xlabel=LENGTH, ylabel="Number of animals")
         yield Plot("lengths", "Lengths of the animals that the index counts, over all years.", figure)
-    yield _ridgelines(animals, edges)
+    yield _ridgelines(animals, edges, least_bandwidth=CONFIDENTIAL_BIN_CM / 2 if data.is_ruled else 0.5)
     yield from _by_sex(data, animals, edges)
 
 
-def _ridgelines(animals: pd.DataFrame, edges: np.ndarray) -> Plot:
+def _ridgelines(animals: pd.DataFrame, edges: np.ndarray, least_bandwidth: float) -> Plot:
     years = animals.groupby("year")["length_cm"]
     # One bandwidth for every year, the mean of Silverman's, keeps the shapes comparable.
-    bandwidth = np.fmax((0.9 * years.std() * years.size() ** -0.2).mean(), 0.5)
+    bandwidth = np.fmax((0.9 * years.std() * years.size() ** -0.2).mean(), least_bandwidth)
     grid = np.linspace(max(edges[0] - 2 * bandwidth, 0), edges[-1] + 2 * bandwidth, 300)
     densities = {}
     for year, lengths in years:
@@ -54,7 +57,6 @@ def _ridgelines(animals: pd.DataFrame, edges: np.ndarray) -> Plot:
 
 
 def _by_sex(data: ReportData, animals: pd.DataFrame, edges: np.ndarray) -> Iterator[Plot]:
-    animals = data.version.with_enough_vessels(animals, ["year", "sex"])
     present = [sex for sex in SEXES if (animals["sex"] == sex).any()]
     if present in ([], ["Unknown"]):
         return
@@ -62,9 +64,7 @@ def _by_sex(data: ReportData, animals: pd.DataFrame, edges: np.ndarray) -> Itera
     width = 0.8 / len(present)
     for position, sex in enumerate(present):
         rows = animals[animals["sex"] == sex]
-        canvas.histogram(
-            overall, data.version, rows, "length_cm", edges, fill=False, color=SEXES[sex], label=sex, lw=1.3
-        )
+        canvas.histogram(overall, data, rows, "length_cm", edges, fill=False, color=SEXES[sex], label=sex, lw=1.3)
         shift = (position - (len(present) - 1) / 2) * width
         groups = {year + shift: lengths for year, lengths in rows.groupby("year")["length_cm"]}
         canvas.boxes(yearly, groups, SEXES[sex], width)

@@ -26,7 +26,7 @@ def map_plots(data: ReportData) -> Iterator[Plot]:
     # A survey across the 180th meridian is drawn in one piece.
     if len(sets) and np.ptp(sets["longitude"] % 360) < np.ptp(sets["longitude"]) - 1:
         sets = sets.assign(longitude=sets["longitude"] % 360)
-    is_gridded = data.version.is_confidential
+    is_gridded = data.is_ruled
     overall, yearly = (_cells(data, sets, by) if is_gridded else sets for by in ([], ["year"]))
     if overall.empty:
         return
@@ -85,7 +85,7 @@ def map_plots(data: ReportData) -> Iterator[Plot]:
 def _cells(data: ReportData, sets: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     centres = {name: (sets[name] // CELL_DEGREES + 0.5) * CELL_DEGREES for name in ("longitude", "latitude")}
     keys = [*by, *centres]
-    allowed = data.version.with_enough_vessels(sets.assign(**centres), keys)
+    allowed = data.pooled(sets.assign(**centres), keys, [] if by else ["year"])
     return allowed.groupby(keys, as_index=False).agg(effort=("effort", "sum"), cpue=("cpue", "mean"))
 
 

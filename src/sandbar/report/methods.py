@@ -5,6 +5,7 @@ from typing import Any
 
 from sandbar.report.data import ReportData
 from sandbar.stats.method import Factor
+from sandbar.survey.loading import survey_class
 
 Settings = dict[str, Any]
 BOUNDS = {"min": "at least", "above": "above", "max": "at most", "below": "below"}
@@ -27,7 +28,7 @@ def rule_conditions(data: ReportData) -> dict[str, str]:
     worded: dict[str, list[str]] = {}
     for name, rule in (*settings["survey"]["rules"].items(), *settings["rules"].items()):
         tests = _bounds(rule)
-        is_secret = data.version.is_confidential and rule["column"] in ("set_id", "vessel")
+        is_secret = data.is_ruled and rule["column"] in ("set_id", "vessel")
         for values, single, several in ((rule["in"], "", "one of "), (rule["not_in"], "not ", "none of ")):
             if values and is_secret:
                 tests.append(f"{several}a confidential list")
@@ -44,24 +45,21 @@ def _bounds(bounds: Settings) -> list[str]:
 def _data(data: ReportData) -> Iterator[str]:
     version, settings, years = data.version, data.version.settings, data.years.index
     yield (
-        f"The index is of {version.species}, as {version.cpue_unit}. It rests on {version.n_sets:,} sets "
+        f"The index is of {version.species}, as {version.cpue_unit}. It rests on {data.about['n_sets']:,} sets "
         f"from {years.min()} to {years.max()} ({version.survey_name})."
     )
     if bounds := settings["length_cm"]:
         yield f"The catch is the number of animals whose measured length was {' and '.join(_bounds(bounds))} cm;"
-        yield f"{version.n_unmeasured or 0:,.0f} animals without a measured length could not be counted."
-    if landings := settings["survey"]["landings"]:
-        yield f"Dressed weights were multiplied by {landings['dressed_to_whole']:g} to give whole weights."
-        if landings["unclassified"]["assign"]:
-            listed = ", ".join(map(str, landings["unclassified"]["years"]))
-            yield f"Unclassified sharks of {listed} were shared out by the observers' species ratios."
+        is_allocated = settings.get("unmeasured") == "allocate"
+        yield f"unmeasured animals were {'shared out as the measured ones fell' if is_allocated else 'not counted'}."
+    yield from survey_class(version.survey_id).own_methods(settings["survey"])
     conditions = rule_conditions(data)
     if names := list({**settings["survey"]["rules"], **settings["rules"]}):
         yield f"A set was used if {'; '.join(conditions[name] for name in names)}."
     if targeting := settings["targeting"]:
         yield (
             "Sets were then chosen by the method of Stephens and MacCall, from the other species on at least "
-            f"{100 * targeting['min_share']:g}% of them, with a cut-off of {version.targeting_cutoff:.4f}."
+            f"{100 * targeting['min_share']:g}% of them."
         )
 
 

@@ -9,17 +9,17 @@ from typing import Any, cast
 
 import jinja2
 import matplotlib as mpl
-from duckdb import DuckDBPyConnection
 
 from sandbar import warehouse
-from sandbar.folders import replacing
+from sandbar.disclosure import MARK, Outlet
+from sandbar.output.folders import replacing
+from sandbar.output.text_table import shown
 from sandbar.report import canvas, diagnostics, lengths, maps, series, tables
 from sandbar.report.canvas import Plot
 from sandbar.report.data import ReportData
 from sandbar.report.methods import methods_paragraphs
 from sandbar.report.tables import Table
-from sandbar.text_table import shown
-from sandbar.versions import Version, unfitted
+from sandbar.warehouse.versions import Version, build_warning
 
 SECTIONS: dict[str, list[Callable[[ReportData], Iterator[Plot | Table]]]] = {
     "Index": [series.index_plots, tables.index_tables],
@@ -47,26 +47,31 @@ def page_name(version: Version) -> str:
     return version.index_id if is_plain else f"{version.index_id}.v{version.version}"
 
 
-def write_index_page(path: Path, version: Version, out: Path) -> int:
+def write_index_page(path: Path, version: Version, out: Path, include_withheld: bool) -> int:
     """Returns the number of figures."""
     name = page_name(version)
     sections: dict[str, list[Plot | Table]] = {}
     with warehouse.connect(path) as connection, replacing(out / "figures" / name) as folder, _drawing():
-        data = ReportData(connection, version)
+        data = ReportData(Outlet(connection, include_withheld, [version.index_id]), version)
+        stamp = f"{version.label}, {MARK}" if data.is_marked else version.label
         is_shown = data.years["estimate"].notna().any()
         for title, makers in SECTIONS.items() if is_shown else []:
             for item in chain.from_iterable(make(data) for make in makers):
                 if isinstance(item, Plot):
-                    canvas.save(item.figure, folder / f"{item.name}.png", version.label, version.is_synthetic)
+                    canvas.save(item.figure, folder / f"{item.name}.png", stamp, version.is_synthetic or data.is_marked)
                     item.figure.clear()
                 sections.setdefault(title, []).append(item)
         methods = methods_paragraphs(data) if is_shown else []
-    _render("index_page", out / f"{name}.html", version=version, name=name, methods=methods, sections=sections)
+        notices = {"is_marked": data.is_marked, "build_warning": build_warning(connection)}
+    _render(
+        "index_page", out / f"{name}.html", version=version, name=name, methods=methods, sections=sections, **notices
+    )
     return sum(isinstance(item, Plot) for items in sections.values() for item in items)
 
 
-def write_overview(connection: DuckDBPyConnection, versions: list[Version], out: Path) -> Path:
-    indices = [ReportData(connection, version) for version in versions]
+def write_overview(outlet: Outlet, versions: list[Version], out: Path) -> Path:
+    indices = [ReportData(outlet, version) for version in versions]
+    is_marked = any(data.is_marked for data in indices)
     drawable = [data for data in indices if data.years["estimate"].notna().any()]
     is_synthetic = any(version.is_synthetic for version in versions)
     plot = None
@@ -75,24 +80,27 @@ def write_overview(connection: DuckDBPyConnection, versions: list[Version], out:
         with _drawing():
             plot = series.overview_plot(drawable)
             stamp = "Includes SYNTHETIC DATA" if is_synthetic else "Standardized indices"
-            canvas.save(plot.figure, out / "figures" / f"{plot.name}.png", stamp, is_synthetic)
+            canvas.save(
+                plot.figure,
+                out / "figures" / f"{plot.name}.png",
+                stamp + f", {MARK}" * is_marked,
+                is_synthetic or is_marked,
+            )
     rows = [
         {
             "version": data.version,
             "page": page_name(data.version),
             "is_shown": data in drawable,
             "years": data.years.index,
-            "rho": shown(data.version.mohns_rho, digits=2),
-            "warnings": list(data.table("health").query("not is_ok")["check_name"]),
+            "rho": shown(data.about.get("mohns_rho"), digits=2),
+            "n_sets": data.about.get("n_sets"),
+            "warnings": list(data.table("health").query("is_ok == False")["check_name"]),
         }
         for data in indices
     ]
-    # Why a confidential index failed can name one vessel's level.
-    secret = {
-        name for (name,) in connection.sql("select index_id from indices.status where is_confidential").fetchall()
-    }
-    failed = {name: "see indices.status" if name in secret else why for name, why in unfitted(connection).items()}
-    _render("overview", out / "index.html", rows=rows, plot=plot, failed=failed, is_synthetic=is_synthetic)
+    failed = dict(outlet.table("indices.status").filter("not is_fitted").select("index_id, message").fetchall())
+    notices = {"is_synthetic": is_synthetic, "is_marked": is_marked, "build_warning": build_warning(outlet.connection)}
+    _render("overview", out / "index.html", rows=rows, plot=plot, failed=failed, **notices)
     return out / "index.html"
 
 

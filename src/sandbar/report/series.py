@@ -72,9 +72,8 @@ def retrospective_plots(data: ReportData) -> Iterator[Plot]:
         axes.plot(series, ".--", color=colour, linewidth=0.9, zorder=4)
         axes.plot(last, series[last], "o", color=colour, markersize=6, label=f"To {last}", zorder=5)
     _finish(axes, 6)
-    rho = f"Mohn's rho = {data.version.mohns_rho:.3f}"
-    axes.set_xlabel(f"Year     ({rho})")
-    yield Plot("retrospective", f"The chosen model refitted without its last years. {rho}.", figure)
+    rho = "" if data.about["mohns_rho"] is None else f" Mohn's rho is {data.about['mohns_rho']:.3f}."
+    yield Plot("retrospective", f"The chosen model refitted without its last years.{rho}", figure)
 
 
 def presence_plots(data: ReportData) -> Iterator[Plot]:

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from sandbar.output.text_table import shown
 from sandbar.report.data import ReportData
 from sandbar.report.methods import rule_conditions
-from sandbar.text_table import shown
 
 HEADERS = {
     "n": "N",
@@ -107,10 +107,11 @@ def index_tables(data: ReportData) -> Iterator[Table]:
 
 
 def health_tables(data: ReportData) -> Iterator[Table]:
-    checks = data.table("health").sort_values("is_ok", kind="stable")
-    checks = checks.assign(
-        result=checks["is_ok"].map({True: "ok", False: "WARNING"}),
-        remedy=checks["remedy"].where(~checks["is_ok"]),
+    yield from table_of("Warnings about the data.", data.table("warnings"), "check_name message")
+    checks = data.table("health")
+    checks = checks.assign(result=checks["is_ok"].map({True: "ok", False: "WARNING"}).fillna("withheld"))
+    checks = checks.assign(remedy=checks["remedy"].where(checks["result"] == "WARNING")).sort_values(
+        "result", kind="stable"
     )
     yield from table_of("Health checks.", checks, "check_name result message remedy")
 
@@ -124,7 +125,7 @@ def data_tables(data: ReportData) -> Iterator[Table]:
     stations = data.table("stations")
     if len(stations):
         wide = stations.pivot(index="year", columns="region", values="n_sets")
-        if not data.version.is_confidential:
+        if not data.is_ruled:
             wide = pd.concat([wide.fillna(0), wide.sum().to_frame("Total").T])
             wide.insert(wide.shape[1], "All regions", wide.sum(axis="columns"), allow_duplicates=True)
         wide.insert(0, "Year", wide.index.astype(str), allow_duplicates=True)

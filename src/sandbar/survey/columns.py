@@ -19,8 +19,12 @@ def set_columns(survey: Survey) -> dict[str, str]:
         for name, mappings in SET_COLUMNS.items()
         if any(fields <= mapped for fields in mappings)
     }
-    attributes = {name: attribute_type(survey, name) for name in survey.sets.attributes}
-    return columns | attributes | survey.derived
+    return columns | attribute_types(survey)
+
+
+def attribute_types(survey: Survey) -> dict[str, str]:
+    """Of all that core.sets holds under `attributes`."""
+    return {name: attribute_type(survey, name) for name in survey.sets.attributes} | survey.derived
 
 
 def attribute_type(survey: Survey, name: str) -> str:

@@ -23,8 +23,8 @@ def check_survey(survey: Survey) -> None:
             raise SettingsError(f"sets.attributes.{name}: the name is taken by a standard column")
     if survey.confidential and "vessel" not in survey.sets.attributes:
         raise SettingsError("confidential: the three-vessel rule needs sets.attributes.vessel")
-    if "condition" in survey.catches.columns and not survey.landings:
-        raise SettingsError("catches.columns.condition: only the logbook converts dressed weights")
+    if "condition" in survey.catches.columns and not survey.converts_dressed_weights:
+        raise SettingsError("catches.columns.condition: this survey has no factor for dressed weights")
     if survey.region_column:
         _check_known("region_column", survey.region_column, [*survey.sets.attributes, *survey.derived])
     _check_rules("rules", survey.rules, columns)
@@ -114,6 +114,8 @@ def _check_index(key: str, index: Index, survey: Survey, columns: dict[str, str]
         raise SettingsError(f"{key}.cpue.of: catches map a weight and no count; set it to weight")
     if index.length_cm and not (survey.lengths and index.length_cm.has_bounds):
         raise SettingsError(f"{key}.length_cm: needs a bound, and a lengths table")
+    if index.unmeasured == "allocate" and not index.length_cm:
+        raise SettingsError(f"{key}.unmeasured: only an index with length_cm has unmeasured animals")
     try:
         index.check_against(index.factors)
     except SettingsError as error:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sandbar import paths
 from sandbar.errors import InputError, SettingsError, nearest
-from sandbar.reading.files import visible_entries
+from sandbar.reading.finding import visible_entries
 from sandbar.survey.loading import built_in_ids, load_survey
 from sandbar.survey.schema import Survey, checked_id
 

@@ -1,6 +1,8 @@
 """Reads survey.yml, lays it over a built-in one, and words what is wrong with it."""
 
 import re
+import runpy
+from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar, get_args, get_origin
 
@@ -15,7 +17,6 @@ from sandbar.survey.fields import UNITS
 from sandbar.survey.schema import Survey
 
 MAX_BYTES = 1_000_000
-BUILT_IN_ONLY = ("derived", "landings")
 SECTIONS = {"rules", "attributes", "factors", "indices", "missing", "presence", "positive", "cpue"}
 RIVAL_BOUNDS = {"min": "above", "above": "min", "max": "below", "below": "max"}
 
@@ -41,22 +42,27 @@ class _TextLoader(yaml.SafeLoader):
 
 
 def built_in_ids() -> list[str]:
-    return sorted(path.parent.name for path in paths.BUILT_IN_SURVEYS.glob("*/survey.yml"))
+    return sorted(path.parent.name for path in paths.PROGRAMS.glob("*/survey.yml"))
+
+
+@cache
+def survey_class(survey_id: str) -> type[Survey]:
+    own = paths.PROGRAMS / survey_id / "settings.py"
+    return runpy.run_path(str(own))["Program"] if survey_id in built_in_ids() and own.is_file() else Survey
 
 
 def load_survey(survey_id: str, own_file: Path | None = None) -> Survey:
     """A user's survey, a built-in one, or a built-in one with the user's overrides."""
-    built_in = paths.BUILT_IN_SURVEYS / survey_id / "survey.yml"
-    base = _read_yaml(built_in) if survey_id in built_in_ids() else {}
+    built_in = paths.PROGRAMS / survey_id / "survey.yml"
+    base, kind = _read_yaml(built_in) if survey_id in built_in_ids() else {}, survey_class(survey_id)
     try:
         own = _read_yaml(own_file) if own_file else {}
-        for key in BUILT_IN_ONLY:
-            if key in own and (key not in base or key == "derived" or own[key] is None):
-                raise SettingsError(f"{key}: this key belongs to a built-in survey's own SQL")
+        if "derived" in own:
+            raise SettingsError("derived: this key belongs to a built-in survey's own SQL")
         try:
-            survey = Survey.model_validate(_overlay(base, own, ()))
+            survey = kind.model_validate(_overlay(base, own, ()))
         except ValidationError as error:
-            raise SettingsError("\n  ".join(_describe(problem) for problem in error.errors()[:20])) from None
+            raise SettingsError("\n  ".join(_describe(problem, kind) for problem in error.errors()[:20])) from None
         check_survey(survey)
     except SettingsError as error:
         raise SettingsError(f"{own_file or built_in}: {error}") from None
@@ -111,11 +117,11 @@ def _overlay_column(base: dict[str, Any], own: Any, where: tuple[str, ...]) -> d
     return _overlay(base, own, where)
 
 
-def _describe(problem: Any) -> str:
+def _describe(problem: Any, kind: type[Survey]) -> str:
     location = [str(part) for part in problem["loc"] if part != "[key]"]
     key, given = ".".join(location), problem["input"]
     if problem["type"] == "extra_forbidden":
-        return f"{key}: unknown key; the nearest valid one is {nearest(location[-1], _keys_at(location[:-1]))}"
+        return f"{key}: unknown key; the nearest valid one is {nearest(location[-1], _keys_at(kind, location[:-1]))}"
     if problem["type"] == "literal_error":
         valid = re.findall(r"'([^']*)'", problem["ctx"]["expected"])
         return f"{key}: '{given}' is not valid; the nearest is {nearest(str(given), valid)} (of {', '.join(valid)})"
@@ -128,8 +134,7 @@ def _describe(problem: Any) -> str:
     return f"{key}: {problem['msg'].lower()}" + (f", not '{given}'" if isinstance(given, str) else "")
 
 
-def _keys_at(location: list[str]) -> list[str]:
-    kind: Any = Survey
+def _keys_at(kind: Any, location: list[str]) -> list[str]:
     for part in location:
         is_model = isinstance(kind, type) and issubclass(kind, BaseModel)
         kind = kind.model_fields[part].annotation if is_model else get_args(kind)[-1]

@@ -1,7 +1,7 @@
 """The keys of survey.yml."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
@@ -92,6 +92,7 @@ class Rule(Bounds):
     column: str
     allowed: SomeTexts | None = Field(default=None, alias="in")
     not_in: Texts | None = None
+    after_targeting: bool = False
 
     @model_validator(mode="after")
     def _test_something(self) -> Self:
@@ -121,6 +122,7 @@ class TargetingSettings(Settings):
 class Index(Method):
     species: SomeTexts | None = None
     length_cm: Bounds | None = None
+    unmeasured: Literal["ignore", "allocate"] = "ignore"
     age_0: bool = False
     cpue: Cpue = Cpue()
     rules: dict[Name, Rule] = {}
@@ -128,40 +130,11 @@ class Index(Method):
     targeting: TargetingSettings | None = None
 
 
-class ClosedSeason(Settings):
-    start: str
-    end: str
-    first_year: int
-    last_year: int = 9999
-
-    @field_validator("start", "end")
-    @classmethod
-    def _month_and_day(cls, value: str) -> str:
-        if not re.fullmatch(r"(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])", value):
-            raise ValueError(f"'{value}' is not a month and day such as 04-01")
-        return value
-
-    @model_validator(mode="after")
-    def _run_forward(self) -> Self:
-        if self.start > self.end or self.first_year > self.last_year:
-            raise ValueError("a season must end after it starts; split one that spans the new year")
-        return self
-
-
-class Unclassified(Settings):
-    assign: bool
-    species: str
-    years: Annotated[list[int], BeforeValidator(as_list)]
-    observer_ignore: Texts = []
-
-
-class Landings(Settings):
-    dressed_to_whole: float = Field(ge=1)
-    closed_seasons: list[ClosedSeason] = []
-    unclassified: Unclassified
-
-
 class Survey(Settings):
+    """A program with keys of its own extends this, in the settings.py of its folder."""
+
+    converts_dressed_weights: ClassVar[bool] = False
+
     name: str | None = None
     origin: Literal["observed", "synthetic"] = "observed"
     confidential: bool = False
@@ -171,7 +144,6 @@ class Survey(Settings):
     lengths: Table | None = None
     derived: dict[str, Literal["text", "number"]] = {}
     region_column: str | None = None
-    landings: Landings | None = None
     missing: Texts = []
     on_bad_rows: Literal["stop", "exclude"] = "stop"
     rules: dict[Name, Rule] = {}
@@ -182,9 +154,22 @@ class Survey(Settings):
     def _without_nulls(cls, value: Any) -> Any:
         return [code for code in as_list(value) if code is not None]
 
+    @classmethod
+    def inherited_keys(cls) -> set[str]:
+        """The keys that are part of each index's settings."""
+        return {"origin", "confidential", "rules", *(cls.model_fields.keys() - Survey.model_fields.keys())}
+
+    @staticmethod
+    def own_methods(inherited: dict[str, Any]) -> list[str]:
+        """Sentences for the report on what a program's own keys did."""
+        return []
+
     def tables(self) -> dict[str, Table]:
         tables = {"sets": self.sets, "catches": self.catches, "lengths": self.lengths}
         return {name: table for name, table in tables.items() if table}
+
+    def file_patterns(self) -> list[str]:
+        return [pattern for table in self.tables().values() for pattern in table.files]
 
     def columns_of(self, table: str) -> dict[str, Column]:
         """What is read from one input table, by field. An attribute's field is `attributes.<name>`."""

@@ -1,4 +1,0 @@
-{# The three-vessel rule. Sets without a vessel count for none, so doubt withholds. #}
-{% macro too_few_vessels(n_vessels) -%}
-    (is_confidential and {{ n_vessels }} < 3)
-{%- endmacro %}

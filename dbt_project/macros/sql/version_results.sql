@@ -1,0 +1,41 @@
+{# One list column of history.versions as a table, flagged where the three-vessel rule withholds a row. #}
+{% macro version_results(column, has_year=false, with_confidentiality=false) -%}
+    with results as (
+        select
+            index_id,
+            version,
+            origin,
+            unnest({{ column }}, max_depth := 2)
+        from {{ ref('history_versions') }}
+    )
+
+    select
+        results.*,
+        {% if with_confidentiality %}versions.is_confidential,{% endif %}
+        versions.is_withheld
+        {% if has_year %}or list_contains(versions.withheld_years, results.year){% endif %} as is_withheld
+    from results
+    inner join {{ ref('indices_versions') }} as versions using (index_id, version)
+{%- endmacro %}
+
+{# One list column of each version's latest context as a table. #}
+{% macro version_context(column) -%}
+    select
+        versions.index_id,
+        versions.version,
+        versions.origin,
+        unnest(contexts.{{ column }}, max_depth := 2)
+    from {{ ref('indices_versions') }} as versions
+    inner join {{ ref('history_contexts') }} as contexts using (index_id, context_number)
+{%- endmacro %}
+
+{# A list column of each version's latest context, flagged by its rows' own number of vessels. #}
+{% macro version_summary(column, n_vessels='n_vessels') -%}
+    with summary as ({{ version_context(column) }})
+
+    select
+        summary.*,
+        versions.is_withheld or (summary.n_sets > 0 and {{ too_few_vessels(n_vessels) }}) as is_withheld
+    from summary
+    inner join {{ ref('indices_versions') }} as versions using (index_id, version)
+{%- endmacro %}

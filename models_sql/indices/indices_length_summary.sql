@@ -1,1 +1,0 @@
-{{ version_summary('length_summary') }}

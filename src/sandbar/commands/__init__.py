@@ -1,1 +1,0 @@
-"""One module for each subcommand, with a `run` that takes its parsed options."""

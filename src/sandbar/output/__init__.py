@@ -1,0 +1,1 @@
+"""Writing to the console and to folders."""

@@ -1,0 +1,37 @@
+"""Talking to the user through dbt's console."""
+
+import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec
+
+from sandbar.errors import SandbarError, TooLittleDataError
+
+Arguments = ParamSpec("Arguments")
+
+
+def say(message: str) -> None:
+    from dbt_common.events.functions import fire_event
+    from dbt_common.events.types import Note
+
+    fire_event(Note(msg=message))
+
+
+def failure(error: Exception) -> dict[str, str]:
+    """Why an index is not fitted, as the columns of indices.status."""
+    message = str(error) if isinstance(error, SandbarError) else f"unexpected {type(error).__name__}: {error}"
+    return {"severity": "warning" if isinstance(error, TooLittleDataError) else "error", "message": message}
+
+
+def plain_errors(function: Callable[Arguments, Any]) -> Callable[Arguments, Any]:
+    """dbt prints a traceback with any error. For one worded for the user, that only buries the message."""
+
+    @wraps(function)
+    def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Any:
+        try:
+            return function(*args, **kwargs)
+        except SandbarError as error:
+            sys.tracebacklimit = 0
+            raise error from None
+
+    return wrapper

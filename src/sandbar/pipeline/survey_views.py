@@ -1,0 +1,34 @@
+"""A view of each survey's sets with a typed column for each attribute. dbt cannot know the surveys as it parses."""
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from sandbar.pipeline.configuration import surveys_in
+from sandbar.survey.columns import attribute_types
+from sandbar.warehouse import has_table
+from sandbar.warehouse.arrow_types import TEXT
+from sandbar.warehouse.relations import Relation, quoted, quoted_name
+
+VIEWS = pa.schema({"survey_id": TEXT, "view_name": TEXT})
+SQL_TYPES = {"text": "varchar", "number": "double", "date": "date"}
+
+
+def create_survey_views(session: DuckDBPyConnection, surveys: Relation, sets: Relation) -> pa.Table:
+    earlier = session.table("core.survey_views").fetchall() if has_table(session, "core", "survey_views") else []
+    statements, rows = [f"drop view if exists {name}" for _, name in earlier], []
+    for survey_id, survey in surveys_in(surveys).items():
+        name, types = f"{survey_id}_sets", attribute_types(survey)
+        view = f"core.{name if name.isidentifier() else quoted_name(name)}"
+        taken = {"attributes", *(each.casefold() for each in types)} - {"origin"}
+        columns = [column for column in sets.columns if column not in taken]
+        columns += [
+            f"attributes[{quoted(each)}]::{SQL_TYPES[kind]} as {quoted_name(each)}" for each, kind in types.items()
+        ]
+        statements += [
+            f"create or replace view {view} as select {', '.join(columns)} from core.sets "
+            f"where survey_id = {quoted(survey_id)}",
+            f"comment on view {view} is 'The rows of core.sets for this survey, with a column for each attribute.'",
+        ]
+        rows.append({"survey_id": survey_id, "view_name": view})
+    session.execute(";".join(statements) or "select 1")
+    return pa.Table.from_pylist(rows, VIEWS)
