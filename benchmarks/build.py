@@ -1,4 +1,4 @@
-"""Times `dbt build` on the example at several sizes: `python benchmarks/build.py [SCALE ...]`."""
+"""The build's three speed targets, each a ratio within this run: `python -m benchmarks.build [SCALE]`."""
 
 import os
 import shutil
@@ -13,6 +13,15 @@ import pandas as pd
 
 from sandbar import paths
 
+FLOOR = "import dbt.cli.main, great_expectations, statsmodels.api"
+N_ROUNDS = 3
+SMALL_SURVEY = """
+origin: synthetic
+sets: {files: sets.csv, columns: {set_id: id, year: year, hooks: hooks, soak: soak}, attributes: {area: area}}
+catches: {files: sets.csv, columns: {set_id: id, count: {by_species: {shark: n}}}}
+rules: {soak: {column: soak_minutes, min: 40, max: 80}}
+indices: {small: {species: shark, factors: {area: category}}}
+"""
 JITTERED = [
     "STARTLAT",
     "STARTLON",
@@ -44,28 +53,62 @@ def enlarge(data, scale):
     return n_sets
 
 
-def timed_build(folder):
+def timed(*command, cwd=paths.PROJECT, **variables):
     """Seconds and peak memory in GB."""
-    settings = {"SANDBAR_DATA": "data", "SANDBAR_WAREHOUSE": "warehouse.duckdb"}
-    settings |= {"DBT_TARGET_PATH": "target", "DBT_LOG_PATH": "logs"}
-    environment = os.environ | {name: str(folder / value) for name, value in settings.items()}
+    environment = os.environ | {name: str(value) for name, value in variables.items()}
     started = time.perf_counter()
-    dbt = subprocess.Popen(
-        [Path(sys.executable).with_name("dbt"), "--quiet", "build"], cwd=paths.PROJECT, env=environment
-    )
-    _, status, usage = os.wait4(dbt.pid, 0)
+    program = Path(sys.executable).with_name(command[0])
+    process = subprocess.Popen([program, *command[1:]], cwd=cwd, env=environment, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
     if status:
-        sys.exit("The build failed.")
+        sys.exit(f"{' '.join(command)} failed.")
     return time.perf_counter() - started, usage.ru_maxrss / 1e6
 
 
+def small_survey(folder, n_edits):
+    """200 synthetic sets. Each edit changes a catch and a soak."""
+    rng, size = np.random.default_rng(1), 200
+    sets = pd.DataFrame({"id": range(size), "year": 2001 + np.arange(size) // 25, "area": rng.choice(["a", "b"], size)})
+    sets = sets.assign(hooks=100, soak=60, n=rng.negative_binomial(2, 0.5, size))
+    sets.loc[0, ["n", "soak"]] += n_edits
+    folder.mkdir(parents=True, exist_ok=True)
+    sets.to_csv(folder / "sets.csv", index=False)
+    (folder / "survey.yml").write_text(SMALL_SURVEY)
+
+
+def the_loop(folder):
+    """Medians, taken in turns so that a busy moment touches all alike."""
+    rounds = []
+    for n_edits in range(1 + N_ROUNDS):
+        small_survey(folder / "data" / "small", n_edits)
+        commands = [
+            ("python", "-c", FLOOR),
+            *[("sandbar", "build", "--data", "data")] * 2,
+            ("sandbar", "check", "--data", "data"),
+        ]
+        rounds.append([timed(*command, cwd=folder)[0] for command in commands])
+    floor, edited, unchanged, checked = np.median(rounds[1:], axis=0)
+    print(f"The floor, to import dbt, Great Expectations and statsmodels: {floor:.1f} s")
+    for name, seconds, target in (
+        ("Nothing changed", unchanged, 0.2),
+        ("One edit", edited, 1.75),
+        ("A check", checked, 1),
+    ):
+        print(f"{name}: {seconds:.1f} s, {seconds / floor:.2f} floors (target {target})", flush=True)
+
+
+def whole_build(folder, scale):
+    n_sets = enlarge(folder / "data", scale)
+    places = {"SANDBAR_DATA": "data", "SANDBAR_WAREHOUSE": "warehouse.duckdb"}
+    places |= {"DBT_TARGET_PATH": "target", "DBT_LOG_PATH": "logs"}
+    seconds, memory = timed("dbt", "build", **{name: folder / place for name, place in places.items()})
+    print(f"`dbt build` of {n_sets:,} synthetic sets: {seconds:.0f} s, {memory:.1f} GB", flush=True)
+    return seconds
+
+
 if __name__ == "__main__":
-    print("scale       sets  first build  peak memory  unchanged")
-    for scale in map(int, sys.argv[1:] or [1, 10, 100]):
-        with tempfile.TemporaryDirectory() as name:
-            n_sets = enlarge(Path(name) / "data", scale)
-            (first, memory), (second, memory_again) = timed_build(Path(name)), timed_build(Path(name))
-        print(
-            f"{scale:5} {n_sets:10,} {first:10.0f} s {max(memory, memory_again):9.1f} GB {second:8.0f} s",
-            flush=True,
-        )
+    scale = int(sys.argv[1]) if len(sys.argv) > 1 else 100
+    with tempfile.TemporaryDirectory() as name:
+        the_loop(Path(name))
+        example, enlarged = (whole_build(Path(name) / str(each), each) for each in (1, scale))
+    print(f"{scale} times the example takes {enlarged / example:.1f} times as long (target 6, for 100)")

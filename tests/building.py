@@ -13,6 +13,8 @@ import pandas as pd
 import yaml
 
 from sandbar import paths
+from sandbar.errors import Faults
+from sandbar.pipeline.rehearsal import rehearse
 from sandbar.pipeline.runner import target_folder
 
 BIN = Path(sys.executable).parent
@@ -65,10 +67,30 @@ class Workplace:
         with duckdb.connect(database or self.warehouse, read_only=True) as connection:
             return connection.sql(sql).fetchall()
 
+    def copy_project(self):
+        project = self.folder / "project"
+        for name in ("dbt_project", "models_sql", "python_models", "tests/dbt"):
+            shutil.copytree(paths.PROJECT / name, project / name)
+        for name in ("dbt_project.yml", "profiles.yml", ".dbtignore"):
+            shutil.copy(paths.PROJECT / name, project)
+        return project
+
+    def published_files(self):
+        return {path.name: path.read_bytes() for path in self.published.iterdir()}
+
     def borrow_parse_cache(self, other):
         cache = target_folder(self.warehouse) / "partial_parse.msgpack"
         cache.parent.mkdir(parents=True)
         shutil.copy(target_folder(other.warehouse) / cache.name, cache)
+
+
+def rehearsed(data):
+    """The build's own SQL as far as the fits, as `sandbar check` runs it. It takes a tenth of a build's time."""
+    models = rehearse(data, None, faults := Faults())
+    for model in ("quality_warnings", "analysis_sets", "core_domain"):
+        models.build(model)
+    faults.raise_if_any()
+    return lambda sql: models.connection.sql(sql).fetchall()
 
 
 def made_up_survey(seed=1, years=range(2001, 2009), per_year=30):

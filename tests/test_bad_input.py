@@ -150,6 +150,8 @@ def test_signs_of_incomplete_input_are_warnings_on_the_console(went_on):
     place, output = went_on
     warnings = dict(place.rows("select check_name, message from quality.warnings"))
     assert set(warnings) == {
+        "lost_sets",
+        "effort_counted_once",
         "unplaced_rows",
         "unread_file",
         "year_without_catches",

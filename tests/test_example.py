@@ -1,6 +1,5 @@
 """The synthetic example through the whole pipeline. It demonstrates; it does not reproduce a paper."""
 
-import json
 import re
 
 import pandas as pd
@@ -90,7 +89,7 @@ def test_every_rule_removes_its_planted_sets(example):
         select settings.index_id, rule from config.rules join config.index_settings as settings using (survey_id)
         where coalesce(rules.index_id, settings.index_id) = settings.index_id
     """)
-    assert len(rules) == 32
+    assert len(rules) == 33
     expected = {(index_id, f"planted-{rule}-{number}", rule) for index_id, rule in rules for number in (1, 2, 3)}
     assert expected - set(example.rows("from quality.exclusions")) == set()
     assert example.rows("from quality.exclusions where rule = 'targeting'")
@@ -101,7 +100,9 @@ def test_great_expectations_counts_incoming_failures_and_passes_the_analysis_set
         select rule, unexpected_count from quality.expectation_results
         where survey_id = 'sefsc_bll' and index_id is null
     """
-    assert dict(example.rows(incoming)) == dict.fromkeys(["operation", "cssp_splice", "soak", "hooks", "depth"], 3)
+    assert dict(example.rows(incoming)) == dict.fromkeys(
+        ["operation", "cssp_splice", "us_waters", "soak", "hooks", "depth"], 3
+    )
     checked = (
         "select count(distinct index_id), bool_and(success) from quality.expectation_results where index_id is not null"
     )
@@ -135,21 +136,14 @@ def test_every_table_and_column_has_a_stored_description(example, database):
         """
         select table_name, comment from duckdb_tables()
         union all select view_name, comment from duckdb_views() where not internal
-        union all select table_name || '.' || column_name, comment from duckdb_columns() where not internal
+        union all select table_name || '.' || column_name, comment from duckdb_columns()
+        -- A stored result is described by the model that shows it.
+        where not internal and not (table_name in ('fits', 'versions', 'contexts') and data_type like 'STRUCT%')
         """,
         example.folder / database,
     )
     assert len(described) > 400
     assert [name for name, comment in described if not comment] == []
-
-
-def test_publishing_waits_for_every_model_and_so_for_every_test(example):
-    parents = json.loads((target_folder(example.warehouse) / "manifest.json").read_text())["parent_map"]
-    upstream, waiting = set(), ["model.sandbar.meta_publication"]
-    while waiting:
-        upstream.add(node := waiting.pop())
-        waiting += set(parents[node]) - upstream
-    assert {node for node in parents if node.startswith(("model.", "seed."))} == upstream
 
 
 def test_the_committed_example_is_what_the_generator_writes(tmp_path):

@@ -1,19 +1,12 @@
-import shutil
-
 from building import made_up_settings, made_up_survey, write_survey
 
-from sandbar import paths
 from sandbar.pipeline.expectations import Validator
 from sandbar.survey.schema import Rule
 
 
 def test_a_200_minute_soak_let_past_the_sql_is_stopped_by_great_expectations(new_workplace):
     place = new_workplace()
-    project = place.folder / "project"
-    for name in ("dbt_project", "models_sql", "python_models", "tests/dbt"):
-        shutil.copytree(paths.PROJECT / name, project / name)
-    for name in ("dbt_project.yml", "profiles.yml"):
-        shutil.copy(paths.PROJECT / name, project)
+    project = place.copy_project()
     rule = project / "models_sql" / "quality" / "quality_rule_failures.sql"
     rule.write_text(f"select * from ({rule.read_text()}) where value is distinct from '200.0'")
 

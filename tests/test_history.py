@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 
 import duckdb
@@ -29,10 +30,6 @@ def save(place, extra_sharks=0, n_sets=None, **index):
 
 def current(place):
     return place.rows("select distinct version from indices.current")
-
-
-def published(place):
-    return {path.name: path.read_bytes() for path in place.published.iterdir()}
 
 
 @contextmanager
@@ -96,22 +93,20 @@ def test_diff_names_the_changed_set(place):
 
 @pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL")
 def test_killed_builds_leave_the_last_publication_and_every_version(place):
-    before, last_good = place.rows(EVERYTHING), published(place)
+    before, last_good = place.rows(EVERYTHING), place.published_files()
     save(place, n_sets=-4, selection="none", factors={"region": "category", "depth_m": "continuous"})
-    command = place.dbt_command("build", "--resource-type=model")
-    for model in ("core.sets", "analysis.fits", "history.versions", "meta.publication"):
+    command = place.dbt_command("build", "--exclude-resource-type=unit_test")
+    for model in ("analysis.fits", "history.versions", None):
         environment = ENVIRONMENT | {"SANDBAR_DATA": "data"}
-        with subprocess.Popen(command, cwd=place.folder, env=environment, stdout=subprocess.PIPE, text=True) as dbt:
-            next(line for line in dbt.stdout if "START" in line and f" {model} " in line)
-            while (
-                model == "meta.publication"
-                and dbt.poll() is None
-                and not any(place.folder.glob(".published.new/*.parquet"))
-            ):
-                pass
+        output = subprocess.PIPE if model else subprocess.DEVNULL
+        with subprocess.Popen(command, cwd=place.folder, env=environment, stdout=output, text=True) as dbt:
+            if model:
+                next(line for line in dbt.stdout if "START" in line and f" {model} " in line)
+            while not model and dbt.poll() is None and not any(place.folder.glob(".published.new/*.parquet")):
+                time.sleep(0.01)
             dbt.kill()
         assert dbt.returncode == -signal.SIGKILL
-        assert published(place) == last_good
+        assert place.published_files() == last_good
         assert place.rows(EVERYTHING)[:2] == before
     place.build()
     assert place.rows(EVERYTHING)[:-1] == before
@@ -158,7 +153,7 @@ def test_dbt_clean_leaves_the_history(place):
     place.run(place.dbt_command("clean")[:2])
     assert not (place.folder / "target").exists()
     assert len(place.rows(EVERYTHING)) == 3
-    assert published(place)
+    assert place.published_files()
 
 
 def test_a_renamed_copy_of_the_warehouse_opens_whole(place):

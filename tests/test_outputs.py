@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from sandbar import warehouse
+from sandbar.disclosure import Outlet
 from sandbar.report import series
 from sandbar.report.data import ReportData
 from sandbar.warehouse.versions import choose_versions
@@ -76,7 +77,7 @@ def test_the_methods_are_written_from_the_settings(report):
 
 def test_no_line_joins_across_an_unsampled_year(example):
     with warehouse.connect(example.warehouse) as connection:
-        data = ReportData(connection, choose_versions(connection, ["sefsc_bll"])[0])
+        data = ReportData(Outlet(connection), choose_versions(connection, ["sefsc_bll"])[0])
         makers = (
             series.index_plots,
             series.retrospective_plots,
@@ -104,16 +105,27 @@ def numbers_in(path):
 @pytest.fixture(scope="module")
 def ss3(example, tmp_path_factory):
     folder = tmp_path_factory.mktemp("ss3")
-    example.sandbar("export", "--format", "ss3", "--out", folder, "--first-fleet", "3", *FLEETS.values())
+    example.sandbar(
+        "export",
+        "--format",
+        "ss3",
+        "--out",
+        folder,
+        "--first-fleet=3",
+        "--n-fleets=7",
+        "--bin-range=100:150",
+        *FLEETS.values(),
+    )
     return folder
 
 
 def test_the_stock_synthesis_index_block_reads_back(example, ss3):
     assert "# Fleet 4: logbook version 1 (SYNTHETIC DATA)" in (ss3 / "ss3_indices.dat").read_text()
     lines = numbers_in(ss3 / "ss3_indices.dat")
-    assert lines[:4] == [[3, 0, 0, 0], [4, 1, 0, 0], [5, 33, 0, 0], [6, 0, 0, 0]]
+    # The model reads these by position.
+    assert [line[:2] for line in lines[:7]] == [[1, 1], [2, 1], [3, 0], [4, 1], [5, 33], [6, 0], [7, 1]]
     assert lines[-1] == [-9999, 0, 0, 0, 0]
-    rows = pd.DataFrame(lines[4:-1], columns=["year", "month", "fleet", "obs", "se"])
+    rows = pd.DataFrame(lines[7:-1], columns=["year", "month", "fleet", "obs", "se"])
     assert set(rows.query("fleet == 3")["month"]) <= {8, 9}
     for fleet, index_id in FLEETS.items():
         years = example.frame(f"from indices.current where index_id = '{index_id}' and estimate is not null")
@@ -125,13 +137,14 @@ def test_the_stock_synthesis_length_block_reads_back(example, ss3):
     lines = numbers_in(ss3 / "ss3_lengths.dat")
     (is_used,), options, (n_bins,), edges, rows, end = (
         lines[0],
-        lines[1:5],
-        lines[5],
-        lines[6],
-        lines[7:-1],
+        lines[1:8],
+        lines[8],
+        lines[9],
+        lines[10:-1],
         lines[-1],
     )
-    assert (is_used, [len(line) for line in options], len(edges)) == (1, [7] * 4, n_bins)
+    assert (is_used, [len(line) for line in options], len(edges)) == (1, [7] * 7, n_bins)
+    assert edges == list(range(100, 151, 5))
     assert end == [-9999] + [0] * int(5 + 2 * n_bins)
     assert {row[2] for row in rows} == {3, 6}
     assert all(len(row) == len(end) and row[4] == 0 and row[5] == sum(row[6:]) for row in rows)
@@ -141,7 +154,7 @@ def test_the_stock_synthesis_length_block_reads_back(example, ss3):
             "select length_cm from core.lengths join core.sets using (survey_id, set_id) "
             f"where survey_id = 'sefsc_bll' and year = 2015 and sex = '{sex}'"
         )
-        return list(np.histogram(animals, [*edges, np.inf])[0])
+        return list(np.histogram(animals, [0, *edges[1:], np.inf])[0])
 
     of_2015 = {row[3]: row[6:] for row in rows if row[0] == 2015 and row[2] == 3}
     assert of_2015 == {3: counted("F") + counted("M"), 0: counted("U") + [0] * len(edges)}
@@ -158,6 +171,12 @@ def test_the_jabba_tables_have_one_shape_and_every_year(example, tmp_path):
     years = example.frame("from indices.current where index_id = 'sefsc_bll'").set_index("year").reindex(cpue.index)
     assert list(cpue["sefsc_bll_v1_synthetic"]) == pytest.approx(list(years["estimate"]), nan_ok=True)
     assert list(se["sefsc_bll_v1_synthetic"]) == pytest.approx(list(np.sqrt(np.log(1 + years["cv"] ** 2))), nan_ok=True)
+
+
+def test_jabba_takes_the_years_of_the_catch_series(example, tmp_path):
+    output = example.sandbar("export", "sefsc_bll", "--format", "jabba", "--years", "1960:2023", "--out", tmp_path)
+    assert list(pd.read_csv(tmp_path / "jabba_se.csv")["year"]) == list(range(1960, 2024))
+    assert "--years leaves out 2024, 2025" in output
 
 
 def test_the_workbook_and_the_csv_files_hold_the_tables(example, tmp_path):

@@ -12,15 +12,11 @@ from hypothesis import strategies as st
 
 from sandbar.errors import InputError
 from sandbar.reading import files
-from sandbar.reading.cells import MALFORMED, SKIPPED, read_cells
-from sandbar.reading.header import find_layouts
-from sandbar.survey.schema import Column
+from sandbar.reading.cells import MALFORMED, SKIPPED, JoinedTable
+from sandbar.reading.finding import matching_files
+from sandbar.reading.header import Wanted, check_layout, find_layouts
 
-COLUMNS = {
-    "set_id": Column(column=["Set ID"]),
-    "species": Column(column=["Espèce"]),
-    "count": Column(column=["Count"]),
-}
+COLUMNS = {"set_id": Wanted([["Set ID"]]), "species": Wanted([["Espèce"]]), "count": Wanted([["Count"]])}
 HEADER = "Set ID,Espèce,Count\n"
 
 texts = st.text("abé€'\"=;,|{}%\\ 0123", max_size=8).map(str.strip)
@@ -29,13 +25,15 @@ spellings = st.sampled_from([str, str.upper, str.lower, " {} ".format, lambda he
 
 
 def cells_of(path, sheets=None):
-    layouts = find_layouts(files.grids_of(path), "catches", COLUMNS, sheets)
-    return {
-        (row["line"], row["field"]): row["value"]
-        for layout in layouts
-        for table in read_cells(layout)
-        for row in table.to_pylist()
-    }
+    found = {}
+    for layout in find_layouts(files.grids_of(path.name, files.read_file(path)), "catches", COLUMNS, sheets):
+        check_layout(layout, "catches", COLUMNS)
+        cells = JoinedTable(layout, [], COLUMNS).read(layout.positions, [], keeps_hashes=False)
+        for field, chunks in cells.columns.items():
+            values = [value for chunk in chunks for value in chunk.to_pylist()]
+            found |= {(line, field): value for line, value in zip(cells.lines, values, strict=True)}
+        found |= {(row.line, row.kind): row.text for row in cells.aside}
+    return found
 
 
 def cells_of_text(tmp_path, text):
@@ -49,7 +47,7 @@ def saved_tables(draw):
     order, spell, padding = draw(st.permutations(range(3))), draw(spellings), [""] * draw(st.integers(0, 2))
     rows = [["Survey of 2025; final, checked"]] * draw(st.integers(0, 2))
     expected = {(line, SKIPPED) for line in range(1, len(rows) + 1)}
-    rows.append([spell(list(COLUMNS.values())[at].column[0]) for at in order] + padding)
+    rows.append([spell(list(COLUMNS.values())[at].spellings[0][0]) for at in order] + padding)
     cells = {}
     for row in draw(tables):
         rows += [[""] * draw(st.integers(0, 3))] * draw(st.integers(0, 1))
@@ -141,7 +139,7 @@ def test_a_file_over_the_size_limit_is_refused_unread(tmp_path):
     with (tmp_path / "catches.csv").open("wb") as file:
         file.truncate(files.MAX_BYTES + 1)
     with pytest.raises(InputError, match="over the limit of 2,000 MB"):
-        files.grids_of(tmp_path / "catches.csv")
+        files.read_file(tmp_path / "catches.csv")
 
 
 def test_several_fitting_sheets_must_be_named(tmp_path):
@@ -169,11 +167,11 @@ def test_globs_ignore_letter_case_and_lock_files(tmp_path):
     ]:
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).touch()
-    assert [path.name for path in files.matching_files(tmp_path, ["*s*.*"])] == [
+    assert [path.name for path in matching_files(tmp_path, ["*s*.*"])] == [
         "SETS_2020.CSV",
         "sets [old].csv",
     ]
-    assert [path.name for path in files.matching_files(tmp_path, ["**/sets.xlsx", "sets [old].csv"])] == [
+    assert [path.name for path in matching_files(tmp_path, ["**/sets.xlsx", "sets [old].csv"])] == [
         "Sets.xlsx",
         "sets [old].csv",
     ]

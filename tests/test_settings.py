@@ -54,6 +54,12 @@ def override(tmp_path, text, survey_id="sefsc_bll", encoding="utf-8"):
         ('indices: {"x\'; drop table core.sets; --": {}}', "'x'; drop table core.sets; --' cannot be an id"),
         ("indices: {'{{ 7 * 7 }}': {}}", "'{{ 7 * 7 }}' cannot be an id"),
         ("indices: {../up: {}}", "'../up' cannot be an id"),
+        ("name: " + "[" * 5000 + "]" * 5000, "nested more than 20 deep"),
+        ("rules: &all {again: *all}", "nested more than 20 deep"),
+        ("catches: {columns: {weight: {column: W, unit: grams}}}", "(of g, kg, t, lb)"),
+        ("sets: {columns: {latitude: [D, M]}}", "add `format: degrees_minutes`"),
+        ("sets: {encoding: klingon}", "is not a code page"),
+        ("landings: {}", "landings: unknown key"),
         ("#" * 1_000_001, "over the limit"),
     ],
     ids=lambda value: value[:40],
@@ -72,6 +78,17 @@ def test_an_override_changes_only_its_own_keys(tmp_path):
     assert "depth" not in survey.rules
     assert survey.species == ["Blacktip"]
     assert survey.indices == load_survey("sefsc_bll").indices
+
+
+def test_merge_keys_start_an_entry_from_others(tmp_path):
+    text = """
+        indices:
+          one: &one {selection: none, alpha: 0.1}
+          two: &two {retrospective: 1}
+          three: {<<: [*one, *two], alpha: 0.2}
+    """
+    three = override(tmp_path, text).indices["three"]
+    assert (three.selection, three.retrospective, three.alpha) == ("none", 1, 0.2)
 
 
 def test_a_renamed_column_must_say_its_unit_where_the_built_in_one_is_not_the_default(tmp_path):

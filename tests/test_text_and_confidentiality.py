@@ -9,6 +9,7 @@ import pytest
 from building import made_up_settings, made_up_survey, write_survey
 
 from sandbar import warehouse
+from sandbar.disclosure import Outlet
 from sandbar.report import maps
 from sandbar.report.data import ReportData
 from sandbar.warehouse.versions import choose_versions
@@ -130,7 +131,7 @@ def test_the_report_and_the_exports_withhold_the_same(place):
 
 def test_a_confidential_map_is_gridded_and_leaves_out_one_vessels_ground(place):
     with warehouse.connect(place.warehouse) as connection:
-        overall, yearly = maps.map_plots(ReportData(connection, choose_versions(connection, ["secret"])[0]))
+        overall, yearly = maps.map_plots(ReportData(Outlet(connection), choose_versions(connection, ["secret"])[0]))
     _, cells = overall.figure.axes[0].collections
     corners = np.concatenate([path.vertices for path in cells.get_paths()])
     assert (corners % 1 == 0).all()

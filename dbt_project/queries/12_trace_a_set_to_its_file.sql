@@ -16,6 +16,6 @@ select
     cells.value
 from largest
 inner join staging.stg_rows using (survey_id, set_id)
-inner join raw.cells as cells using (file_id, line)
+inner join raw.cells as cells using (row_id, file_id)
 inner join raw.files as files using (file_id)
 order by files.file, cells.line, cells.field

@@ -23,9 +23,9 @@ measured as (
     select
         targets.index_id,
         lengths.set_id,
-        count(*) as n_listed,
-        count(*) filter (where not lengths.is_estimated and lengths.length_cm is not null) as n_measured,
-        count(*) filter (where not lengths.is_estimated and {{ is_within_bounds('lengths.length_cm') }}) as n_inside
+        {{ animals_where('true') }} as n_listed,
+        {{ animals_where('not lengths.is_estimated and lengths.length_cm is not null') }} as n_measured,
+        {{ animals_where('not lengths.is_estimated and ' ~ is_within_bounds('lengths.length_cm')) }} as n_inside
     from {{ ref('core_lengths') }} as lengths
     inner join targets using (survey_id, species)
     inner join {{ ref('config_index_settings') }} as settings using (index_id, survey_id)
@@ -67,7 +67,14 @@ select
         when settings.catch_measure = 'lengths' then coalesce(measured.n_inside, 0)
         else if(caught.set_id is null, 0, caught.n_caught)
     end as catch,
-    sets.hooks * if(settings.effort_measure = 'hooks', 1, sets.soak_minutes / 60) as effort,
+    case
+        when settings.effort_measure = 'hooks' then sets.hooks
+        when map_contains(sets.attributes, settings.effort_measure) then sets.attributes[settings.effort_measure]::double
+        when settings.effort_measure = 'hook_hours' then sets.hooks * (sets.soak_minutes / 60)
+        when settings.effort_measure = 'hours' then sets.soak_minutes / 60
+        when settings.effort_measure = 'sets' then 1
+        else ({{ set_value('settings.effort_measure') }})::double
+    end as effort,
     if(effort > 0, settings.per_effort * catch / effort, null) as cpue
 from {{ ref('config_index_settings') }} as settings
 inner join {{ ref('config_surveys') }} as surveys using (survey_id)

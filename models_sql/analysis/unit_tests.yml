@@ -38,12 +38,12 @@ unit_tests:
       - input: ref('core_lengths')
         format: csv
         rows: |
-          survey_id,set_id,species,length_cm,is_estimated
-          s,caught,shark,63.5,false
-          s,caught,shark,63.6,false
-          s,caught,shark,79.9,false
-          s,caught,shark,80,false
-          s,caught,shark,50,true
+          survey_id,set_id,species,length_cm,is_estimated,n_animals
+          s,caught,shark,63.5,false,1
+          s,caught,shark,63.6,false,1
+          s,caught,shark,79.9,false,1
+          s,caught,shark,80,false,1
+          s,caught,shark,50,true,1
     expect:
       format: csv
       rows: |

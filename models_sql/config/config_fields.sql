@@ -10,6 +10,7 @@ with fields as (
 select
     * replace (
         {{ match_keys('missing_codes') }} as missing_codes,
+        {{ match_keys('zero_codes') }} as zero_codes,
         {{ match_keys('codes') }} as codes
     )
 from fields

@@ -29,3 +29,9 @@ models:
         description: Spellings that are translated.
       - name: meanings
         description: What each of the codes becomes.
+      - name: zero_codes
+        description: Spellings of a blank that mean zero.
+      - name: is_negated
+        description: Whether a position without a sign is south or west.
+      - name: combine
+        description: "How the values of a set's parts become one. Null if they must agree."

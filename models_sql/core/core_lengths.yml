@@ -19,3 +19,5 @@ models:
         description: '{{ doc("is_estimated") }}'
       - name: origin
         description: '{{ doc("origin") }}'
+      - name: n_animals
+        description: "1, or a little less where a raised count was not a whole number."

@@ -27,7 +27,9 @@ select
     sets.attributes['vessel'] as vessel_id,
     sets.attributes,
     bad_sets.set_id is not null as has_bad_row,
-    surveys.origin
+    surveys.origin,
+    sets.x_km,
+    sets.y_km
 from sets
 inner join {{ ref('config_surveys') }} as surveys using (survey_id)
 left join bad_sets using (survey_id, set_id)

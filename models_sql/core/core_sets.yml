@@ -39,3 +39,7 @@ models:
         description: Whether quality.bad_rows names the set, which keeps it out of every index and summary.
       - name: origin
         description: '{{ doc("origin") }}'
+      - name: x_km
+        description: '{{ doc("x_km") }}'
+      - name: y_km
+        description: '{{ doc("y_km") }}'

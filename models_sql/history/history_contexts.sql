@@ -8,7 +8,7 @@ with fitted as (
 files as (
     select
         survey_id,
-        list_sort(list({ 'input_table': input_table, 'file': file, 'sha256': sha256 })) as input_files
+        list_sort(list(distinct { 'input_table': input_table, 'file': file, 'sha256': sha256 })) as input_files
     from {{ ref('raw_files') }}
     where input_table is not null
     group by survey_id

@@ -1,45 +1,55 @@
 with input_rows as (
-    select
-        input_rows.*,
-        files.is_shared,
-        surveys.has_count or surveys.has_weight as has_amount,
-        sets.set_id is not null as has_set
-    from {{ ref('stg_rows') }} as input_rows
-    inner join {{ ref('raw_files') }} as files using (file_id, survey_id, input_table)
-    inner join {{ ref('config_surveys') }} as surveys using (survey_id)
-    left join {{ ref('stg_sets') }} as sets using (survey_id, set_id)
+    select * from {{ ref('stg_rows') }}
+),
+
+unreadable_spellings as (
+    select spelling_id, reason, is_ambiguous from {{ ref('stg_readings') }}
+    where reason is not null
+),
+
+suspects as (
+    select * from {{ ref('raw_rows') }}
+    where exists (from unreadable_spellings)
 ),
 
 unreadable as (
-    select file_id, line, field, reason, is_ambiguous as always_stops
-    from {{ ref('stg_cells') }}
-    where reason is not null
+    select cells.row_id, cells.field, unreadable_spellings.reason, unreadable_spellings.is_ambiguous as always_stops
+    from ({{ cells_of('suspects') }}) as cells
+    inner join unreadable_spellings using (spelling_id)
 ),
 
 incomplete as (
     select
-        file_id,
-        line,
+        input_rows.row_id,
         case
-            when is_malformed then '(malformed)'
-            when not has_set then 'set_id'
+            when is_malformed then ['(malformed)', '(unjoined)']
+            when input_table = 'domain' then if(domain.area is null, ['area'], null)
+            when sets.set_id is null then ['set_id']
+            when input_table = 'lengths' and species is not null and count is null then ['count']
             when species is not null or input_table = 'sets' then null
             -- Beside a set's own values, a blank species says that the set caught nothing.
-            when count > 0 or weight_kg > 0 or length_cm > 0 or not (is_shared or has_amount) then 'species'
-        end as field,
+            when weight_kg > 0 or length_cm > 0 then ['species']
+            when if(input_table = 'lengths' or surveys.has_animal_rows, not files.is_shared, count > 0) then ['species']
+        end as at_fault,
         case
-            when is_malformed then 'has more or fewer cells than the header; look for a stray or lost separator'
-            when set_id is null then 'is blank; every row must name its set'
-            when not has_set then 'names no set; add the set, or correct the key'
-            else 'is blank; name the species'
+            when at_fault[1] = 'set_id' and input_rows.set_id is not null then 'names no set; add the set, or correct the key'
+            when at_fault[1] = 'set_id' then 'is blank; name the set, or remove the row if it is one of totals'
+            else 'is blank; give the ' || at_fault[1]
         end as reason
     from input_rows
-    where field is not null
+    inner join {{ ref('raw_files') }} as files using (file_id, survey_id, input_table)
+    inner join {{ ref('config_surveys') }} as surveys using (survey_id)
+    left join {{ ref('stg_set_rows') }} as sets using (survey_id, set_id)
+    left join {{ ref('stg_domain') }} as domain using (survey_id, row_id)
+    where at_fault is not null
 ),
 
 -- What is wrong with a set is reported on each cell that holds the field at fault.
 set_faults as (
-    select survey_id, set_id, field, 'differs between the rows of set ' || set_id || '; make them agree' as reason
+    select
+        survey_id, set_id, field,
+        'differs between the rows of set ' || set_id || '; make them agree or, if the rows are parts of the set, '
+        || 'see `part_id` and `combine`' as reason
     from {{ ref('stg_set_fields') }}
     where is_conflicting
     union all
@@ -57,47 +67,65 @@ set_faults as (
     where soak_minutes < 0
 ),
 
-inconsistent as (
-    select cells.file_id, cells.line, cells.field, min(set_faults.reason) as reason
+readable_faults as (
+    select row_id, unnest(at_fault) as field, reason from incomplete
+    union all
+    select input_rows.row_id, set_faults.field, min(set_faults.reason)
     from set_faults
-    inner join {{ ref('stg_set_cells') }} as cells using (survey_id, set_id, field)
-    where cells.reason is null
+    inner join input_rows using (survey_id, set_id)
+    where input_rows.has_set_fields
     group by all
-),
-
-copied as (
-    select
-        repeats.file_id,
-        repeats.line,
-        'set_id' as field,
-        'begins a file whose rows are all in ' || files.file || ' too, and would count twice; remove one' as reason,
-        true as always_stops
-    from {{ ref('quality_repeated_catches') }} as repeats
-    inner join {{ ref('raw_files') }} as files on repeats.other_file_id = files.file_id
-    where repeats.is_copy
 ),
 
 faults as (
     select * from unreadable
     union all by name
-    select * from incomplete
+    select * from readable_faults
+    anti join unreadable using (row_id, field)
     union all by name
-    select * from inconsistent
-    union all by name
-    select * from copied
+    select
+        input_rows.row_id,
+        'set_id' as field,
+        'begins a file whose rows are all in ' || files.file || ' too, and would count twice; remove one' as reason,
+        true as always_stops
+    from {{ ref('quality_repeated_catches') }} as repeats
+    inner join input_rows using (file_id, line)
+    inner join {{ ref('raw_files') }} as files on repeats.other_file_id = files.file_id
+    where repeats.is_copy
+),
+
+faulty_rows as (
+    select * from {{ ref('raw_rows') }}
+    semi join faults using (row_id)
+),
+
+placed as (
+    select
+        cells.row_id, cells.source_file_id, cells.source_line, cells.header, cells.value,
+        case faults.field
+            when '(malformed)' then 'has more or fewer cells than the header; look for a stray or lost separator'
+            when '(unjoined)' then 'is in no row of the joined files; add it there, or correct the key'
+            else faults.reason
+        end as reason,
+        faults.always_stops
+    from faults
+    inner join ({{ cells_of('faulty_rows') }}) as cells using (row_id, field)
+    union all
+    select input_rows.row_id, input_rows.file_id, input_rows.line, fault.formula, fault.value, fault.reason, false
+    from (select row_id, unnest(faults) as fault from {{ ref('stg_formula_values') }}) as failed
+    inner join input_rows using (row_id)
 )
 
 select distinct
     files.survey_id,
     files.file,
-    faults.line,
-    coalesce(files.headers[faults.field], '(whole row)') as column_name,
-    replace(cells.value, chr(31), ' + ') as value,
-    faults.reason,
+    placed.source_line as line,
+    placed.header as column_name,
+    replace(placed.value, chr(31), ' + ') as value,
+    placed.reason,
     input_rows.set_id,
-    surveys.on_bad_rows = 'stop' or faults.always_stops is true as stops_build
-from faults
-inner join {{ ref('raw_cells') }} as cells using (file_id, line, field)
-inner join {{ ref('stg_rows') }} as input_rows using (file_id, line)
-inner join {{ ref('raw_files') }} as files using (file_id, survey_id)
-inner join {{ ref('config_surveys') }} as surveys using (survey_id)
+    surveys.on_bad_rows = 'stop' or placed.always_stops is true or files.input_table = 'domain' as stops_build
+from placed
+inner join input_rows using (row_id)
+inner join {{ ref('raw_files') }} as files on placed.source_file_id = files.file_id
+inner join {{ ref('config_surveys') }} as surveys on files.survey_id = surveys.survey_id

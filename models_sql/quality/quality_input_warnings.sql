@@ -38,7 +38,7 @@ overmeasured as (
     from {{ ref('core_lengths') }} as lengths
     left join {{ ref('core_catches') }} as catches using (survey_id, set_id, species)
     group by lengths.survey_id, lengths.set_id, lengths.species
-    having count(*) > if(count(catches.set_id) = 0, 0, any_value(catches.count))
+    having {{ animals_where('true') }} > if(count(catches.set_id) = 0, 0, any_value(catches.count))
 )
 
 select
@@ -47,7 +47,7 @@ select
     'unread_file' as check_name,
     file || ' matches no `files` pattern and was not read; add it to one, or move it away' as message
 from files
-where input_table is null
+where input_table is null and sha256 is null
 union all
 select
     files.survey_id,

@@ -5,11 +5,12 @@ with animals as (
         file_id,
         min(line) as line,
         (set_id, species, count, weight_kg, length_cm, sex) as content
-    from {{ ref('stg_rows') }}
+    from {{ ref('stg_read_rows') }}
     where
-        input_table <> 'sets' and species is not null
+        input_table in ('catches', 'lengths') and species is not null
         and (survey_id, input_table) in (
             select (survey_id, input_table) from {{ ref('raw_files') }}
+            where not is_joined
             group by all
             having count(*) > 1
         )

@@ -1,35 +1,41 @@
-with skipped as (
-    select file_id, line, 'a title, a note or a repeated header: ' || value as reason
-    from {{ ref('raw_cells') }}
-    where field = '(skipped)'
+{{ config(materialized='lean_view') }}
+
+with files as (
+    select * from {{ ref('raw_files') }}
 ),
 
-repeated_sets as (
-    select input_rows.file_id, input_rows.line, 'set ' || input_rows.set_id || ' again; it counts once' as reason
+input_rows as (
+    select input_rows.*, files.file, files.is_shared
     from {{ ref('stg_rows') }} as input_rows
-    inner join {{ ref('raw_files') }} as files using (file_id, survey_id, input_table)
-    where files.input_table = 'sets' and not files.is_shared
-    qualify
-        row_number() over (partition by files.survey_id, input_rows.set_id order by files.file_id, input_rows.line) > 1
+    inner join files using (file_id, survey_id, input_table)
 ),
 
-without_species as (
-    select input_rows.file_id, input_rows.line, 'no species, so no animal' as reason
-    from {{ ref('stg_rows') }} as input_rows
-    inner join {{ ref('raw_files') }} as files using (file_id, survey_id, input_table)
-    where files.input_table <> 'sets' and not files.is_shared and input_rows.species is null
+-- Where tables are stacked in a file, one table's rows are passed over by the others.
+passed_over as (
+    select files.survey_id, files.file, passed.line, min(spellings.header || ': ' || spellings.value) as reason
+    from {{ ref('raw_rows') }} as passed
+    inner join {{ ref('raw_spellings') }} as spellings on passed.cells[1] = spellings.spelling_id
+    inner join files on passed.file_id = files.file_id
+    where passed.is_skipped
+    group by all
 )
 
-select
-    files.survey_id,
-    files.file,
-    all_rows.line,
-    all_rows.reason
-from (
-    from skipped
-    union all
-    from repeated_sets
-    union all
-    from without_species
-) as all_rows
-inner join {{ ref('raw_files') }} as files using (file_id)
+select * from passed_over
+anti join input_rows using (survey_id, file, line)
+anti join (select survey_id, file, header_line as line from files) as headers using (survey_id, file, line)
+union all
+select survey_id, file, line, 'set ' || set_id || ' again; it counts once'
+from input_rows
+inner join {{ ref('config_surveys') }} as surveys using (survey_id)
+where input_table = 'sets' and not is_shared and (is_repeat or not surveys.has_parts)
+qualify is_repeat or row_number() over (partition by survey_id, set_id order by row_id) > 1
+union all
+select survey_id, file, line, if(species is null, 'no species', 'a count of zero') || ', so no animal'
+from input_rows
+where
+    input_table in ('catches', 'lengths') and not is_shared and not is_malformed
+    and (species is null or (input_table = 'lengths' and count = 0))
+union all
+select survey_id, file, null, 'a member of an archive that has the headers of no table'
+from files
+where input_table is null and sha256 is not null

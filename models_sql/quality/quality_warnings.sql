@@ -4,7 +4,11 @@ select
     message,
     index_id,
     replace(check_name, '_', ' ') || '; see quality.warnings' as summary
-from {{ ref('quality_input_warnings') }}
+from (
+    from {{ ref('quality_input_warnings') }}
+    union all by name
+    from {{ ref('quality_layout_warnings') }}
+) as of_the_files
 union all by name
 select * from {{ ref('quality_loss_warnings') }}
 union all by name

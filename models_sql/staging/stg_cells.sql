@@ -1,15 +1,5 @@
 {{ config(materialized='lean_view') }}
 
-with readings as (
-    select * from {{ ref('stg_numbers') }}
-    union all
-    select * from {{ ref('stg_dates') }}
-    union all
-    select * from {{ ref('stg_codes') }}
-    union all
-    select * from {{ ref('stg_keys') }}
-)
-
 select
     cells.file_id,
     cells.line,
@@ -19,5 +9,5 @@ select
     readings.reason,
     readings.is_ambiguous
 from {{ ref('raw_cells') }} as cells
-left join readings using (file_id, field, value)
+inner join {{ ref('stg_readings') }} as readings using (spelling_id, field)
 where cells.field <> '(skipped)'

@@ -1,6 +1,6 @@
 models:
   - name: stg_rows
-    description: One row per row of an input table, with its set and any animal's values.
+    description: "One row per row of an input table, with its set and any animal's values."
     columns:
       - name: survey_id
         description: '{{ doc("survey_id") }}'
@@ -27,4 +27,12 @@ models:
       - name: is_estimated
         description: '{{ doc("is_estimated") }}'
       - name: is_malformed
-        description: Whether the row has the wrong number of cells.
+        description: Whether the row has the wrong number of cells, or no parent in a join.
+      - name: row_id
+        description: '{{ doc("row_id") }}'
+      - name: is_repeat
+        description: Whether an earlier row of a file of sets is the same in every column.
+      - name: has_set_fields
+        description: "Whether the row holds any of its set's own values."
+      - name: attributes
+        description: '{{ doc("attributes") }}'

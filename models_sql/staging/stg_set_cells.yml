@@ -1,6 +1,6 @@
 models:
   - name: stg_set_cells
-    description: One row per cell that describes a set.
+    description: One row per cell that holds a set's own value, for the sets that are on several rows.
     columns:
       - name: survey_id
         description: '{{ doc("survey_id") }}'
@@ -22,3 +22,9 @@ models:
         description: '{{ doc("is_ambiguous") }}'
       - name: may_be_blank
         description: Whether a blank here leaves the value to the set's other rows.
+      - name: part_id
+        description: The part of the set that the row is of.
+      - name: combine
+        description: "How the values of a set's parts become one. Null if they must agree."
+      - name: value_type
+        description: '{{ doc("value_type") }}'

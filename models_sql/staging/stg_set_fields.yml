@@ -1,6 +1,6 @@
 models:
   - name: stg_set_fields
-    description: One row per set and field, after the set's rows are reconciled.
+    description: One row per field of a set that is on several rows, with the value that they agree on or add up to.
     columns:
       - name: survey_id
         description: '{{ doc("survey_id") }}'

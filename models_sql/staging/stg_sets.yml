@@ -1,6 +1,6 @@
 models:
   - name: stg_sets
-    description: One row per set, typed and in standard units.
+    description: One row per set, with its own values.
     columns:
       - name: survey_id
         description: '{{ doc("survey_id") }}'
@@ -11,9 +11,9 @@ models:
       - name: set_date
         description: '{{ doc("set_date") }}'
       - name: start_at
-        description: The start by the clock as written. Null without a time.
+        description: Start, on the clock that the file uses.
       - name: start_utc_at
-        description: The start less any UTC offset that was written with it.
+        description: Start, less any offset that the file gives.
       - name: latitude
         description: '{{ doc("latitude") }}'
       - name: longitude
@@ -26,3 +26,11 @@ models:
         description: '{{ doc("hooks") }}'
       - name: attributes
         description: '{{ doc("attributes") }}'
+      - name: x_km
+        description: '{{ doc("x_km") }}'
+      - name: y_km
+        description: '{{ doc("y_km") }}'
+      - name: is_past_midnight
+        description: Whether its end was taken to be on the day after its date.
+      - name: row_id
+        description: '{{ doc("row_id") }}'

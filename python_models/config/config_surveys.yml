@@ -23,6 +23,12 @@ models:
         description: Whether the catches map a count.
       - name: has_weight
         description: Whether the catches map a weight.
+      - name: has_animal_rows
+        description: Whether the catches map neither a count nor a weight, so that a row is one animal.
+      - name: has_parts
+        description: Whether a set can be several parts.
+      - name: has_one_date
+        description: Whether the start and the end share a date, so that an earlier end is on the next day.
       - name: survey_settings
         description: '{{ doc("survey_settings") }}'
       - name: fields

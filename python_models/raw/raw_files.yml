@@ -26,3 +26,7 @@ models:
         description: Whether another input table is read from the same rows.
       - name: sha256
         description: '{{ doc("sha256") }}'
+      - name: is_joined
+        description: Whether the file is a parent table, read through `joins`.
+      - name: day_zero
+        description: "The date from which the file's own program counts days."

@@ -1,6 +1,7 @@
 """Errors whose message is written for the user, and is shown without a traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -33,3 +34,25 @@ def nearest(word: str, choices: Iterable[str], count: int = 1) -> str:
     by_folded = {choice.casefold(): choice for choice in choices}
     matches = get_close_matches(word.casefold(), by_folded, n=count, cutoff=0)
     return ", ".join(f"'{by_folded[match]}'" for match in matches) or "none"
+
+
+class Faults:
+    """Gathers what is wrong, so that the user hears of it all at once."""
+
+    def __init__(self) -> None:
+        self.errors: list[SandbarError] = []
+
+    @contextmanager
+    def collecting(self, place: object = None) -> Iterator[None]:
+        """Ends the block at a fault, and notes it under the name of its place."""
+        try:
+            yield
+        except SandbarError as error:
+            self.errors.append(type(error)(f"{place}: {error}") if place else error)
+
+    def messages(self) -> list[str]:
+        return list(dict.fromkeys(map(str, self.errors)))
+
+    def raise_if_any(self) -> None:
+        if self.errors:
+            raise type(self.errors[0])("\n".join(self.messages()))

@@ -1,4 +1,3 @@
-select file_id, line from {{ ref('raw_cells') }}
-where field <> '(skipped)'
-except
-select file_id, line from {{ ref('stg_rows') }}
+select row_id from {{ ref('raw_rows') }}
+anti join {{ ref('stg_rows') }} using (row_id)
+where not is_skipped

@@ -7,6 +7,8 @@
         when {{ column_name }} = 'month' then sets.month::varchar
         when {{ column_name }} = 'latitude' then sets.latitude::varchar
         when {{ column_name }} = 'longitude' then sets.longitude::varchar
+        when {{ column_name }} = 'x_km' then sets.x_km::varchar
+        when {{ column_name }} = 'y_km' then sets.y_km::varchar
         when {{ column_name }} = 'depth_m' then sets.depth_m::varchar
         when {{ column_name }} = 'soak_minutes' then sets.soak_minutes::varchar
         when {{ column_name }} = 'hooks' then sets.hooks::varchar
@@ -21,4 +23,9 @@
         and (above_value is null or {{ number }} > above_value)
         and (below_value is null or {{ number }} < below_value)
     )
+{%- endmacro %}
+
+{# Rounding makes the sum the same in any order. #}
+{% macro animals_where(condition) -%}
+    round(sum(if({{ condition }}, lengths.n_animals, 0)), 8)
 {%- endmacro %}

@@ -6,7 +6,8 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from sandbar.stats.method import Settings, as_list
-from sandbar.survey.schema import Survey, Texts
+from sandbar.survey.schema import Survey
+from sandbar.survey.tables import Texts
 
 
 class ClosedSeason(Settings):

@@ -1,3 +1,5 @@
+{{ config(materialized='lean_view') }}
+
 with spellings as (
     select
         spellings.*,
@@ -23,6 +25,7 @@ usual_spellings as (
 )
 
 select
+    spellings.spelling_id,
     spellings.file_id,
     spellings.field,
     spellings.value,

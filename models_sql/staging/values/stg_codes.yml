@@ -2,6 +2,8 @@ models:
   - name: stg_codes
     description: One row per distinct spelling of a code in a file.
     columns:
+      - name: spelling_id
+        description: '{{ doc("spelling_id") }}'
       - name: file_id
         description: '{{ doc("file_id") }}'
       - name: field

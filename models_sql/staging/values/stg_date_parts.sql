@@ -1,11 +1,15 @@
+{{ config(materialized='lean_view') }}
+
 with spellings as (
     select
+        spellings.spelling_id,
         spellings.file_id,
         spellings.field,
         spellings.value,
         spellings.value_type,
         fields.value_format,
         files.file_type,
+        files.day_zero as own_day_zero,
         regexp_replace(lower(spellings.tidy_value), '^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ', '') as written,
         if(regexp_full_match(written, '\d{1,5}([.,]\d+)?'), replace(written, ',', '.')::double, null) as serial
     from {{ ref('stg_spellings') }} as spellings
@@ -21,6 +25,8 @@ separated as (
         case
             when value_format = 'sas' or (value_format is distinct from 'excel' and file_type = 'sas')
                 then timestamp '1960-01-01'
+            when file_type = 'excel' and year(own_day_zero) = 1904 and (value_format = 'excel' or serial >= 24107)
+                then own_day_zero::timestamp
             -- Below 1970 by Excel's count, a day number is as likely to be SAS's.
             when value_format = 'excel' or serial >= 25569 then timestamp '1899-12-30'
         end as day_zero,
@@ -49,6 +55,7 @@ matched as (
 )
 
 select
+    spelling_id,
     file_id,
     field,
     value,

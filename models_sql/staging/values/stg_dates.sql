@@ -1,3 +1,5 @@
+{{ config(materialized='lean_view') }}
+
 -- Which orders each spelling allows. Only one with dashes, like 17-08-03, might put a short year first.
 with readings as (
     select
@@ -91,6 +93,7 @@ timed as (
 )
 
 select
+    spelling_id,
     file_id,
     field,
     value,

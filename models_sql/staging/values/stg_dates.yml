@@ -2,6 +2,8 @@ models:
   - name: stg_dates
     description: One row per distinct spelling of a date in a file, read and checked.
     columns:
+      - name: spelling_id
+        description: '{{ doc("spelling_id") }}'
       - name: file_id
         description: '{{ doc("file_id") }}'
       - name: field

@@ -1,18 +1,14 @@
+{{ config(materialized='lean_view') }}
+
 with spellings as (
     select
         *,
-        list_transform(string_split(tidy_value, '|'), lambda part: {{ match_key('part') }}) as loose_key
+        case
+            when is_plain then lower(tidy_value)
+            else array_to_string(list_transform(string_split(tidy_value, '|'), lambda part: {{ match_key('part') }}), '|')
+        end as loose_key
     from {{ ref('stg_spellings') }}
     where value_type = 'key' and tidy_value is not null
-),
-
-set_ids as (
-    select distinct
-        survey_id,
-        loose_key,
-        tidy_value as set_id
-    from spellings
-    where input_table = 'sets'
 ),
 
 -- 007 and 7 may be two sets. Only when there is just one can a catch name it by either spelling.
@@ -20,13 +16,15 @@ sole_matches as (
     select
         survey_id,
         loose_key,
-        min(set_id) as set_id
-    from set_ids
+        min(tidy_value) as set_id
+    from spellings
+    where input_table = 'sets'
     group by all
-    having count(*) = 1
+    having set_id = max(tidy_value)
 )
 
 select
+    spellings.spelling_id,
     spellings.file_id,
     spellings.field,
     spellings.value,

@@ -2,6 +2,8 @@ models:
   - name: stg_keys
     description: One row per distinct spelling of a set's key in a file.
     columns:
+      - name: spelling_id
+        description: '{{ doc("spelling_id") }}'
       - name: file_id
         description: '{{ doc("file_id") }}'
       - name: field

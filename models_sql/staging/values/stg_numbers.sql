@@ -1,5 +1,8 @@
+{{ config(materialized='lean_view') }}
+
 with spellings as (
     select
+        spellings.spelling_id,
         spellings.file_id,
         spellings.field,
         spellings.value,
@@ -73,13 +76,14 @@ numbers as (
             when regexp_full_match(digits, '[+-]?\d+([eE][+-]?\d+)?') then try_cast(digits as double)
         end as written,
         -- Rounding keeps 636 mm exactly on an edge of 63.6 cm. Adding zero turns -0 into 0.
-        round(written * unit_factor, 10) + 0 as number,
+        round(if(is_negated, -abs(written), written) * unit_factor, 10) + 0 as number,
         looks_grouped and mark is null as is_ambiguous,
         list_contains(list_transform(missing_codes, lambda code: try_cast(code as double)), written) as is_missing
     from decided
 )
 
 select
+    spelling_id,
     file_id,
     field,
     value,

@@ -54,9 +54,13 @@ def _parser() -> argparse.ArgumentParser:
     build.add_argument("--data", type=Path, metavar="DIR", help="default: SANDBAR_DATA, or the synthetic example")
     build.add_argument("--verbose", action="store_true", help="show dbt's own log")
 
+    check = command("check", "List every fault of the settings and the files, and change nothing.")
+    check.add_argument("--data", type=Path, metavar="DIR", help="default: SANDBAR_DATA, or the synthetic example")
+
     init = command("init", "Write a data folder to start from.", uses_warehouse=False)
     init.add_argument("folder", type=Path, metavar="DIR")
     init.add_argument("--survey", default="my_survey", metavar="ID", help="a built-in id, or your own")
+    init.add_argument("--from", dest="sources", type=Path, nargs="+", metavar="FILE", help="your files, to draft from")
 
     template = command("template", "Write an empty warehouse, to be filled by SQL.", uses_warehouse=False)
     template.add_argument("file", type=Path, nargs="?", default=paths.default_warehouse(), metavar="FILE")

@@ -37,6 +37,10 @@ def conclude(
         last_build.mark_failed(session, f"{REFUSAL}: {error}")
 
 
+def is_on_a_sample() -> bool:
+    return bool(getattr(get_flags(), "EMPTY", False) or getattr(get_flags(), "SAMPLE", None))
+
+
 def _failures(results: list[Any]) -> str | None:
     failed = [result.node.name for result in results if result.status in ("error", "fail")]
     return f"{', '.join(failed[:3])} failed" if failed else None
@@ -44,8 +48,7 @@ def _failures(results: list[Any]) -> str | None:
 
 def _omissions(nodes: list[Node], results: list[Any], had_current_views: bool) -> str | None:
     """Only views and seeds that are already as the project has them may be left out. They hold no input."""
-    flags = get_flags()
-    if getattr(flags, "EMPTY", False) or getattr(flags, "SAMPLE", None):
+    if is_on_a_sample():
         return "it ran on no rows, or on a sample of them"
     ran = {result.node.unique_id for result in results if result.status != "skipped"}
     needless = {"ephemeral", "lean_view", "seed"} if had_current_views else {"ephemeral"}

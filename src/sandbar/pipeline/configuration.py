@@ -12,7 +12,7 @@ from sandbar.pipeline.example_guard import refuse_example_over_own_data
 from sandbar.stats import remedies
 from sandbar.survey.columns import field_of, set_columns, value_format
 from sandbar.survey.discovery import FoundSurvey, find_surveys
-from sandbar.survey.fields import MISSING_CODES, SET_FIELDS, UNITS
+from sandbar.survey.fields import MISSING_CODES, UNITS, is_set_field
 from sandbar.survey.loading import built_in_ids, survey_class
 from sandbar.survey.schema import Bounds, Index, Rule, Survey
 from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, NUMBER, TEXT, TEXTS, records
@@ -33,6 +33,9 @@ SURVEYS = pa.schema(
         "region_column": TEXT,
         "has_count": BOOLEAN,
         "has_weight": BOOLEAN,
+        "has_animal_rows": BOOLEAN,
+        "has_parts": BOOLEAN,
+        "has_one_date": BOOLEAN,
         "survey_settings": TEXT,
         "fields": records(
             input_table=TEXT,
@@ -46,6 +49,9 @@ SURVEYS = pa.schema(
             missing_codes=TEXTS,
             codes=TEXTS,
             meanings=TEXTS,
+            zero_codes=TEXTS,
+            is_negated=BOOLEAN,
+            combine=TEXT,
         ),
         "rules": records(
             index_id=TEXT,
@@ -91,6 +97,10 @@ def survey_table(session: DuckDBPyConnection) -> pa.Table:
     if data is None and not landed:
         refuse_example_over_own_data(session, path_of(session))
         say("No data folder is named, so this builds the SYNTHETIC example.")
+    return table_of_surveys(found)
+
+
+def table_of_surveys(found: list[FoundSurvey]) -> pa.Table:
     return pa.Table.from_pylist([_survey_row(survey) for survey in found], SURVEYS)
 
 
@@ -105,7 +115,7 @@ def surveys_in(table: Relation) -> dict[str, Survey]:
 def index_settings(survey: Survey, index: Index) -> Row:
     """All that decides an index besides its rows."""
     own = index.model_dump(by_alias=True) | {"species": index.species or survey.species}
-    inherited = survey.model_dump(by_alias=True, include=survey.inherited_keys())
+    inherited = survey.inherited(by_alias=True)
     return own | {"survey": inherited}
 
 
@@ -121,10 +131,13 @@ def _survey_row(found: FoundSurvey) -> Row:
         "folder": found.folder and str(found.folder),
         "on_bad_rows": survey.on_bad_rows,
         "region_column": survey.region_column or ("region" if "region" in kinds else None),
-        "has_count": "count" in survey.catches.columns,
-        "has_weight": "weight" in survey.catches.columns,
+        "has_count": survey.has("catches", "count"),
+        "has_weight": survey.has("catches", "weight"),
+        "has_animal_rows": not survey.catches.columns.keys() & {"count", "weight"},
+        "has_parts": "part_id" in survey.sets.columns,
+        "has_one_date": _has_one_date(survey),
         "survey_settings": survey.model_dump_json(by_alias=True),
-        "fields": [_field_row(survey, table, name) for table in survey.tables() for name in survey.columns_of(table)],
+        "fields": [row for table in survey.tables() for row in _field_rows(survey, table)],
         "rules": [
             {"index_id": index_id, "rule": name, **_rule_row(rule, kinds[rule.column] == "number")}
             for index_id, rules in scoped_rules
@@ -135,6 +148,25 @@ def _survey_row(found: FoundSurvey) -> Row:
     }
 
 
+def _has_one_date(survey: Survey) -> bool:
+    """Whether the start and the end are two times of day beside one date."""
+    columns = survey.sets.columns | survey.catches.columns
+    start, end = (columns[name].column if name in columns else [] for name in ("start", "end"))
+    return bool(start and end) and start[0] == end[0]
+
+
+def _field_rows(survey: Survey, table: str) -> list[Row]:
+    rows = [_field_row(survey, table, name) for name in survey.columns_of(table)]
+    # Without a column, a set's key is its row's number and a species is its header's.
+    supplied = {} if table == "domain" else {"set_id": "key"} | ({} if table == "sets" else {"species": "text"})
+    plain = {"input_table": table, "is_set_field": False, "missing_codes": []}
+    return rows + [
+        plain | {"field": name, "value_type": kind}
+        for name, kind in supplied.items()
+        if name not in survey.columns_of(table)
+    ]
+
+
 def _field_row(survey: Survey, table: str, name: str) -> Row:
     spec, field = survey.columns_of(table)[name], field_of(survey, table, name)
     # A code such as 999 for a missing measurement is no reason to lose set 999.
@@ -142,7 +174,7 @@ def _field_row(survey: Survey, table: str, name: str) -> Row:
     return {
         "input_table": table,
         "field": name,
-        "is_set_field": name != "set_id" and (table == "sets" or name in SET_FIELDS),
+        "is_set_field": is_set_field(table, name),
         "value_type": field.value_type,
         "value_format": value_format(spec, field.value_type),
         "unit_factor": UNITS[spec.unit][1] if spec.unit else 1.0,
@@ -152,6 +184,9 @@ def _field_row(survey: Survey, table: str, name: str) -> Row:
         # The survey's own codes come last and must win.
         "codes": list(field.codes or {})[::-1],
         "meanings": list((field.codes or {}).values())[::-1],
+        "zero_codes": [code for code in MISSING_CODES if spec.blank == "zero" and code not in own_codes + spec.missing],
+        "is_negated": spec.hemisphere in ("south", "west"),
+        "combine": spec.combine or ("sum" if name == "hooks" else None),
     }
 
 

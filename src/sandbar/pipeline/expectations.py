@@ -6,8 +6,6 @@ the SQL worked out from them.
 
 import logging
 import os
-import re
-import unicodedata
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -17,6 +15,7 @@ import pandas as pd
 import yaml
 
 from sandbar import paths
+from sandbar.reading.grid import fold
 from sandbar.survey.schema import Rule
 
 Row = dict[str, Any]
@@ -85,12 +84,6 @@ class Validator:
             )
             stored = self.context.validation_definitions.add(definition)
             return stored.run(batch_parameters={"dataframe": sets}, result_format=result_format).results
-
-
-def fold(code: str) -> str:
-    """A code without its letter case, spacing, leading zeros or trailing .0."""
-    text = " ".join(unicodedata.normalize("NFC", code).split()).lower()
-    return re.sub(r"^0+(\d+)$", r"\1", re.sub(r"^(-?\d+)[.,](0|00|0{4,})$", r"\1", text))
 
 
 def _listed(sets: pd.DataFrame, rules: NamedRules) -> set[str]:

@@ -90,7 +90,7 @@ def _fingerprint(given: dict[str, Any], survey: Survey, index: Index) -> str:
         given["rows_digest"],
         list(index.factors),
         index.model_dump(**options) | {"species": index.species or survey.species},
-        survey.model_dump(include=survey.inherited_keys(), **options),
+        survey.inherited(**options),
     ]
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 

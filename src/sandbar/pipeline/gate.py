@@ -12,7 +12,7 @@ from sandbar import paths
 from sandbar.pipeline.configuration import surveys_in
 from sandbar.pipeline.expectations import NamedRules, Validator
 from sandbar.pipeline.reuse import digest_of, reusable
-from sandbar.survey.columns import set_columns
+from sandbar.survey.columns import attribute_types, set_columns
 from sandbar.survey.schema import Survey
 from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, TEXT
 from sandbar.warehouse.relations import Relation, quoted, rows_of, where
@@ -66,13 +66,12 @@ def validate_all(
 
 def _rule_values(sets: Relation, survey: Survey) -> pd.DataFrame:
     """The columns that any rule of the survey names."""
-    kinds = set_columns(survey)
+    kinds, attributes = set_columns(survey), attribute_types(survey)
     scopes = [survey.rules, *(index.rules for index in survey.indices.values())]
     names = sorted({"set_id", *(rule.column for rules in scopes for rule in rules.values())})
 
     def expression(name: str) -> str:
-        is_attribute = name in survey.sets.attributes or (name in survey.derived and name not in sets.columns)
-        value = f"attributes[{quoted(name)}]" if is_attribute or name == "region" else name
+        value = f"attributes[{quoted(name)}]" if name in attributes else name
         return f"cast({value} as double)" if kinds[name] == "number" else value
 
     table = sets.select(", ".join(f"{expression(name)} as c{at}" for at, name in enumerate(names)))

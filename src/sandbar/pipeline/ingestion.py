@@ -1,32 +1,20 @@
-"""Input files as raw.files and raw.cells."""
+"""Input files as raw.files, raw.spellings and raw.rows."""
 
-import hashlib
-import os
+from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from sandbar.errors import InputError
+from sandbar.errors import Faults, InputError
 from sandbar.pipeline.configuration import surveys_in
 from sandbar.pipeline.console import plain_errors
-from sandbar.reading.cells import CELLS, read_cells
-from sandbar.reading.files import DATA_SUFFIXES, grids_of
-from sandbar.reading.finding import matching_files, visible_entries
-from sandbar.reading.grid import Grid, NumberedRows
-from sandbar.reading.header import Layout, find_layouts
-from sandbar.reading.typed import arrow_rows
-from sandbar.survey.columns import field_of
-from sandbar.survey.schema import Survey
+from sandbar.pipeline.encoding import Encoder
+from sandbar.pipeline.sources import Found, SurveySources
+from sandbar.reading.header import Layout
 from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, TEXT
-from sandbar.warehouse.landing import has_landed, landing_table
-from sandbar.warehouse.relations import Relation, rows_of
-
-Row = dict[str, Any]
+from sandbar.warehouse.relations import Relation, Row, rows_of
 
 FILES = pa.schema(
     {
@@ -42,116 +30,98 @@ FILES = pa.schema(
         "headers": pa.map_(TEXT, TEXT),
         "is_shared": BOOLEAN,
         "sha256": TEXT,
+        "is_joined": BOOLEAN,
+        "day_zero": pa.date32(),
     }
 )
+
+# raw.spellings and raw.rows come from one reading. The first model keeps it here for the second.
+_last_reading: dict[str, Encoder] = {}
+
+
+class Ingestion:
+    def __init__(self, session: DuckDBPyConnection, surveys: Relation, faults: Faults) -> None:
+        folders = dict(surveys.select("survey_id, folder").fetchall())
+        self._faults, self._file_ids = faults, dict[Found, int]()
+        self._sources = [
+            SurveySources(session, name, survey, folders[name] and Path(folders[name]), faults)
+            for name, survey in surveys_in(surveys).items()
+        ]
+        self._rows = [row for sources in self._sources for row in self._describe(sources)]
+
+    def files(self) -> pa.Table:
+        return pa.Table.from_pylist(self._rows, FILES)
+
+    def encode(self) -> Encoder:
+        encoder = Encoder(self._file_ids)
+        for sources in self._sources:
+            for table in sources.tables:
+                encoder.add_table(sources.survey, table, self._faults)
+        return encoder
+
+    def _describe(self, sources: SurveySources) -> Iterator[Row]:
+        own = [(table.name, found, joined.layout) for table in sources.tables for found, joined in table.files]
+        readers = Counter((found.name, layout.header_line) for _, found, layout in own)
+        for table, found, layout in own:
+            about = {"is_shared": readers[found.name, layout.header_line] > 1, "is_joined": False}
+            yield self._row(sources, found) | _layout_row(table, layout) | about
+        for source in sources.tables:
+            for found in (found for _, parts in source.parents for found in parts):
+                about = {"is_shared": False, "is_joined": True}
+                yield (
+                    self._row(sources, found) | (_layout_row(source.name, found.layout) if found.layout else {}) | about
+                )
+        yield from (self._row(sources, found) for found in sources.unread)
+
+    def _row(self, sources: SurveySources, found: Found) -> Row:
+        self._file_ids[found] = len(self._file_ids) + 1
+        about = {"file": found.name, "path": found.path, "sha256": found.sha256}
+        return {"file_id": self._file_ids[found], "survey_id": sources.survey_id, **about}
+
+
+def _layout_row(table: str, layout: Layout) -> Row:
+    return {
+        "input_table": table,
+        "sheet": layout.grid.sheet,
+        "file_type": layout.grid.file_type,
+        "separator": layout.grid.separator,
+        "header_line": layout.header_line,
+        "headers": [(field, layout.header_of(field)) for field in layout.positions],
+        "day_zero": layout.grid.day_zero,
+    }
 
 
 @plain_errors
 def file_table(session: DuckDBPyConnection, surveys: Relation) -> pa.Table:
     """One row for each file and input table, and one for each data file that no table reads."""
-    folders = {row["survey_id"]: row["folder"] for row in rows_of(surveys.select("survey_id, folder"))}
-    rows = []
-    for survey_id, survey in surveys_in(surveys).items():
-        folder = Path(folders[survey_id]) if folders[survey_id] else None
-        own = _survey_files(session, survey_id, survey, folder)
-        read = [row["file"] for row in own if row["input_table"]]
-        rows += [row | {"survey_id": survey_id, "is_shared": read.count(row["file"]) > 1} for row in own]
-    return pa.Table.from_pylist([row | {"file_id": number} for number, row in enumerate(rows, start=1)], FILES)
+    files = Ingestion(session, surveys, faults := Faults()).files()
+    faults.raise_if_any()
+    return files
 
 
 @plain_errors
-def cell_table(session: DuckDBPyConnection, surveys: Relation, files: Relation) -> pa.Table:
-    settings = surveys_in(surveys)
-    tables = [CELLS.insert(0, FILES.field("file_id")).empty_table()]
-    for file in rows_of(files.filter("input_table is not null").order("file_id")):
-        survey, table = settings[file["survey_id"]], file["input_table"]
-        with _naming(file["path"]):
-            if file["file_type"] == "landing":
-                grids = [landing_grid(session, file["path"])]
-            else:
-                grids = [grid for grid in grids_of(Path(file["path"])) if grid.sheet == file["sheet"]]
-            (layout,) = find_layouts(grids, table, survey.columns_of(table), None)
-            numbers = {name for name in layout.positions if field_of(survey, table, name).value_type.endswith("number")}
-            for cells in read_cells(layout, numbers):
-                tables.append(cells.add_column(0, "file_id", [np.full(len(cells), file["file_id"], np.int32)]))
-    return pa.concat_tables(tables)
+def spelling_table(session: DuckDBPyConnection, surveys: Relation, files: Relation) -> pa.Table:
+    _last_reading.clear()
+    _last_reading[_contents(files)] = encoder = _read(session, surveys, files)
+    return encoder.spellings()
 
 
-@contextmanager
-def _naming(path: Path | str) -> Iterator[None]:
-    """Puts the file's name on any failure. Each reader has its own errors for a damaged file."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except Exception as error:
-        raise InputError(f"{path}: cannot be read ({error}). Save it again, without a password.") from None
+@plain_errors
+def row_table(session: DuckDBPyConnection, surveys: Relation, files: Relation) -> pa.Table:
+    return (_last_reading.pop(_contents(files), None) or _read(session, surveys, files)).rows()
 
 
-def _survey_files(session: DuckDBPyConnection, survey_id: str, survey: Survey, folder: Path | None) -> list[Row]:
-    matches = {name: matching_files(folder, spec.files) if folder else [] for name, spec in survey.tables().items()}
-    rows = []
-    if not any(matches.values()) and has_landed(session, survey_id):
-        rows = list(_landing_files(session, survey_id, survey))
-    elif folder:
-        for table, spec in survey.tables().items():
-            if not matches[table] and not spec.optional:
-                present = ", ".join(path.name for path in visible_entries(folder)) or "nothing"
-                raise InputError(
-                    f"{folder}: no file matches {', '.join(spec.files)} for {table}; the folder holds {present}. "
-                    f"Add the file, or set {table}.files in survey.yml."
-                )
-            rows += [row for path in matches[table] for row in _describe_file(folder, path, survey, table)]
-    read = {path for paths in matches.values() for path in paths}
-    unread = [path for path in visible_entries(folder) if path not in read] if folder else []
-    data_files = [path for path in unread if path.suffix.lower() in DATA_SUFFIXES - {".txt"}]
-    return rows + [{"input_table": None, "file": path.name, "path": str(path)} for path in data_files]
+def _contents(files: Relation) -> str:
+    return repr(files.select("file_id, path, sha256").filter("sha256 is not null").order("file_id").fetchall())
 
 
-def _describe_file(folder: Path, path: Path, survey: Survey, table: str) -> list[Row]:
-    with _naming(path):
-        layouts = find_layouts(grids_of(path), table, survey.columns_of(table), survey.tables()[table].sheet)
-        with path.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
-    name = Path(os.path.relpath(path, folder)).as_posix()
-    return [_describe(layout, table, name) | {"path": str(path), "sha256": digest} for layout in layouts]
-
-
-def _landing_files(session: DuckDBPyConnection, survey_id: str, survey: Survey) -> Iterator[Row]:
-    for table, spec in survey.tables().items():
-        label = f"landing.{survey_id}_{table}"
-        if name := landing_table(session, survey_id, table):
-            grid = landing_grid(session, name)
-            with _naming(label):
-                (layout,) = find_layouts([grid], table, survey.columns_of(table), None)
-            yield _describe(layout, table, label) | {"path": name, "sha256": landing_digest(grid)}
-        elif not spec.optional:
-            raise InputError(f"{survey_id} has rows in landing, but there is no table {label}. Create it.")
-
-
-def _describe(layout: Layout, table: str, name: str) -> Row:
-    grid = layout.grid
-    return {
-        "input_table": table,
-        "file": name if grid.sheet is None else f"{name} [{grid.sheet}]",
-        "sheet": grid.sheet,
-        "file_type": grid.file_type,
-        "separator": grid.separator,
-        "header_line": layout.header_line,
-        "headers": [(field, layout.header_of(field)) for field in layout.positions],
-    }
-
-
-def landing_grid(session: DuckDBPyConnection, name: str) -> Grid:
-    def rows() -> NumberedRows:
-        table = session.sql(f"select * from {name}").to_arrow_table()
-        yield from arrow_rows(table.column_names, table.to_batches(8192))
-
-    return Grid("landing", rows)
-
-
-def landing_digest(grid: Grid) -> str:
-    digest = hashlib.sha256()
-    for _, row in grid.rows():
-        digest.update(repr(row).encode())
-    return digest.hexdigest()
+def _read(session: DuckDBPyConnection, surveys: Relation, files: Relation) -> Encoder:
+    ingestion = Ingestion(session, surveys, faults := Faults())
+    # The hashes in raw.files go into the history, so they must be of the very bytes that are read here.
+    if _contents(session.from_arrow(ingestion.files())) != _contents(files):
+        changed = {row["sha256"] for row in ingestion.files().to_pylist()}
+        names = ", ".join(dict.fromkeys(row["file"] for row in rows_of(files) if row["sha256"] not in changed))
+        raise InputError(f"{names or 'The files'} changed after raw.files was built. Run a whole `dbt build`.")
+    encoder = ingestion.encode()
+    faults.raise_if_any()
+    return encoder

@@ -9,6 +9,7 @@ from dbt.adapters.duckdb.plugins import BasePlugin
 from dbt.flags import get_flags
 from duckdb import DuckDBPyConnection
 
+from sandbar.pipeline.conclusion import conclude, is_on_a_sample
 from sandbar.warehouse import check_name, last_build, path_of
 from sandbar.warehouse.migration import migrate, stored_format
 
@@ -24,7 +25,8 @@ class Plugin(BasePlugin):
         if flags.WHICH in CHANGES_TABLES:
             migrate(conn)
             self._had_current_views = last_build.are_views_current(conn, self._project)
-            last_build.mark_started(conn)
+            # --empty and --sample write their limits into the views.
+            last_build.mark_started(conn, self._had_current_views and not is_on_a_sample())
         # dbt allocates thousands of objects for each model, and at the default threshold the collector
         # spends a fifth of the build walking the imported libraries again and again, and once more at exit.
         gc.set_threshold(100_000)
@@ -32,8 +34,6 @@ class Plugin(BasePlugin):
 
     def store(self, target_config: Any) -> None:
         """Called by the project's on-run-end hook, with dbt's graph and results."""
-        from sandbar.pipeline.conclusion import conclude
-
         with self._connection.cursor() as session:
             run = target_config.config
             conclude(session, self._project, list(run["nodes"]), run["results"], self._had_current_views)

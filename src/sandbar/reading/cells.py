@@ -1,117 +1,126 @@
-"""A file's rows as (line, field, value) cells. Every row that is not empty leaves at least one."""
+"""A table's rows as columns of text."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import islice
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, islice
+from operator import itemgetter
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
 from sandbar.reading.grid import number_text, text_of
-from sandbar.reading.header import Layout
+from sandbar.reading.header import Columns, Layout, Wanted, bare, match_headers
+from sandbar.reading.joins import KEY, Parent, ParentRow, key_of
+from sandbar.reading.sorting import Row, RowSorter
 
-SKIPPED = "(skipped)"
-MALFORMED = "(malformed)"
+SKIPPED, MALFORMED, UNJOINED = "(skipped)", "(malformed)", "(unjoined)"
 PART_SEPARATOR = "\x1f"
-BATCH_ROWS = 100_000
-
-CELLS = pa.schema({"line": pa.int32(), "field": pa.dictionary(pa.int32(), pa.string()), "value": pa.string()})
-Row = tuple[int, Sequence[Any]]
+BATCH_ROWS = 20_000
 
 
-def read_cells(layout: Layout, number_fields: Collection[str] = ()) -> Iterator[pa.Table]:
-    reader = _RowSorter(layout)
-    rows = reader.data_rows()
-    while batch := list(islice(rows, BATCH_ROWS)):
-        lines = np.array([line for line, _ in batch], dtype=np.int32)
-        for field in layout.positions:
-            yield _cells(
-                lines,
-                field,
-                _values(layout, field, batch, number_text if field in number_fields else text_of),
-            )
-    if reader.malformed:
-        # The other cells of such a row may be in the wrong columns, so only its set is named.
-        lines = np.array([line for line, _ in reader.malformed], dtype=np.int32)
-        width = len(layout.headers)
-        padded: list[Row] = [(line, [*row, *[""] * width]) for line, row in reader.malformed]
-        yield _cells(lines, "set_id", _values(layout, "set_id", padded))
-        yield _cells(lines, MALFORMED, [_whole(layout, row) for _, row in reader.malformed])
-    if reader.skipped:
-        lines = np.array([line for line, _ in reader.skipped], dtype=np.int32)
-        yield _cells(lines, SKIPPED, [_whole(layout, row) for _, row in reader.skipped])
+@dataclass(frozen=True)
+class Aside:
+    """A row that is not read field by field."""
+
+    line: int
+    kind: str
+    label: str  # why it was skipped, or the header at fault
+    text: str
+    set_id: str | None = None
 
 
-def _cells(lines: np.ndarray, field: str, values: list[str]) -> pa.Table:
-    fields = pa.DictionaryArray.from_arrays(np.zeros(len(lines), dtype=np.int32), [field])
-    return pa.table([lines, fields, values], schema=CELLS)
+@dataclass
+class Cells:
+    lines: list[int] = field(default_factory=list)
+    hashes: list[int] = field(default_factory=list)  # of the whole rows, unmapped columns included
+    columns: dict[str, list[pa.Array]] = field(default_factory=dict)
+    parents: list[list[ParentRow]] = field(default_factory=list)  # of each row, if there are joins
+    aside: list[Aside] = field(default_factory=list)
 
 
-def _values(layout: Layout, field: str, rows: list[Row], as_text: Callable[[Any], str] = text_of) -> list[str]:
-    parts = [[row[position] for _, row in rows] for position in layout.positions[field]]
-    if layout.grid.file_type != "text":
-        parts = [[as_text(value) for value in part] for part in parts]
-    return parts[0] if len(parts) == 1 else [PART_SEPARATOR.join(each) for each in zip(*parts, strict=True)]
+def own_columns(columns: Columns, keys: Sequence[Sequence[str]]) -> Columns:
+    """What to find a table's header by. With joins, only the first key is sure to be its own."""
+    if not keys:
+        return columns
+    return {name: replace(wanted, is_optional=True) for name, wanted in columns.items()} | {KEY: Wanted([keys[0]])}
 
 
-def _whole(layout: Layout, row: Sequence[Any]) -> str:
-    return (layout.grid.separator or ",").join(map(text_of, row))[:500]
+class JoinedTable:
+    """A file's table with its parents' columns to its right. A header that is already there hides a parent's."""
 
+    def __init__(self, own: Layout, parents: Sequence[Parent], columns: Columns) -> None:
+        self.own, self.parents = own, parents
+        headers = list(own.headers)
+        for parent in parents:
+            taken = set(map(bare, headers))
+            headers += ["" if bare(name) in taken else name for name in parent.headers]
+        self.layout = match_headers(own.grid, own.header_line, headers, columns) if parents else own
+        self._starts = list(accumulate([len(own.headers), *(len(parent.headers) for parent in parents)]))
+        for number in range(len(parents)):
+            # A key must be to the left of the parent that it finds.
+            if max(self.layout.positions.get(key_field(number), [0])) >= self._starts[number]:
+                del self.layout.positions[key_field(number)]
+                self.layout.missing.append(key_field(number))
 
-def _is_blank(cell: Any) -> bool:
-    return not text_of(cell).strip(" \t\r\n\xa0\x1a\x00\ufeff")
+    def join_of(self, position: int) -> int | None:
+        """The parent that a column comes from."""
+        return sum(position >= start for start in self._starts) - 1 if position >= self._starts[0] else None
 
+    def read(self, fields: dict[str, list[int]], numbers: Collection[str], keeps_hashes: bool) -> Cells:
+        """`fields` gives the columns of each."""
+        own = self.own.positions
+        sorter, cells = RowSorter(self.own, (own.get("set_id") or own.get(KEY) or min(own.values()))[0]), Cells()
+        cells.columns = {name: [] for name in fields}
+        is_text = self.own.grid.file_type == "text" and not self.parents
+        rows = sorter.data_rows()
+        while batch := list(islice(rows, BATCH_ROWS)):
+            batch = self._joined(batch, cells) if self.parents else batch
+            values = list(map(itemgetter(1), batch))
+            cells.lines += map(itemgetter(0), batch)
+            if keeps_hashes:
+                cells.hashes += map(hash, map(tuple if is_text else repr, values))
+            for name, positions in fields.items():
+                parts = [list(map(itemgetter(position), values)) for position in positions]
+                if not is_text:
+                    parts = [list(map(number_text if name in numbers else text_of, part)) for part in parts]
+                texts = parts[0] if len(parts) == 1 else list(map(PART_SEPARATOR.join, zip(*parts, strict=True)))
+                cells.columns[name].append(pa.array(texts, pa.string()))
+        # The other cells of a malformed row may be in the wrong columns, so only its set is named.
+        cells.aside += [
+            Aside(line, MALFORMED, "(whole row)", whole(row), self._set_id(row)) for line, row in sorter.malformed
+        ]
+        cells.aside += [Aside(line, SKIPPED, reason, whole(row)) for (line, row), reason in sorter.skipped]
+        return cells
 
-class _RowSorter:
-    """Tells data from titles, notes, repeated headers and rows of the wrong width."""
-
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        self.skipped: list[Row] = []
-        self.malformed: list[Row] = []
-
-    def data_rows(self) -> Iterator[Row]:
-        layout, width = self.layout, len(self.layout.headers)
-        key = layout.positions["set_id"][0]
-        key_header, is_text = layout.headers[key], layout.grid.file_type == "text"
-        short: list[Row] = []
-        notes: list[Row] = []
-        keeps_trailing_blanks = False
-        for line, row in layout.grid.rows():
-            # Nearly every row of a text file is this plain, and the tests below would triple the time.
-            is_full = is_text and len(row) == width and line > layout.header_line and row[-1].strip()
-            if is_full and not notes and key_header not in row[key]:
-                yield line, row
-                continue
-            if line == layout.header_line or all(map(_is_blank, row)):
-                continue
-            is_header = len(row) > key and text_of(row[key]).strip(" \ufeff") == key_header
-            if line < layout.header_line or is_header:
-                self.skipped.append((line, row))
-                continue
-            if layout.header_line and self._is_note(row):
-                notes.append((line, row))
-                continue
-            # Only below the last row of data is a lone sentence surely a note.
-            self.malformed += notes
-            notes = []
-            if len(row) < width:
-                short.append((line, row))
-            elif is_text and len(row) > width and not all(map(_is_blank, row[width:])):
-                self.malformed.append((line, row))
+    def _joined(self, batch: list[Row], cells: Cells) -> list[Row]:
+        mapped = {position for each in self.layout.positions.values() for position in each}
+        read = [[at - self._starts[n] for at in mapped if self.join_of(at) == n] for n in range(len(self.parents))]
+        joined: list[Row] = []
+        for parent in self.parents:
+            parent.load()
+        for line, own in batch:
+            row, found = list(own), []
+            for number, parent in enumerate(self.parents):
+                key = self.layout.positions[key_field(number)]
+                if not (match := parent.row_for(key_of(row, key), read[number])):
+                    header, value = self.layout.header_of(key_field(number)), whole([row[at] for at in key])
+                    cells.aside.append(Aside(line, UNJOINED, header, value, self._set_id(row)))
+                    break
+                row += match.cells
+                found.append(match)
             else:
-                keeps_trailing_blanks = keeps_trailing_blanks or row[width - 1] == ""
-                yield line, row
-        self.skipped += notes
-        # Some programs leave off trailing empty cells. Unless this one does, a short row has lost a cell.
-        last_read = max(position for each in layout.positions.values() for position in each)
-        if keeps_trailing_blanks or (len(short) == 1 and len(short[0][1]) <= last_read):
-            self.malformed += short
-        else:
-            yield from ((line, [*row, *[""] * (width - len(row))]) for line, row in short)
+                joined.append((line, row))
+                cells.parents.append(found)
+        return joined
 
-    @staticmethod
-    def _is_note(row: Sequence[Any]) -> bool:
-        first = row[0]
-        is_prose = isinstance(first, str) and (first.startswith("#") or first.strip().count(" ") > 0)
-        return is_prose and all(map(_is_blank, row[1:]))
+    def _set_id(self, row: Sequence[Any]) -> str:
+        positions = self.layout.positions.get("set_id", [])
+        return PART_SEPARATOR.join(text_of(row[at]) if at < len(row) else "" for at in positions)
+
+
+def key_field(join: int) -> str:
+    return f"joins.{join + 1}.key"
+
+
+def whole(row: Sequence[Any]) -> str:
+    return ",".join(map(text_of, row))[:500]

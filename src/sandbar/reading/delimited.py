@@ -2,9 +2,9 @@
 
 import codecs
 import csv
+import io
 import re
 from functools import partial
-from pathlib import Path
 from typing import TextIO
 
 from sandbar.errors import InputError
@@ -38,22 +38,32 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("sandbar_windows_1252", _as_windows_1252)
 
 
-def open_text(path: Path) -> TextIO:
-    with path.open("rb") as file:
-        head = file.read(4096)
+def open_text(content: bytes, code_page: str | None = None) -> TextIO:
+    """Text that shows itself to be Unicode is read so, whatever `code_page` says."""
+    head = content[:4096]
     encoding = next((name for mark, name in MARKS.items() if head.startswith(mark)), None)
     if encoding is None and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    return path.open(encoding=encoding or "utf-8-sig", errors="sandbar_windows_1252", newline="")
+    if encoding is None and code_page and not _is_utf_8(content):
+        encoding = code_page
+    return io.TextIOWrapper(io.BytesIO(content), encoding or "utf-8-sig", "sandbar_windows_1252", newline="")
 
 
-def delimited_grids(path: Path) -> list[Grid]:
+def _is_utf_8(content: bytes) -> bool:
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def delimited_grids(content: bytes, code_page: str | None) -> list[Grid]:
     """One reading of the file for each separator. The one that finds the header is the right one."""
-    return [Grid("text", partial(_rows, path, separator), separator=separator) for separator in SEPARATORS]
+    return [Grid("text", partial(_rows, content, code_page, mark), separator=mark) for mark in SEPARATORS]
 
 
-def _rows(path: Path, separator: str) -> NumberedRows:
-    with open_text(path) as text:
+def _rows(content: bytes, code_page: str | None, separator: str) -> NumberedRows:
+    with open_text(content, code_page) as text:
         reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
         line, width = 1, 2
         try:
@@ -61,14 +71,16 @@ def _rows(path: Path, separator: str) -> NumberedRows:
                 if reader.line_num > line and _swallows_rows(row, separator, width):
                     raise csv.Error("a quote opens here and swallows the rows below")
                 yield line, row
-                line, width = reader.line_num + 1, max(width, len(row))
+                line = reader.line_num + 1
+                if len(row) > width:
+                    width = len(row)
         except csv.Error as error:
             raise QuotingError(f"line {line}: {error}. Look for a quote that is not closed.") from None
         except UnicodeDecodeError as error:
             near = bytes(error.object[max(error.start - 20, 0) : error.start + 8])
             raise InputError(
-                f"the text at or below line {line}, near {near!r}, is not UTF-8, UTF-16 or Windows-1252. "
-                "Save the file as UTF-8."
+                f"the text at or below line {line}, near {near!r}, is not {code_page or 'UTF-8, UTF-16 or Windows-1252'}. "
+                "Save the file as UTF-8, or name its code page with `encoding` in survey.yml."
             ) from None
 
 

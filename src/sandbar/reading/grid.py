@@ -1,8 +1,10 @@
 """What every kind of file is reduced to."""
 
+import re
+import unicodedata
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 NumberedRows = Generator[tuple[int, Sequence[Any]], None, None]
@@ -17,6 +19,7 @@ class Grid:
     sheet: str | None = None
     separator: str | None = None
     labels: Sequence[str | None] = ()  # SAS keeps long headers as labels
+    day_zero: date | None = None  # of a date that is stored as a bare number
 
 
 def text_of(value: Any) -> str:
@@ -32,6 +35,16 @@ def text_of(value: Any) -> str:
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
     return str(value)
+
+
+def is_blank(cell: Any) -> bool:
+    return not text_of(cell).strip(" \t\r\n\xa0\x1a\x00\ufeff")
+
+
+def fold(code: str) -> str:
+    """A code without its letter case, spacing, leading zeros or trailing .0, as the SQL compares codes."""
+    text = " ".join(unicodedata.normalize("NFC", code).split()).lower()
+    return re.sub(r"^0+(\d+)$", r"\1", re.sub(r"^(-?\d+)[.,](0|00|0{4,})$", r"\1", text))
 
 
 def number_text(value: Any) -> str:

@@ -6,15 +6,27 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from itertools import islice
 
 from sandbar.errors import InputError, nearest
 from sandbar.reading.delimited import QuotingError
 from sandbar.reading.grid import Grid, text_of
-from sandbar.survey.schema import Column
 
 MAX_COLUMNS = 2000
 MAX_TITLE_ROWS = 100
+TABLES = {"sets", "catches", "lengths", "domain"}
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The ways in which a field may be headed. One way can be several headers, whose cells are joined."""
+
+    spellings: Sequence[Sequence[str]]
+    is_optional: bool = False
+
+
+Columns = Mapping[str, Wanted]
 
 
 @dataclass(frozen=True)
@@ -24,41 +36,38 @@ class Layout:
     headers: list[str]
     positions: dict[str, list[int]]  # of each field that was found
     repeated: list[str]  # headers that more than one column answers to
+    missing: list[str]  # fields that are needed and were not found
 
     def header_of(self, field: str) -> str:
         return " + ".join(self.headers[position] for position in self.positions[field])
 
 
-def find_layouts(
-    grids: list[Grid], table: str, columns: Mapping[str, Column], sheets: list[str] | None
-) -> list[Layout]:
-    """The one reading of a text file, or the sheets of a workbook, that hold this table."""
+def find_layouts(grids: list[Grid], table: str, columns: Columns, sheets: list[str] | None) -> list[Layout]:
+    """The best reading of a text file, or the sheets of a workbook, for this table. `check_layout` judges them."""
     names = [grid.sheet for grid in grids if grid.sheet is not None]
     if names and sheets:
-        grids = [grid for grid in grids if _is_named(grid.sheet or "", sheets)]
+        grids = [grid for grid in grids if is_named(grid.sheet or "", sheets)]
         if not grids:
             raise InputError(f"no sheet matches {table}.sheet; the nearest is {nearest(sheets[0], names)}.")
-    layouts = [_best_layout(grid, columns) for grid in grids]
-    if not (names and sheets):
-        layouts = [_choose(layouts, table, columns)]
-    for layout in layouts:
-        _check(layout, table, columns)
-    return layouts
+    layouts = [_best_layout(grid, columns, MAX_TITLE_ROWS + 1) for grid in grids]
+    chosen = layouts if names and sheets else [_choose(layouts, table)]
+    # Where the first table has only some of the headers, this one may be stacked below it.
+    return [_best_layout(each.grid, columns, None) if each.missing and each.positions else each for each in chosen]
 
 
-def _is_named(sheet: str, patterns: list[str]) -> bool:
-    return any(fnmatchcase(_plain(sheet), _plain(pattern)) or sheet == pattern for pattern in patterns)
+def is_named(sheet: str, patterns: list[str]) -> bool:
+    return any(fnmatchcase(plain(sheet), plain(pattern)) or sheet == pattern for pattern in patterns)
 
 
-def _choose(layouts: list[Layout], table: str, columns: Mapping[str, Column]) -> Layout:
+def _choose(layouts: list[Layout], table: str) -> Layout:
     if not layouts:
         raise InputError("the workbook has no visible sheet.")
-    complete = [layout for layout in layouts if layout.grid.sheet and not _missing(layout, columns)]
+    complete = [layout for layout in layouts if layout.grid.sheet and not layout.missing]
     if len(complete) < 2:
         return max(complete or layouts, key=lambda layout: (len(layout.positions), len(layout.headers)))
     # A sheet named for another table can hold this one's headers too: lengths have a set and a species.
-    others = {"sets", "catches", "lengths"} - {table}
-    rest = [layout for layout in complete if _plain(layout.grid.sheet or "") not in others]
+    others = TABLES - {table}
+    rest = [layout for layout in complete if plain(layout.grid.sheet or "") not in others]
     if len(rest) == 1:
         return rest[0]
     raise InputError(
@@ -67,17 +76,23 @@ def _choose(layouts: list[Layout], table: str, columns: Mapping[str, Column]) ->
     )
 
 
-def _best_layout(grid: Grid, columns: Mapping[str, Column]) -> Layout:
-    best = Layout(grid, 0, [], {}, [])
+def _best_layout(grid: Grid, columns: Columns, n_rows: int | None) -> Layout:
+    best = match_headers(grid, 0, [], columns)
+    known = {bare(header) for wanted in columns.values() for spelling in wanted.spellings for header in spelling}
     with closing(grid.rows()) as rows:
         try:
-            for line, row in islice(rows, MAX_TITLE_ROWS + 1):
-                layout = _match(grid, line, [text_of(cell).strip() for cell in row], columns)
-                if len(layout.positions) > len(best.positions) or (
-                    not best.positions and sum(map(bool, layout.headers)) > sum(map(bool, best.headers))
+            for count, (line, row) in enumerate(islice(rows, n_rows)):
+                if count > MAX_TITLE_ROWS and not any(isinstance(cell, str) and bare(cell) in known for cell in row):
+                    continue
+                layout = match_headers(grid, line, [text_of(cell).strip() for cell in row], columns)
+                is_complete = bool(layout.positions) and not layout.missing
+                if (
+                    is_complete
+                    or len(layout.positions) > len(best.positions)
+                    or (not best.positions and sum(map(bool, layout.headers)) > sum(map(bool, best.headers)))
                 ):
                     best = layout
-                if line == 0 or not _missing(best, columns):
+                if line == 0 or is_complete:
                     break
         except QuotingError:
             # A wrong separator can break quoting. With the right one, reading the cells reports it.
@@ -85,16 +100,16 @@ def _best_layout(grid: Grid, columns: Mapping[str, Column]) -> Layout:
     return best
 
 
-def _match(grid: Grid, line: int, headers: list[str], columns: Mapping[str, Column]) -> Layout:
+def match_headers(grid: Grid, line: int, headers: list[str], columns: Columns) -> Layout:
     while headers and not headers[-1]:
         headers.pop()
     if len(headers) > MAX_COLUMNS:
-        return Layout(grid, line, headers, {}, [])
+        return Layout(grid, line, headers, {}, [], list(columns))
     labels = [label or "" for label in grid.labels]
     # From the strictest comparison to the loosest; the first that finds anything decides.
-    lookups = [(fold, [fold(name) for name in names]) for fold in (str, _plain, _bare) for names in (headers, labels)]
+    lookups = [(fold, [fold(name) for name in names]) for fold in (str, plain, bare) for names in (headers, labels)]
     if grid.file_type == "sas":
-        lookups.append((lambda name: _plain(name)[:8], [_plain(name) for name in headers]))  # type: ignore[arg-type]
+        lookups.append((lambda name: plain(name)[:8], [plain(name) for name in headers]))  # type: ignore[arg-type]
 
     def places(header: str) -> list[int]:
         for fold, names in lookups:
@@ -104,29 +119,27 @@ def _match(grid: Grid, line: int, headers: list[str], columns: Mapping[str, Colu
 
     positions, repeated = {}, []
     for field, spec in columns.items():
-        for spelling in (spec.column, *spec.aliases):
+        for spelling in spec.spellings:
             found = [places(header) for header in spelling]
             if all(found):
                 positions[field] = [each[0] for each in found]
                 repeated += [header for header, each in zip(spelling, found, strict=True) if len(each) > 1]
                 break
-    return Layout(grid, line, headers, positions, repeated)
+    missing = [field for field, spec in columns.items() if field not in positions and not spec.is_optional]
+    return Layout(grid, line, headers, positions, repeated, missing)
 
 
-def _plain(header: str) -> str:
+def plain(header: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", header).replace("\ufeff", "").casefold().split())
 
 
-def _bare(header: str) -> str:
+@lru_cache(maxsize=100_000)
+def bare(header: str) -> str:
     """Without spaces and punctuation. '%' and '#' stay, since they tell columns apart."""
-    return re.sub(r"[^\w%#]|_", "", _plain(header))
+    return re.sub(r"[^\w%#]|_", "", plain(header))
 
 
-def _missing(layout: Layout, columns: Mapping[str, Column]) -> list[str]:
-    return [field for field, spec in columns.items() if field not in layout.positions and not spec.optional]
-
-
-def _check(layout: Layout, table: str, columns: Mapping[str, Column]) -> None:
+def check_layout(layout: Layout, table: str, columns: Columns) -> None:
     sheet = f"sheet '{layout.grid.sheet}', " if layout.grid.sheet else ""
     where = f"{sheet}line {layout.header_line}: " if layout.header_line else sheet
     headers: Sequence[str] = [header[:80] for header in layout.headers if header]
@@ -134,8 +147,8 @@ def _check(layout: Layout, table: str, columns: Mapping[str, Column]) -> None:
         raise InputError(f"{where}{len(layout.headers):,} columns is over the limit of {MAX_COLUMNS:,}.")
     if not headers:
         raise InputError(f"{sheet}there is no header row. Add one, or move the file away.")
-    if missing := _missing(layout, columns):
-        wanted = [(field, " + ".join(columns[field].column)) for field in missing]
+    if layout.missing:
+        wanted = [(field, " + ".join(columns[field].spellings[0])) for field in layout.missing]
         details = "; ".join(f"'{name}' for {field} (nearest: {nearest(name, headers)})" for field, name in wanted)
         raise InputError(
             f"{where}no column {details}. Correct the header, or add its spelling to `aliases` under "

@@ -1,60 +1,29 @@
-"""Files whose cells have types: Excel, Parquet and SAS."""
+"""Parquet and SAS files."""
 
-import warnings
-import zipfile
+import io
+import re
 from collections.abc import Iterable, Sequence
-from functools import cache, partial
-from itertools import chain
-from pathlib import Path
+from datetime import date, datetime, timedelta
+from functools import cache
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from sandbar.reading.grid import Grid, NumberedRows
 
+SAS_ZERO = datetime(1960, 1, 1)
 
-def excel_grids(path: Path) -> list[Grid]:
-    """One grid for each visible sheet."""
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
-    with path.open("rb") as file:
-        book = CalamineWorkbook.from_filelike(file)
-
-    def rows(name: str) -> NumberedRows:
-        sheet, errors = book.get_sheet_by_name(name), _error_cells(path, name)
-        for line, row in enumerate(sheet.iter_rows() if sheet.start else [], start=1):
-            for column, error in errors.get(line, []):
-                row[column - sheet.start[1]] = error  # type: ignore[index]
-            yield line, row
-
-    visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
-    return [Grid("excel", partial(rows, name), sheet=name) for name in visible]
+# SAS stores a date in days and a time in seconds. Only a column's format says that it holds one.
+SAS_MOMENTS = re.compile(r"DATETIME|DATEAMPM|DT[A-Z]|MDYAMPM|NLDATM|[EB]8601D[TNZX]|IS8601D[TNZ]")
+SAS_TIMES = re.compile(r"TIME|HHMM|TOD|[EB]8601TM|IS8601TM")
+SAS_DATES = re.compile(r"DATE|WEEKDAT|WORDDAT|NLDATE|MMDDYY|DDMMYY|YYMMDD|MONYY|[EB]8601DA|IS8601DA")
 
 
-def _error_cells(path: Path, sheet: str) -> dict[int, list[tuple[int, str]]]:
-    """calamine gives #DIV/0! as a blank, which would pass for a missing value. The slower openpyxl does not."""
-    if not zipfile.is_zipfile(path):
-        return {}
-    with zipfile.ZipFile(path) as archive:
-        parts = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
-        if not any(b' t="e"' in archive.read(name) for name in parts):
-            return {}
-    import openpyxl
+def parquet_grid(content: bytes) -> Grid:
+    import pyarrow.parquet as pq
 
-    errors: dict[int, list[tuple[int, str]]] = {}
-    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-        cells = openpyxl.load_workbook(file, read_only=True, data_only=True)[sheet]
-        cells.reset_dimensions()
-        for cell in chain.from_iterable(cells.iter_rows()):
-            if cell.data_type == "e":
-                errors.setdefault(cell.row, []).append((cell.column - 1, cell.value))
-    return errors
-
-
-def parquet_grid(path: Path) -> Grid:
     def rows() -> NumberedRows:
-        with pq.ParquetFile(path) as file:
+        with pq.ParquetFile(pa.BufferReader(content)) as file:
             yield from arrow_rows(file.schema_arrow.names, file.iter_batches(8192))
 
     return Grid("parquet", rows)
@@ -71,22 +40,41 @@ def arrow_rows(names: Sequence[str], batches: Iterable[pa.RecordBatch]) -> Numbe
         line += len(batch)
 
 
-def sas_grid(path: Path) -> Grid:
+def sas_grid(content: bytes, is_transport: bool, code_page: str | None) -> Grid:
     import pyreadstat
 
-    reader = pyreadstat.read_sas7bdat if path.suffix.lower() == ".sas7bdat" else pyreadstat.read_xport
+    reader = pyreadstat.read_xport if is_transport else pyreadstat.read_sas7bdat
 
     @cache
     def read(is_header_only: bool) -> Any:
         options: dict[str, Any] = {"output_format": "dict", "metadataonly": is_header_only}
+        options["disable_datetime_conversion"] = True
         try:
-            return reader(str(path), **options)
+            return reader(io.BytesIO(content), **options)
         except (UnicodeDecodeError, pyreadstat.ReadstatError):
             # A transport file does not name its encoding.
-            return reader(str(path), encoding="WINDOWS-1252", **options)
+            return reader(io.BytesIO(content), encoding=(code_page or "windows-1252").upper(), **options)
 
     def rows() -> NumberedRows:
-        yield 0, read(True)[1].column_names
-        yield from enumerate(zip(*read(False)[0].values(), strict=True), start=1)
+        about = read(True)[1]
+        yield 0, about.column_names
+        formats = about.original_variable_types
+        columns = [_as_formatted(values, formats.get(name) or "") for name, values in read(False)[0].items()]
+        yield from enumerate(zip(*columns, strict=True), start=1)
 
-    return Grid("sas", rows, labels=read(True)[1].column_labels)
+    return Grid("sas", rows, labels=read(True)[1].column_labels, day_zero=SAS_ZERO.date())
+
+
+def _as_formatted(values: Sequence[Any], sas_format: str) -> Sequence[Any]:
+    kind = next((each for each in (SAS_MOMENTS, SAS_TIMES, SAS_DATES) if each.match(sas_format.upper())), None)
+
+    def converted(value: Any) -> Any:
+        try:
+            if kind is SAS_DATES:
+                return date.fromordinal(SAS_ZERO.toordinal() + int(value // 1))
+            moment = SAS_ZERO + timedelta(seconds=value)
+            return moment.time() if kind is SAS_TIMES else moment
+        except (TypeError, ValueError, OverflowError):
+            return value
+
+    return [converted(value) for value in values] if kind else values

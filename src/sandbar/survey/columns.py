@@ -5,52 +5,66 @@ from dataclasses import replace
 
 from sandbar.errors import SettingsError
 from sandbar.survey.fields import FIELDS, SET_COLUMNS, Field
-from sandbar.survey.schema import Column, Survey
+from sandbar.survey.formulas import REPLACEABLE, Program, program_of
+from sandbar.survey.schema import Survey
+from sandbar.survey.tables import Column
 
 NUMBER_FORMATS = ["decimal_point", "decimal_comma"]
+ANGLE_FORMATS = ["ddmm", "degrees_minutes"]
 SERIAL_FORMATS = ["excel", "sas"]
 
 
 def set_columns(survey: Survey) -> dict[str, str]:
     """Each column that a rule or a factor can name, and whether it is a number or text."""
-    mapped = {*survey.sets.columns, *survey.catches.columns}
+    mapped = {*survey.sets.columns, *survey.catches.columns, "set_id"}
     columns = {
         name: "text" if name == "set_id" else "number"
         for name, mappings in SET_COLUMNS.items()
-        if any(fields <= mapped for fields in mappings)
+        if any(fields <= mapped for fields in mappings) or name in survey.sets.formulas
     }
     return columns | attribute_types(survey)
 
 
-def attribute_types(survey: Survey) -> dict[str, str]:
-    """Of all that core.sets holds under `attributes`."""
-    return {name: attribute_type(survey, name) for name in survey.sets.attributes} | survey.derived
+def attribute_types(survey: Survey, table: str = "sets") -> dict[str, str]:
+    """Of all that a table's rows hold under `attributes`, the results of formulas included."""
+    program = table_program(survey, table)
+    computed = {each.name: each.value_type for each in program.formulas if each.name not in REPLACEABLE[table]}
+    return program.attributes | computed | (survey.derived if table == "sets" else {})
 
 
-def attribute_type(survey: Survey, name: str) -> str:
-    """As declared, or else a number if anything does arithmetic on it."""
-    spec = survey.sets.attributes[name]
-    if spec.type:
-        return spec.type
-    rules = [
-        *survey.rules.values(),
-        *(rule for index in survey.indices.values() for rule in index.rules.values()),
-    ]
-    numeric = {rule.column for rule in rules if rule.has_bounds} | {
-        factor.column or factor_name
-        for index in survey.indices.values()
-        for factor_name, factor in index.factors.items()
-        if factor.breaks or factor.type == "continuous"
+def table_program(survey: Survey, table: str) -> Program:
+    spec = survey.tables()[table]
+    # The domain's values are the sets' own, at other places.
+    of_sets = attribute_types(survey) if table == "domain" else {}
+    numeric = _used_as_numbers(survey) - spec.formulas.keys() if table == "sets" else set()
+    declared = {
+        name: _type_of(column, name in numeric) or of_sets.get(name) for name, column in spec.attributes.items()
     }
-    is_measured = spec.unit or spec.min is not None or spec.max is not None
-    return "number" if name in numeric or is_measured else "text"
+    return program_of(survey, table, declared)
+
+
+def _type_of(spec: Column, is_used_as_number: bool) -> str | None:
+    is_measured = spec.unit or spec.min is not None or spec.max is not None or spec.combine in ("sum", "mean")
+    is_number = is_used_as_number or is_measured or spec.blank == "zero" or spec.format in NUMBER_FORMATS
+    return spec.type or ("number" if is_number else "text" if spec.codes else None)
+
+
+def _used_as_numbers(survey: Survey) -> set[str]:
+    indices = survey.indices.values()
+    rules = [*survey.rules.values(), *(rule for index in indices for rule in index.rules.values())]
+    factors = [(name, factor) for index in indices for name, factor in index.factors.items()]
+    return (
+        {rule.column for rule in rules if rule.has_bounds}
+        | {factor.column or name for name, factor in factors if factor.breaks or factor.type == "continuous"}
+        | {index.cpue.effort for index in indices}
+    )
 
 
 def field_of(survey: Survey, table: str, field: str) -> Field:
     """A standard field or an attribute, with the survey's own limits and codes applied."""
     spec = survey.columns_of(table)[field]
     if field.startswith("attributes."):
-        base = Field(attribute_type(survey, field.removeprefix("attributes.")))  # type: ignore[arg-type]
+        base = Field(table_program(survey, table).attributes[field.removeprefix("attributes.")])  # type: ignore[arg-type]
     else:
         base = FIELDS[table][field]
     if base.value_type == "whole_number" and spec.type == "number" and field == "count":
@@ -68,8 +82,10 @@ def value_format(spec: Column, value_type: str) -> str | None:
     if spec.format is None:
         return None
     if value_type.endswith("number"):
-        if spec.format not in NUMBER_FORMATS:
-            raise SettingsError(f"a number's format is {' or '.join(NUMBER_FORMATS)}")
+        if spec.format not in NUMBER_FORMATS + ANGLE_FORMATS:
+            raise SettingsError(
+                f"a number's format is {' or '.join(NUMBER_FORMATS)}; a position's, also {' or '.join(ANGLE_FORMATS)}"
+            )
         return spec.format
     if value_type not in ("date", "timestamp"):
         raise SettingsError("only numbers and dates take a format")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sandbar import paths
-from sandbar.errors import InputError, SettingsError, nearest
+from sandbar.errors import Faults, InputError, SettingsError, nearest
 from sandbar.reading.finding import visible_entries
-from sandbar.survey.loading import built_in_ids, load_survey
+from sandbar.survey.loading import built_in_ids, load_survey, salvage_survey
 from sandbar.survey.schema import Survey, checked_id
 
 SURVEY_FILES = ("survey.yml", "survey.yaml")
@@ -21,26 +21,36 @@ class FoundSurvey:
 
 
 def find_surveys(data: Path | None, landed: Collection[str]) -> list[FoundSurvey]:
+    found = salvage_surveys(data, landed, faults := Faults())
+    faults.raise_if_any()
+    return found
+
+
+def salvage_surveys(data: Path | None, landed: Collection[str], faults: Faults) -> list[FoundSurvey]:
     """The surveys in the data folder and those with rows in `landing`; the example only if there is neither."""
     built_in = built_in_ids()
     landed = [survey_id for survey_id in built_in if survey_id in landed]
     if data is None and not landed:
         data = paths.EXAMPLE_DATA
     folders = visible_entries(paths.existing_data_folder(data)) if data else []
-    found = [survey for folder in folders if (survey := _survey_in(folder))]
+    found = []
+    for folder in folders:
+        with faults.collecting():
+            found += filter(None, [_survey_in(folder, faults)])
     in_folders = [survey.survey_id for survey in found]
     found += [FoundSurvey(name, None, load_survey(name)) for name in landed if name not in in_folders]
-    if not found:
+    if not found and not faults.errors:
         raise InputError(
             f"The data folder '{data}' holds no survey. It needs one sub-folder for each, holding a "
             f"survey.yml or named {', '.join(built_in)}. If this is a survey's own folder, name its parent."
         )
     _refuse_repeats("survey", [(survey.survey_id, str(survey.folder)) for survey in found])
-    _refuse_repeats("index", [(name, survey.survey_id) for survey in found for name in survey.settings.indices])
+    with faults.collecting():
+        _refuse_repeats("index", [(name, survey.survey_id) for survey in found for name in survey.settings.indices])
     return sorted(found, key=lambda survey: survey.survey_id)
 
 
-def _survey_in(folder: Path) -> FoundSurvey | None:
+def _survey_in(folder: Path, faults: Faults) -> FoundSurvey | None:
     if not folder.is_dir():
         return None
     built_in, entries = built_in_ids(), visible_entries(folder)
@@ -59,7 +69,8 @@ def _survey_in(folder: Path) -> FoundSurvey | None:
         checked_id(survey_id)
     except ValueError as error:
         raise SettingsError(f"Rename the folder {folder}: {error}.") from None
-    return FoundSurvey(survey_id, folder.resolve(), load_survey(survey_id, next(iter(own_files), None)))
+    survey = salvage_survey(survey_id, next(iter(own_files), None), faults)
+    return FoundSurvey(survey_id, folder.resolve(), survey) if survey else None
 
 
 def _refuse_repeats(kind: str, names_and_places: list[tuple[str, str]]) -> None:

@@ -1,44 +1,26 @@
-"""Reads survey.yml, lays it over a built-in one, and words what is wrong with it."""
+"""Reads survey.yml, and lays it over a built-in one."""
 
-import re
 import runpy
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar, get_args, get_origin
+from typing import Any
 
-import yaml
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from sandbar import paths
-from sandbar.errors import SettingsError, nearest
-from sandbar.reading.delimited import open_text
+from sandbar.errors import Faults, SettingsError
 from sandbar.survey.consistency import check_survey
 from sandbar.survey.fields import UNITS
+from sandbar.survey.problems import describe, location_of
 from sandbar.survey.schema import Survey
+from sandbar.survey.yaml_files import read_yaml
 
-MAX_BYTES = 1_000_000
-SECTIONS = {"rules", "attributes", "factors", "indices", "missing", "presence", "positive", "cpue"}
+# What a draft has in the place of a value that only the user knows.
+UNANSWERED = "ANSWER"
+
+SECTIONS = {"rules", "attributes", "factors", "indices", "missing", "presence", "positive", "cpue", "formulas", "terms"}
 RIVAL_BOUNDS = {"min": "above", "above": "min", "max": "below", "below": "max"}
-
-
-class _TextLoader(yaml.SafeLoader):
-    """Keeps every scalar as text, so that the codes NO and 054 do not become false and 44."""
-
-    yaml_implicit_resolvers: ClassVar[Any] = {  # type: ignore[misc]
-        first: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
-        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
-    }
-
-    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
-        node = super().compose_mapping_node(anchor)
-        seen = set()
-        for key, _ in node.value:
-            if not isinstance(key, yaml.ScalarNode):
-                raise yaml.MarkedYAMLError(problem="put text with braces in quotes", problem_mark=key.start_mark)
-            if key.value in seen:
-                raise yaml.MarkedYAMLError(problem=f"'{key.value}' is given twice", problem_mark=key.start_mark)
-            seen.add(key.value)
-        return node
 
 
 def built_in_ids() -> list[str]:
@@ -53,44 +35,69 @@ def survey_class(survey_id: str) -> type[Survey]:
 
 def load_survey(survey_id: str, own_file: Path | None = None) -> Survey:
     """A user's survey, a built-in one, or a built-in one with the user's overrides."""
-    built_in = paths.PROGRAMS / survey_id / "survey.yml"
-    base, kind = _read_yaml(built_in) if survey_id in built_in_ids() else {}, survey_class(survey_id)
-    try:
-        own = _read_yaml(own_file) if own_file else {}
-        if "derived" in own:
-            raise SettingsError("derived: this key belongs to a built-in survey's own SQL")
-        try:
-            survey = kind.model_validate(_overlay(base, own, ()))
-        except ValidationError as error:
-            raise SettingsError("\n  ".join(_describe(problem, kind) for problem in error.errors()[:20])) from None
-        check_survey(survey)
-    except SettingsError as error:
-        raise SettingsError(f"{own_file or built_in}: {error}") from None
+    survey = salvage_survey(survey_id, own_file, faults := Faults())
+    faults.raise_if_any()
+    assert survey
     return survey
 
 
-def _read_yaml(path: Path) -> dict[str, Any]:
-    if path.stat().st_size > MAX_BYTES:
-        raise SettingsError(f"the file is over the limit of {MAX_BYTES:,} bytes")
-    try:
-        with open_text(path) as text:
-            content = yaml.load(text.read(), _TextLoader)
-    except yaml.MarkedYAMLError as error:
-        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        raise SettingsError(f"{line}not valid YAML: {error.problem}") from None
-    except UnicodeDecodeError:
-        raise SettingsError("the text is not UTF-8, UTF-16 or Windows-1252; save the file as UTF-8") from None
-    except yaml.YAMLError as error:
-        raise SettingsError(f"not valid YAML: {error}") from None
-    if not isinstance(content, dict | None):
-        raise SettingsError("the file must hold keys, such as sets, catches and indices")
-    return content or {}
+def salvage_survey(survey_id: str, own_file: Path | None, faults: Faults) -> Survey | None:
+    """Notes every fault, and gives what is left without the keys at fault, so that the files can still be checked."""
+    built_in, found, survey = paths.PROGRAMS / survey_id / "survey.yml", Faults(), None
+    with found.collecting():
+        own = read_yaml(own_file) if own_file else {}
+        if "derived" in own:
+            raise SettingsError("derived: this key belongs to a built-in survey's own SQL")
+        settings = _overlay(read_yaml(built_in) if survey_id in built_in_ids() else {}, own, ())
+        survey = _salvage(survey_class(survey_id), settings, found)
+    faults.errors += [SettingsError(f"{own_file or built_in}: {message}") for message in found.messages()]
+    return survey
+
+
+def _salvage(kind: type[Survey], settings: dict[str, Any], found: Faults) -> Survey | None:
+    removed = list(_questions(settings, ()))
+    found.errors += [SettingsError(f"{'.'.join(key)}: put your answer in the place of {UNANSWERED}") for key in removed]
+    for key in removed:
+        _remove(settings, key)
+    while True:
+        try:
+            survey, conflicts = kind.model_validate(settings), Faults()
+            check_survey(survey, conflicts)
+            problems = [(tuple(text.split(": ")[0].split(".")), text) for text in conflicts.messages()]
+        except ValidationError as error:
+            problems = [(location_of(problem), describe(problem, kind)) for problem in error.errors()]
+        if not problems:
+            return survey
+        # A fault in the same entry as a removed key, or that names one, may only come from its removal.
+        names = {f"'{key[-1]}'" for key in removed} | {f"needs {key[-1]}" for key in removed}
+        for key, text in problems:
+            is_echo = any(key[: len(each)] == each[: len(key)] or key[:2] == each[:2] for each in removed)
+            if not is_echo and not any(name in text for name in names):
+                found.errors.append(SettingsError(text))
+        removed += [key for key, _ in problems]
+        if not any([_remove(settings, key) for key, _ in problems]):  # noqa: C419
+            return None
+
+
+def _questions(value: Any, key: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    if value == UNANSWERED:
+        yield key
+    for name, inner in value.items() if isinstance(value, dict) else ():
+        yield from _questions(inner, (*key, str(name)))
+
+
+def _remove(settings: dict[str, Any], key: tuple[str, ...]) -> bool:
+    """Removes as much of the key's path as exists. The sets and the catches themselves cannot go."""
+    while len(key) > 1 and isinstance(settings.get(key[0]), dict) and key[1] in settings[key[0]]:
+        settings, key = settings[key[0]], key[1:]
+    if not key or key[0] not in settings or key[0] in ("sets", "catches", "columns"):
+        return False
+    del settings[key[0]]
+    return True
 
 
 def _overlay(base: dict[str, Any], own: dict[str, Any], where: tuple[str, ...]) -> dict[str, Any]:
     """Key by key: a mapping merges, null removes, and anything else replaces."""
-    if len(where) > 6:
-        raise SettingsError(f"{'.'.join(where)}: nested too deeply")
     merged = {key: value for key, value in base.items() if own.get(RIVAL_BOUNDS.get(key, "")) is None}
     for key, value in own.items():
         inherited = merged.get(key)
@@ -107,7 +114,9 @@ def _overlay(base: dict[str, Any], own: dict[str, Any], where: tuple[str, ...]) 
 
 def _overlay_column(base: dict[str, Any], own: Any, where: tuple[str, ...]) -> dict[str, Any]:
     own = own if isinstance(own, dict) else {"column": own}
-    if own.get("column", base["column"]) != base["column"]:
+    if "by_species" in own:
+        base = {key: value for key, value in base.items() if key not in ("column", "aliases")}
+    elif own.get("column", base["column"]) != base["column"]:
         if "unit" in base and UNITS[base["unit"]][1] != 1 and "unit" not in own:
             raise SettingsError(
                 f"{'.'.join(where)}: the built-in column is in {base['unit']}; say which unit yours is in, "
@@ -115,29 +124,3 @@ def _overlay_column(base: dict[str, Any], own: Any, where: tuple[str, ...]) -> d
             )
         base = {key: value for key, value in base.items() if key not in ("aliases", "optional")}
     return _overlay(base, own, where)
-
-
-def _describe(problem: Any, kind: type[Survey]) -> str:
-    location = [str(part) for part in problem["loc"] if part != "[key]"]
-    key, given = ".".join(location), problem["input"]
-    if problem["type"] == "extra_forbidden":
-        return f"{key}: unknown key; the nearest valid one is {nearest(location[-1], _keys_at(kind, location[:-1]))}"
-    if problem["type"] == "literal_error":
-        valid = re.findall(r"'([^']*)'", problem["ctx"]["expected"])
-        return f"{key}: '{given}' is not valid; the nearest is {nearest(str(given), valid)} (of {', '.join(valid)})"
-    if problem["type"] == "missing":
-        return f"{key}: this key is required"
-    if problem["type"] in ("model_type", "dict_type"):
-        return f"{key}: must hold keys and values"
-    if problem["type"] == "value_error":
-        return f"{key}: {problem['ctx']['error']}"
-    return f"{key}: {problem['msg'].lower()}" + (f", not '{given}'" if isinstance(given, str) else "")
-
-
-def _keys_at(kind: Any, location: list[str]) -> list[str]:
-    for part in location:
-        is_model = isinstance(kind, type) and issubclass(kind, BaseModel)
-        kind = kind.model_fields[part].annotation if is_model else get_args(kind)[-1]
-        if get_origin(kind) not in (None, dict, list):
-            kind = get_args(kind)[0]
-    return [field.alias or name for name, field in kind.model_fields.items()]

@@ -3,13 +3,14 @@
 import re
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from sandbar.stats.method import Factor, Method, Settings, as_list
+from sandbar.survey.fields import COLUMN_NAMES
+from sandbar.survey.tables import Column, Name, SomeTexts, Table, Texts
 
-Texts = Annotated[list[str], BeforeValidator(as_list)]
-SomeTexts = Annotated[Texts, Field(min_length=1)]
-Unit = Literal["m", "ft", "fathom", "minute", "hour", "mm", "cm", "in", "kg", "lb"]
+# The columns that each needs. Any numeric column of the sets can be the effort too.
+EFFORTS = {"hook_hours": ["hooks", "soak_minutes"], "hooks": ["hooks"], "hours": ["soak_minutes"], "sets": []}
 
 
 def checked_id(name: str) -> str:
@@ -19,44 +20,7 @@ def checked_id(name: str) -> str:
     return name
 
 
-def _checked_name(name: str) -> str:
-    if not re.fullmatch(r"\w[\w -]{0,63}", name):
-        raise ValueError(f"'{name}' cannot be a name: use up to 64 letters, digits, spaces, '_' and '-'")
-    return name
-
-
 Id = Annotated[str, AfterValidator(checked_id)]
-Name = Annotated[str, AfterValidator(_checked_name)]
-
-
-class Column(Settings):
-    column: SomeTexts
-    aliases: Annotated[list[SomeTexts], BeforeValidator(as_list)] = []
-    unit: Unit | None = None
-    format: str | None = None
-    type: Literal["text", "number", "date"] | None = None
-    optional: bool = False
-    min: float | None = None
-    max: float | None = None
-    missing: Texts = []
-    codes: dict[str, str] = {}
-    description: str | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_header(cls, value: Any) -> Any:
-        return value if isinstance(value, dict | cls) else {"column": value}
-
-
-class Table(Settings):
-    files: SomeTexts
-    sheet: SomeTexts | None = None
-    optional: bool = False
-    columns: dict[str, Column]
-
-
-class SetsTable(Table):
-    attributes: dict[Name, Column] = {}
 
 
 class Bounds(Settings):
@@ -104,12 +68,17 @@ class Rule(Bounds):
 class Cpue(Settings):
     of: Literal["count", "weight"] = "count"
     per: float = Field(default=1, gt=0)
-    effort: Literal["hook_hours", "hooks"] = "hook_hours"
-    unit: Literal["kg", "lb"] = "kg"
+    effort: str = "hook_hours"
+    effort_label: str | None = None
+    unit: Literal["g", "kg", "t", "lb"] = "kg"
+
+    @property
+    def effort_unit(self) -> str:
+        return self.effort_label or self.effort.replace("_", " ")
 
     def label(self) -> str:
-        effort = self.effort.replace("_", " ")
-        per = effort.removesuffix("s") if self.per == 1 else f"{self.per:,.12g} {effort}"
+        one = self.effort_unit.removesuffix("s" * (self.effort in EFFORTS and not self.effort_label))
+        per = one if self.per == 1 else f"{self.per:,.12g} {self.effort_unit}"
         return f"{'number' if self.of == 'count' else self.unit} per {per}"
 
 
@@ -139,9 +108,10 @@ class Survey(Settings):
     origin: Literal["observed", "synthetic"] = "observed"
     confidential: bool = False
     species: SomeTexts | None = None
-    sets: SetsTable
+    sets: Table
     catches: Table
     lengths: Table | None = None
+    domain: Table | None = None
     derived: dict[str, Literal["text", "number"]] = {}
     region_column: str | None = None
     missing: Texts = []
@@ -154,10 +124,11 @@ class Survey(Settings):
     def _without_nulls(cls, value: Any) -> Any:
         return [code for code in as_list(value) if code is not None]
 
-    @classmethod
-    def inherited_keys(cls) -> set[str]:
-        """The keys that are part of each index's settings."""
-        return {"origin", "confidential", "rules", *(cls.model_fields.keys() - Survey.model_fields.keys())}
+    def inherited(self, **options: Any) -> dict[str, Any]:
+        """What is part of each index's settings. `options` are those of `model_dump`."""
+        keys = {"origin", "confidential", "rules", *(type(self).model_fields.keys() - Survey.model_fields.keys())}
+        formulas = {name: table.formulas for name, table in self.tables().items() if table.formulas}
+        return self.model_dump(include=keys, **options) | ({"formulas": formulas} if formulas else {})
 
     @staticmethod
     def own_methods(inherited: dict[str, Any]) -> list[str]:
@@ -165,16 +136,21 @@ class Survey(Settings):
         return []
 
     def tables(self) -> dict[str, Table]:
-        tables = {"sets": self.sets, "catches": self.catches, "lengths": self.lengths}
+        tables = {"sets": self.sets, "catches": self.catches, "lengths": self.lengths, "domain": self.domain}
         return {name: table for name, table in tables.items() if table}
 
     def file_patterns(self) -> list[str]:
-        return [pattern for table in self.tables().values() for pattern in table.files]
+        return [pattern for table in self.tables().values() for each in (table, *table.joins) for pattern in each.files]
 
     def columns_of(self, table: str) -> dict[str, Column]:
         """What is read from one input table, by field. An attribute's field is `attributes.<name>`."""
-        columns = self.tables()[table].columns
-        if table != "sets":
-            return columns
-        own = {name: spec for name, spec in columns.items() if name == "set_id" or name not in self.catches.columns}
-        return own | {f"attributes.{name}": spec for name, spec in self.sets.attributes.items()}
+        spec = self.tables()[table]
+        # Where both map a set's field, the catches' column is the one that counts.
+        elsewhere = self.catches.columns.keys() - {"set_id", "part_id"} if table == "sets" else set()
+        own = {name: column for name, column in spec.columns.items() if name not in elsewhere}
+        return own | {f"attributes.{name}": column for name, column in spec.attributes.items()}
+
+    def has(self, table: str, field: str) -> bool:
+        """Whether a field is mapped, or is given by a formula."""
+        spec = self.tables().get(table)
+        return spec is not None and (field in spec.columns or COLUMN_NAMES.get(field, field) in spec.formulas)

@@ -22,10 +22,17 @@ _TABLE = """
 """
 
 
-def mark_started(connection: DuckDBPyConnection) -> None:
-    """Until it is marked otherwise, so that a killed build does not count as passed."""
-    started = "update meta.last_build set started_at = now() at time zone 'UTC', problem = 'it did not finish'"
-    connection.execute(f"begin; {_TABLE} {started}; commit")
+def mark_started(connection: DuckDBPyConnection, keeps_views_current: bool) -> None:
+    """As failed until it is marked otherwise, so that a killed build does not count as passed."""
+    connection.execute(f"""
+        begin;
+        {_TABLE}
+        update meta.last_build set
+            started_at = now() at time zone 'UTC',
+            problem = 'it did not finish',
+            views_digest = if({keeps_views_current}, views_digest, null);
+        commit;
+    """)
 
 
 def mark_failed(connection: DuckDBPyConnection, problem: str) -> None:
@@ -53,7 +60,10 @@ def are_views_current(connection: DuckDBPyConnection, project: Path) -> bool:
 
 
 def _views_digest(connection: DuckDBPyConnection, project: Path) -> str:
-    views = "select sql from duckdb_views() where not internal and not temporary order by schema_name, view_name"
+    views = """
+        select schema_name, view_name, column_count, comment from duckdb_views()
+        where not internal and not temporary order by all
+    """
     seeds = "select table_name from duckdb_tables() where schema_name = 'papers' order by all"
     content = [connection.execute(views).fetchall()]
     for (name,) in connection.execute(seeds).fetchall():

@@ -12,7 +12,7 @@ from sandbar.warehouse import last_build
 from sandbar.warehouse.migration import migrate
 from sandbar.warehouse.opening import connect
 from sandbar.warehouse.relations import has_table
-from sandbar.warehouse.rendering import Rehearsal, sql_models
+from sandbar.warehouse.rendering import Renderer, sql_models
 
 
 @contextmanager
@@ -42,6 +42,6 @@ def _refresh(copy: Path) -> None:
         wanted -= {"indices_status"} if has_table(connection, "indices", "status") else set()
         seeds = {path.stem for path in (paths.PROJECT / "dbt_project" / "seeds").glob("*.csv")}
         python_models = {path.stem for path in (paths.PROJECT / "python_models").rglob("*.py")}
-        rehearsal = Rehearsal(connection, given={*sql_models(), *seeds, *python_models} - wanted)
+        renderer = Renderer(connection, given={*sql_models(), *seeds, *python_models} - wanted)
         for name in sorted(wanted):
-            rehearsal.build(name)
+            renderer.build(name)

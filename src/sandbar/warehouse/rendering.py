@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-from duckdb import DuckDBPyConnection
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from sandbar import paths
 
@@ -25,7 +25,7 @@ def table_of(model: str) -> str:
     return f"staging.{model}" if schema == "stg" else f'{schema}."{name}"'
 
 
-class Rehearsal:
+class Renderer:
     """Builds a model and those that it needs. `given` names the ones that the database already holds."""
 
     def __init__(self, connection: DuckDBPyConnection, given: Collection[str] = ()) -> None:
@@ -35,6 +35,9 @@ class Rehearsal:
         self._jinja.globals |= {"ref": self.build, "config": lambda **_: ""}
         macros = "".join(path.read_text(encoding="utf-8") for path in sorted(_MACROS.glob("*.sql")))
         self._jinja.globals |= vars(self._jinja.from_string(macros).module)
+
+    def table(self, model: str) -> DuckDBPyRelation:
+        return self.connection.sql(f"from {self.build(model)}")
 
     def build(self, model: str) -> str:
         """Returns its table's name."""

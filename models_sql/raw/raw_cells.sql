@@ -1,0 +1,3 @@
+{{ config(materialized='lean_view') }}
+
+{{ cells_of(ref('raw_rows')) }}

@@ -1,0 +1,22 @@
+models:
+  - name: stg_read_domain
+    description: One row per stratum or cell of a domain, as read, before formulas.
+    columns:
+      - name: survey_id
+        description: '{{ doc("survey_id") }}'
+      - name: row_id
+        description: '{{ doc("row_id") }}'
+      - name: area
+        description: The area of the stratum or cell, in the unit of its file.
+      - name: latitude
+        description: '{{ doc("latitude") }}'
+      - name: longitude
+        description: '{{ doc("longitude") }}'
+      - name: x_km
+        description: '{{ doc("x_km") }}'
+      - name: y_km
+        description: '{{ doc("y_km") }}'
+      - name: depth_m
+        description: '{{ doc("depth_m") }}'
+      - name: attributes
+        description: '{{ doc("attributes") }}'

@@ -1,0 +1,18 @@
+models:
+  - name: stg_angles
+    description: One row per spelling of a position in degrees and minutes, with its decimal degrees or what is wrong with it.
+    columns:
+      - name: spelling_id
+        description: '{{ doc("spelling_id") }}'
+      - name: file_id
+        description: '{{ doc("file_id") }}'
+      - name: field
+        description: '{{ doc("field") }}'
+      - name: value
+        description: '{{ doc("value") }}'
+      - name: reason
+        description: '{{ doc("reason") }}'
+      - name: clean_value
+        description: '{{ doc("clean_value") }}'
+      - name: is_ambiguous
+        description: '{{ doc("is_ambiguous") }}'

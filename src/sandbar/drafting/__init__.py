@@ -1,0 +1,1 @@
+"""A first survey.yml, drafted from the headers and values of some files."""

@@ -1,0 +1,143 @@
+"""What is published, and what `sandbar build` may leave undone. The tests of this file follow one another."""
+
+import hashlib
+import os
+
+import duckdb
+import pytest
+from building import made_up_settings, made_up_survey, write_survey
+
+SETS, CATCHES = made_up_survey()
+NOTHING_NEW = "Nothing has changed"
+
+
+def save(place, **tables):
+    write_survey(place.data / "survey", made_up_settings("shark"), **{"sets": SETS, "catches": CATCHES} | tables)
+
+
+def build(place, succeeds=True):
+    return place.sandbar("build", "--data", "data", succeeds=succeeds)
+
+
+@pytest.fixture(scope="module")
+def place(new_workplace):
+    place = new_workplace()
+    save(place)
+    place.first = build(place)
+    return place
+
+
+def test_a_build_with_nothing_changed_only_repeats_its_summary(place):
+    output = build(place)
+    assert NOTHING_NEW in output
+    assert output.split("\n\n")[1].split() == place.first.split("\n\n")[1].replace(", new", "").split()
+
+
+def test_an_edit_that_keeps_a_files_size_and_time_is_noticed_and_the_views_are_not_built_again(place):
+    file = place.data / "survey" / "catches.csv"
+    before = file.stat()
+    file.write_text(file.read_text().replace("Sandbar shark,1\n", "Sandbar shark,2\n", 1))
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert "version 2, new" in build(place)
+    last_run = (place.folder / ".sandbar" / "logs" / "dbt.log").read_text().split("Running with dbt")[-1]
+    assert "model core.sets" in last_run
+    assert "model indices.estimates" not in last_run
+    assert place.rows("select distinct version from indices.current", place.published / "indices.duckdb") == [(2,)]
+
+
+def test_a_change_to_the_warehouse_is_noticed_and_a_dropped_view_comes_back(place):
+    with duckdb.connect(place.warehouse) as connection:
+        connection.execute("drop view indices.terms")
+    assert NOTHING_NEW not in build(place)
+    assert place.rows("from indices.terms")
+
+
+def test_a_wrong_setting_is_refused_before_any_stage(place):
+    (place.data / "survey" / "survey.yml").write_text("sets: 3")
+    output = build(place, succeeds=False)
+    assert "sets: must hold keys" in output
+    assert "Reading" not in output
+    save(place)
+
+
+def test_no_data_folder_does_not_replace_a_users_indices_with_the_example(place):
+    before = place.published_files()
+    assert f"--data {place.data}" in place.sandbar("build", succeeds=False)
+    assert "set SANDBAR_DATA" in place.build("--select", "config_surveys+", succeeds=False, data="")
+    assert "would replace your own" in place.sandbar("build", "--warehouse", "second.duckdb", succeeds=False)
+    assert place.published_files() == before
+
+
+def test_a_failed_build_announces_no_later_stage_and_a_retry_stores_no_hash_that_was_not_read(place):
+    before, file = place.published_files(), place.data / "survey" / "catches.csv"
+    file.write_text(file.read_text() + '1,"Sandbar shark,3\n2,Tiger shark,1\n3,Tiger shark,1\n')
+    broken = hashlib.sha256(file.read_bytes()).hexdigest()
+    output = build(place, succeeds=False)
+    assert "a quote opens here" in output
+    assert "Fitting" not in output
+    save(place, catches=CATCHES[1:])
+    assert "catches.csv changed after raw.files" in place.run(
+        place.dbt_command("retry"), False, SANDBAR_DATA=place.data
+    )
+    assert (broken,) not in place.rows("select sha256 from indices.input_files")
+    assert place.published_files() == before
+
+
+def test_after_a_failure_a_selected_build_publishes_nothing_and_the_outputs_say_so(place):
+    before = place.published_files()
+    assert "Nothing was published" in place.build("--select", "meta_publication")
+    assert place.published_files() == before
+    warning = "The last build did not pass"
+    assert warning in place.sandbar("export", "--format", "ss3")
+    assert warning in (place.folder / "export" / "ss3_indices.dat").read_text()
+    assert warning in place.sandbar("report")
+    assert warning in (place.folder / "report" / "shark.html").read_text()
+
+
+def test_a_build_on_no_rows_publishes_nothing_and_the_next_build_mends_the_views(place):
+    before = place.published_files()
+    assert "Nothing was published: it ran on no rows" in place.build("--empty")
+    assert place.published_files() == before
+    assert "version 3, new" in build(place)
+    assert "did not pass" not in place.sandbar("export", "--format", "csv")
+    assert place.rows("select count(distinct version) from indices.estimates") == [(3,)]
+
+
+def test_a_users_models_keep_dbts_hooks_and_contracts_and_a_new_result_needs_no_new_format(place):
+    project = place.copy_project()
+    hook = "post_hook='create or replace table hooked_{0} as select count(*) as n from {{{{ this }}}}'"
+    for folder, name in (("mine", "own_folder"), ("summaries", "our_folder")):
+        (project / "models_sql" / folder).mkdir(exist_ok=True)
+        (project / "models_sql" / folder / f"{name}.sql").write_text(
+            f"{{{{ config({hook.format(name)}, contract={{'enforced': true}}, tags='published') }}}}\n"
+            "select index_id, year from {{ ref('indices_current') }}"
+        )
+        columns = (
+            "[{name: index_id, data_type: varchar}, {name: year, data_type: integer, constraints: [type: not_null]}]"
+        )
+        (project / "models_sql" / folder / f"{name}.yml").write_text(f"models: [{{name: {name}, columns: {columns}}}]")
+    with duckdb.connect(place.warehouse) as connection:
+        # As a warehouse from before a result, and a column of another, were declared.
+        connection.execute("alter table history.versions drop column steps")
+        connection.execute("alter table history.versions alter terms type struct(submodel varchar, term varchar)[]")
+    save(place, catches=CATCHES[3:])
+    place.build(project=project)
+    assert place.rows("from hooked_own_folder union all from hooked_our_folder") == [(8,), (8,)]
+    required = "select table_name from duckdb_constraints() where constraint_type = 'NOT NULL' order by 1"
+    assert place.rows(required) == [("our_folder",), ("own_folder",)]
+    assert (place.published / "main_own_folder.parquet").exists()
+    assert place.rows("select distinct version from indices.steps") == [(4,)]
+    assert place.rows("select distinct version from indices.terms where is_random is not null") == [(4,)]
+
+    (project / "models_sql" / "mine" / "own_folder.yml").write_text(
+        "models: [{name: own_folder, columns: [{name: index_id, data_type: varchar}, {name: year, data_type: date}]}]"
+    )
+    assert "enforced contract" in place.build("--select", "own_folder", succeeds=False, project=project)
+
+
+def test_an_unexpected_error_takes_a_few_lines_and_names_a_log_that_exists(place):
+    with duckdb.connect(place.warehouse) as connection:
+        connection.execute("alter table core.survey_views drop column view_name")
+    lines = build(place, succeeds=False).split("core_survey_views failed")[1].splitlines()
+    assert len(lines) == 2
+    assert "ValueError" in (place.folder / lines[1].removeprefix("The details are in ").rstrip(".")).read_text()
