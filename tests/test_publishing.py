@@ -75,6 +75,7 @@ def test_a_failed_build_announces_no_later_stage_and_a_retry_stores_no_hash_that
     output = build(place, succeeds=False)
     assert "a quote opens here" in output
     assert "Fitting" not in output
+    place.build(succeeds=False)
     save(place, catches=CATCHES[1:])
     assert "catches.csv changed after raw.files" in place.run(
         place.dbt_command("retry"), False, SANDBAR_DATA=place.data

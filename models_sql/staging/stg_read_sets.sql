@@ -6,7 +6,8 @@ reconciled as (
     select
         survey_id,
         set_id,
-        map_from_entries(list((field, clean_value))) as fields,
+        list(field order by field) as fields,
+        list(clean_value order by field) as field_values,
         map_from_entries(list_sort(coalesce(
             list((field[12:], clean_value)) filter (where starts_with(field, 'attributes.')), []
         ))) as attributes
@@ -15,12 +16,12 @@ reconciled as (
 ),
 
 valued as (
-    select sets.survey_id, sets.set_id, sets.first_row_id, input_rows.fields, input_rows.attributes
+    select sets.*, fields, field_values, map(attribute_names, attribute_values) as attributes
     from {{ ref('stg_row_values') }} as input_rows
     inner join sets on input_rows.row_id = sets.first_row_id
     where sets.n_rows = 1
     union all
-    select sets.survey_id, sets.set_id, sets.first_row_id, reconciled.fields, coalesce(reconciled.attributes, map { })
+    select sets.*, fields, field_values, coalesce(attributes, map { })
     from sets
     left join reconciled using (survey_id, set_id)
     where sets.n_rows > 1
@@ -29,12 +30,12 @@ valued as (
 timed as (
     select
         valued.*,
-        fields['start'] as start_text,
-        fields['end'] as end_text,
+        {{ field_value('start') }} as start_text,
+        {{ field_value('end') }} as end_text,
         {{ in_utc('start_text') }} as start_utc_at,
         round(epoch({{ in_utc('end_text') }} - start_utc_at) / 60, 10) as minutes_to_end,
-        coalesce(fields['date']::date, start_text[:10]::date) as set_date,
-        surveys.has_one_date and minutes_to_end < 0 and fields['soak'] is null as is_past_midnight
+        coalesce({{ field_value('date') }}::date, start_text[:10]::date) as set_date,
+        surveys.has_one_date and minutes_to_end < 0 and {{ field_value('soak') }} is null as is_past_midnight
     from valued
     inner join (select survey_id, has_one_date from {{ ref('config_surveys') }}) as surveys using (survey_id)
 )
@@ -42,18 +43,18 @@ timed as (
 select
     survey_id,
     set_id,
-    coalesce(fields['year']::double, year(set_date))::integer as year,
+    coalesce({{ field_value('year') }}::double, year(set_date))::integer as year,
     set_date,
     if(start_utc_at is null, null, start_text[:19]::timestamp) as start_at,
     start_utc_at,
-    fields['latitude']::double as latitude,
-    {{ within_180("fields['longitude']::double") }} as longitude,
-    fields['depth']::double as depth_m,
-    coalesce(fields['soak']::double, minutes_to_end + if(is_past_midnight, 24 * 60, 0)) as soak_minutes,
-    fields['hooks']::double as hooks,
+    {{ field_value('latitude') }}::double as latitude,
+    {{ within_180(field_value('longitude') ~ '::double') }} as longitude,
+    {{ field_value('depth') }}::double as depth_m,
+    coalesce({{ field_value('soak') }}::double, minutes_to_end + if(is_past_midnight, 24 * 60, 0)) as soak_minutes,
+    {{ field_value('hooks') }}::double as hooks,
     attributes,
-    fields['x_km']::double as x_km,
-    fields['y_km']::double as y_km,
+    {{ field_value('x_km') }}::double as x_km,
+    {{ field_value('y_km') }}::double as y_km,
     is_past_midnight,
     first_row_id as row_id
 from timed

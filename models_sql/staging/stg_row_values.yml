@@ -13,6 +13,10 @@ models:
       - name: key_cell
         description: "The spelling_id of the set's key."
       - name: fields
-        description: The standard fields by name, as clean text.
-      - name: attributes
-        description: '{{ doc("attributes") }}'
+        description: "The names of the row's standard fields."
+      - name: field_values
+        description: Their values, as clean text.
+      - name: attribute_names
+        description: The names of its attributes.
+      - name: attribute_values
+        description: Their values, as clean text.

@@ -24,3 +24,8 @@
         if(computed.row_id is null, given.attributes, map_concat(given.attributes, computed.attributes)) as attributes
     )
 {%- endmacro %}
+
+{# A standard field of a row of stg_row_values, as text. Two lists are quicker to make than a map. #}
+{% macro field_value(name) -%}
+    field_values[list_position(fields, '{{ name }}')]
+{%- endmacro %}

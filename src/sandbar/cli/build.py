@@ -23,6 +23,7 @@ from sandbar.warehouse.notices import notices
 # A unit test checks the project, and neither a view nor a seed holds any of the input.
 WITHOUT_UNIT_TESTS = ["--exclude-resource-type=unit_test"]
 WITHOUT_VIEWS = ["--exclude=config.materialized:lean_view resource_type:seed", "--indirect-selection=empty"]
+WITHOUT_VIEWS += ["--no-write-json"]  # the manifest is the same as it was
 
 STAGES = {
     "config_surveys": "Reading survey.yml",

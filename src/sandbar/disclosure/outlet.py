@@ -47,6 +47,8 @@ class Outlet:
             raise SandbarError(f"{name} has a row for each set, and such a table never leaves the warehouse.")
         if self.include_withheld:
             return table
+        if not self._has_secrets:
+            return table.select("columns(lambda name: name <> 'is_withheld')")
         rule, types = policy().get(name, {"rows": "false"}), dict(zip(table.columns, table.types, strict=True))
         join, is_chosen = self._choice(name, rule, table.columns)
         is_allowed = f"{rule.get('rows', 'is_shown')} and {is_chosen}" + " and not is_withheld" * (
@@ -65,6 +67,11 @@ class Outlet:
             where not is_secret or ({is_allowed})
             order by row_in_table
         """)
+
+    @cached_property
+    def _has_secrets(self) -> bool:
+        owners = "select 1 from config.surveys where is_confidential union select 1 from indices.versions where is_confidential"
+        return bool(self.connection.execute(owners).fetchall())
 
     @cached_property
     def _versions(self) -> list[Secrecy]:

@@ -7,6 +7,7 @@ import time
 from importlib import metadata
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -99,20 +100,9 @@ def _fit(given: dict[str, Any], index: Index, sets: Relation, levels: Relation) 
     from sandbar.stats import IndexFit
 
     index_id, started = given["index_id"], time.perf_counter()
-    levels = where(levels, "index_id", index_id)
-    picked = [f"{quoted(name)}: any_value(level) filter (where factor = {quoted(name)})" for name in index.factors]
-    by_set = levels.aggregate(f"set_id, map {{{', '.join(picked)}}}::map(varchar, varchar) as levels", "set_id")
-    rows = where(sets, "index_id", index_id).join(by_set, "set_id", how="left").order("set_id").to_arrow_table()
-
+    rows = where(sets, "index_id", index_id).order("set_id").to_arrow_table()
     data = rows.select(["set_id", "year", "effort", "cpue"]).to_pandas()
-    for name, factor in index.factors.items():
-        values = pc.map_lookup(rows["levels"], name, "first")
-        if factor.type == "continuous":
-            data[name] = values.cast(NUMBER).to_numpy()
-        else:
-            ordered = where(levels, "factor", name).select("level, level_order").distinct()
-            names = [level for level, _ in ordered.order("level_order, level").fetchall()]
-            data[name] = pd.Categorical(values.to_pandas(), categories=names)
+    rows = rows.append_column("levels", _add_levels(data, index, where(levels, "index_id", index_id)))
 
     fit = IndexFit(data, index.factors, index, given["excluded_years"] or [])
     results = packed_results(fit)
@@ -125,3 +115,21 @@ def _fit(given: dict[str, Any], index: Index, sets: Relation, levels: Relation) 
         "analysis_sets": one_list(rows, stored_type("analysis_sets")),
         **results,
     }
+
+
+def _add_levels(data: pd.DataFrame, index: Index, levels: Relation) -> pa.Array:
+    """Gives `data` a column for each factor, and returns each set's levels as a map. Every set has them all."""
+    names, size = list(index.factors), len(data)
+    place = f"list_position([{', '.join(map(quoted, names))}]::varchar[], factor)"
+    found = levels.order(f"set_id, {place}").select("factor, level, level_order").to_arrow_table().combine_chunks()
+    for position, (name, factor) in enumerate(index.factors.items()):
+        own = found.take(np.arange(size) * len(names) + position)
+        if factor.type == "continuous":
+            data[name] = own["level"].cast(NUMBER).to_numpy()
+        else:
+            ordered = own.group_by("level").aggregate([("level_order", "min")])
+            categories = ordered.sort_by([("level_order_min", "ascending"), ("level", "ascending")])["level"]
+            codes = pc.index_in(own["level"], categories.combine_chunks()).to_numpy()
+            data[name] = pd.Categorical.from_codes(codes, categories.to_pylist())
+    keys, values = (found[column].combine_chunks() for column in ("factor", "level"))
+    return pa.MapArray.from_arrays(np.arange(size + 1, dtype=np.int32) * len(names), keys, values)

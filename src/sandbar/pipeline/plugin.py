@@ -1,7 +1,5 @@
 """A dbt-duckdb plugin: readies the warehouse as dbt opens it, and publishes when dbt has finished."""
 
-import atexit
-import gc
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +8,7 @@ from dbt.flags import get_flags
 from duckdb import DuckDBPyConnection
 
 from sandbar.pipeline.conclusion import conclude, is_on_a_sample
+from sandbar.pipeline.runner import relax_garbage_collection
 from sandbar.warehouse import check_name, last_build, path_of
 from sandbar.warehouse.migration import migrate, stored_format
 
@@ -27,10 +26,7 @@ class Plugin(BasePlugin):
             self._had_current_views = last_build.are_views_current(conn, self._project)
             # --empty and --sample write their limits into the views.
             last_build.mark_started(conn, self._had_current_views and not is_on_a_sample())
-        # dbt allocates thousands of objects for each model, and at the default threshold the collector
-        # spends a fifth of the build walking the imported libraries again and again, and once more at exit.
-        gc.set_threshold(100_000)
-        atexit.register(gc.freeze)
+        relax_garbage_collection()
 
     def store(self, target_config: Any) -> None:
         """Called by the project's on-run-end hook, with dbt's graph and results."""

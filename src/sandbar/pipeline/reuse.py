@@ -10,7 +10,7 @@ from sandbar.warehouse.relations import Relation, has_table
 
 def digest_of(rows: Relation, *context: object) -> str:
     """A hash of some rows, whatever their order, and of what else decides the work done on them."""
-    hashed = rows.set_alias("whole_row").aggregate("count(*), sum(md5_number_lower(to_json(whole_row)))")
+    hashed = rows.set_alias("whole_row").aggregate("count(*), sum(hash(whole_row)), version()")
     return hashlib.sha256(repr((hashed.fetchall(), context)).encode()).hexdigest()
 
 

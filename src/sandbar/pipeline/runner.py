@@ -1,5 +1,7 @@
 """Runs the dbt project from any folder, keeping all that dbt writes beside the warehouse."""
 
+import atexit
+import gc
 import hashlib
 import os
 import re
@@ -17,12 +19,19 @@ def target_folder(warehouse: Path) -> Path:
     return paths.work_folder(warehouse) / f"target-{hashlib.sha256(bytes(paths.PROJECT)).hexdigest()[:8]}"
 
 
+def relax_garbage_collection() -> None:
+    """At its default, the collector spends a fifth of a build walking the libraries and the rows again and again."""
+    gc.set_threshold(200_000, 50, 100)
+    atexit.register(gc.freeze)
+
+
 def run_dbt(
     arguments: list[str],
     warehouse: Path,
     on_event: Callable[[Any], None] | None = None,
     verbose: bool = False,
 ) -> None:
+    relax_garbage_collection()
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
