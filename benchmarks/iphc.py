@@ -37,6 +37,7 @@ def index_sets(index_id):
     sets = pd.DataFrame(
         {
             "year": raw["Year"],
+            "vessel": raw["Vessel code"],
             "region": raw["IPHC Charter Region"],
             "depth_m": raw["AvgDepth (fm)"] * 1.8288,
             "soak": raw["Soak time (min.)"],
@@ -47,6 +48,7 @@ def index_sets(index_id):
     sets = sets[sets["region"].isin(["Charlotte", "St. James", "Goose Is.", "Vancouver"])]
     effort = sets["hooks"] * (sets["soak"] / 60 if index_id == "iphc_soupfin" else 1)
     return sets.assign(
+        effort=effort,
         cpue=100 * sets["count"] / effort,
         depth_band=np.digitize(sets["depth_m"], [100, 200]),
         soak_band=np.digitize(sets["soak"], [540]),

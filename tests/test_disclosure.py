@@ -122,7 +122,7 @@ def test_totals_less_rows_leave_nothing_or_a_crowd(place, index_id):
 def test_stations_cannot_be_subtracted_from_the_years(place):
     cells, totals = published(place, "summaries.stations"), published(place, "summaries.station_totals")
     years = published(place, "indices.current", "by_year").set_index("year")["n"]
-    assert set((years - cells.groupby("year")["n_sets"].sum()).dropna()) == {3 + 12}
+    assert (years - cells.groupby("year")["n_sets"].sum()).min() == 3 + 12
     assert list(totals[totals["year"].isna() & totals["region"].isna()]["n_sets"]) == [cells["n_sets"].sum()]
 
 

@@ -60,7 +60,7 @@ def write_workbook(source: Source, folder: Path) -> list[Path]:
                     _write_cell(sheet, line, column, value)
             sheet.autofit(400)
         for sheet in book.worksheets() if source.is_marked else []:
-            sheet.set_header(MARK)
+            sheet.set_header(f"&C{MARK}")
     return [path]
 
 

@@ -30,7 +30,7 @@ def one_list(table: pa.Table, kind: pa.DataType) -> pa.Array:
 def packed_results(fit: "IndexFit") -> dict[str, pa.Array]:
     packed = {}
     for name, kind in fit_results().items():
-        frame: pd.DataFrame = getattr(fit, name)
+        frame: pd.DataFrame = getattr(fit, name, pd.DataFrame())  # not every estimator has every table
         if "row" in frame:
             frame = frame.assign(set_id=fit.data["set_id"].array.take(frame["row"].to_numpy()))
         columns = {

@@ -1,5 +1,6 @@
 """The columns of a continuous factor: a line, a polynomial or a natural spline, free of its zero and unit."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import comb
 from typing import Any, NamedTuple, Self
@@ -13,6 +14,7 @@ class Columns(NamedTuple):
     # values = [1, own columns] @ recipe, the own columns being plain powers or the spline's basis.
     recipe: NDArray[Any]
     labels: list[str]
+    at: Callable[[NDArray[Any]], NDArray[Any]]  # the same columns at other values of the covariate
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,12 @@ class Curve:
     def columns(self, x: NDArray[Any], weights: NDArray[Any], is_centred: bool = True) -> Columns:
         # The mean of equal values can differ from them by rounding, which scaling would blow up.
         centre = (np.average(x, weights=weights) if np.ptp(x) else x[0]) if is_centred else 0.0
-        values, recipe, labels = self._spline(x) if self.knots else self._powers(x, weights, centre)
-        if is_centred:
-            means = weights @ values / weights.sum()
-            values, recipe[0] = values - means, recipe[0] - means
-        return Columns(values, recipe, labels)
+        own = self._spline(x) if self.knots else self._powers(x, weights, centre)
+        if not is_centred:
+            return own
+        means = weights @ own.values / weights.sum()
+        own.recipe[0] -= means
+        return Columns(own.values - means, own.recipe, own.labels, lambda other: own.at(other) - means)
 
     def random_slope(self, x: NDArray[Any], weights: NDArray[Any]) -> Columns:
         """A straight line, even of a curved factor."""
@@ -48,7 +51,11 @@ class Curve:
             for own in range(power + 1):
                 recipe[own, power - 1] = comb(power, own) * (-centre) ** (power - own) / scale**power
         labels = [f"degree {power}" for power in powers] if self.degree > 1 else [""]
-        return Columns(np.column_stack([((x - centre) / scale) ** power for power in powers]), recipe, labels)
+
+        def at(other: NDArray[Any]) -> NDArray[Any]:
+            return np.column_stack([((other - centre) / scale) ** power for power in powers])
+
+        return Columns(at(x), recipe, labels, at)
 
     def _spline(self, x: NDArray[Any]) -> Columns:
         """The basis of R's ns(): cubic B-splines, less the first, with no curvature at either end."""
@@ -58,6 +65,11 @@ class Curve:
         knots = np.pad((np.array(self.knots) - low) / span, 3, "edge")
         splines = BSpline(knots, np.eye(len(knots) - 4)[:, 1:], 3)
         straight_at_ends = np.linalg.qr(splines([0, 1], nu=2).T, mode="complete")[0][:, 2:]
-        values = splines((x - low) / span) @ straight_at_ends
-        width = values.shape[1]
-        return Columns(values, np.eye(width + 1)[:, 1:], [f"spline {column + 1}" for column in range(width)])
+        width = straight_at_ends.shape[1]
+
+        def at(other: NDArray[Any]) -> NDArray[Any]:
+            inside = ((other - low) / span).clip(0, 1)
+            beyond = ((other - low) / span - inside)[:, None]
+            return (splines(inside) + (beyond * splines(inside, nu=1) if beyond.any() else 0)) @ straight_at_ends
+
+        return Columns(at(x), np.eye(width + 1)[:, 1:], [f"spline {column + 1}" for column in range(width)], at)

@@ -11,8 +11,8 @@ from scipy import linalg, sparse
 
 from sandbar.errors import TooWideError
 from sandbar.stats.curves import Columns
-from sandbar.stats.method import variables_of
-from sandbar.stats.sample import Array, Sample, group_ids
+from sandbar.stats.method import YEAR, variables_of
+from sandbar.stats.sample import Array, Sample, Variables, group_ids
 
 INTERCEPT = "(intercept)"
 MAX_LEVELS = 200
@@ -107,6 +107,39 @@ class Design:
         entries = np.hstack([block.entries for block in blocks])
         pointers = np.arange(self.n_patterns + 1) * entries.shape[1]
         return sparse.csr_array((entries.ravel(), np.hstack(columns).ravel(), pointers), (self.n_patterns, starts[-1]))
+
+    def rows_for(self, variables: Variables, blocks: Sequence[Block] | None = None) -> sparse.csr_array:
+        """Every fixed column, at other values of the variables. A cell that the sample lacks has no entry.
+
+        If `blocks` are given, the other terms' columns are zero.
+        """
+        size, starts = len(variables.codes[YEAR]), np.cumsum([0, *(block.width for block in self.fixed)])
+        columns, entries = [np.empty((size, 0), int)], [np.empty((size, 0))]
+        for start, block in zip(starts, self.fixed, strict=False):
+            if blocks is None or any(block is each for each in blocks):
+                cells, is_seen = self._cells_of(block, variables)
+                curves = (own.at(variables.column(name)) for name, own in block.covariates.items())
+                entries.append(reduce(row_products, curves, is_seen[:, None].astype(float)))
+                columns.append(start + cells[:, None] * entries[-1].shape[1] + np.arange(entries[-1].shape[1]))
+        pointers = np.arange(size + 1) * sum(each.shape[1] for each in entries)
+        return sparse.csr_array((np.hstack(entries).ravel(), np.hstack(columns).ravel(), pointers), (size, starts[-1]))
+
+    def is_estimable(self, rows: sparse.csr_array) -> Array:
+        """Of rows with every fixed column."""
+        # One random direction of the null space shows a gap in any, and costs one product.
+        scale = np.sqrt(self.sizes / self.sample.n)
+        direction = np.random.default_rng(0).uniform(1, 2, len(scale)) / scale
+        direction[self.kept] -= self.aliases @ direction
+        return np.abs(rows @ direction) < 1e-6
+
+    def _cells_of(self, block: Block, variables: Variables) -> tuple[Array, Array]:
+        own, wanted = np.zeros(block.n_cells, np.int64), np.zeros(len(variables.codes[YEAR]), np.int64)
+        for name, codes in block.codes.items():
+            n_levels = len(self.patterns.values[name])
+            own, wanted = own * n_levels + codes, wanted * n_levels + variables.codes[name]
+        order = np.argsort(own)
+        cells = order[np.searchsorted(own[order], wanted).clip(max=block.n_cells - 1)]
+        return cells, own[cells] == wanted
 
     @cached_property
     def by_width(self) -> list[Block]:

@@ -2,26 +2,26 @@
 
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
-from typing import Any
+from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+import scipy.linalg  # noqa: F401  (its BLAS must be loaded before the threads are counted)
 from pydantic import ValidationError
-from scipy import special
 from threadpoolctl import ThreadpoolController
 
 from sandbar.errors import InputError, SettingsError, TooLittleDataError
-from sandbar.stats import remedies
-from sandbar.stats.classic.combine import combine
-from sandbar.stats.classic.fit import ModelFit
-from sandbar.stats.classic.influence import annual_influence, step_series, summarize_influence
-from sandbar.stats.classic.retrospective import peel_back
-from sandbar.stats.classic.selection import Choice, select
-from sandbar.stats.classic.submodel import Submodel, submodels
 from sandbar.stats.design import MAX_LEVELS
+from sandbar.stats.estimator import Estimator, Inputs
 from sandbar.stats.health import Findings, health_table
-from sandbar.stats.method import YEAR, Factor, Method
-from sandbar.stats.sample import Variables, finite_numbers, group_ids
+from sandbar.stats.influence import summarize_influence
+from sandbar.stats.method import AREA, YEAR, Factor, Method
+from sandbar.stats.retrospective import peel_back
+from sandbar.stats.sample import Variables, finite_numbers
+
+if TYPE_CHECKING:
+    from sandbar.stats.spatial.mesh import Mesh
 
 # Below this the residual variance, which the bias correction exponentiates, is little more than a guess.
 MIN_RESIDUAL_DF = 3
@@ -32,44 +32,74 @@ one_thread = ThreadpoolController().wrap(limits=1, user_api="blas")
 Factors = Mapping[str, str | Mapping[str, Any] | Factor]
 
 
-def fit_index(data: pd.DataFrame, factors: Factors | None = None, **settings: Any) -> "IndexFit":
+def fit_index(
+    data: pd.DataFrame,
+    factors: Factors | None = None,
+    *,
+    per: float | None = None,
+    domain: pd.DataFrame | None = None,
+    **settings: Any,
+) -> "IndexFit":
     """Fits an index to one row per set, with columns `year`, `cpue`, the factors and optionally `effort`.
 
     `factors` maps each name to "category", "continuous", or keys such as `{"type": "continuous", "degree": 2}`.
     `settings` are the statistical keys of an index in survey.yml, such as `selection="forward"`.
+
+    A likelihood model needs the catch, which is `cpue * effort / per`; a column `catch` can stand for `per` or
+    `cpue`. `domain` has a column `area` and any of the factors. A mesh is two CSV files, or two arrays.
     """
+    mesh, spatial = None, settings.get("spatial")
+    if isinstance(spatial, Mapping) and isinstance(spatial.get("mesh"), Mapping):
+        mesh, settings["spatial"] = _mesh(spatial["mesh"]), {**spatial, "mesh": dict.fromkeys(spatial["mesh"], "")}
     try:
         method = Method(**settings)
     except ValidationError as error:
         raise SettingsError(str(error)) from None
-    return IndexFit(data, factors or {}, method)
+    if domain is not None:
+        if "area" not in domain or "area" in (factors or {}):
+            raise InputError("the domain needs its areas in a column 'area', and then no factor can have that name")
+        domain = domain.rename(columns={"area": AREA})
+    if "catch" in data and "catch" not in (factors or {}):
+        rate = data["catch"] / data.get("effort", 1)
+        data = data if "cpue" in data else data.assign(cpue=(per or 1) * rate)
+        per = per or float((data["cpue"] / rate)[rate > 0].median())
+    return IndexFit(data, factors or {}, method, per=per or 1, domain=domain, mesh=mesh)
 
 
 class IndexFit:
     """The selected models and the index. Tables beyond `estimates` are computed when first read.
 
-    `excluded_years` were sampled, but have no set in the data.
+    `excluded_years` were sampled, but have no set in the data. The estimator's own tables, such as `coefficients`
+    and `steps`, are attributes of the fit too.
     """
 
-    @one_thread
     def __init__(
-        self, data: pd.DataFrame, factors: Factors, method: Method, excluded_years: Collection[int] = ()
+        self,
+        data: pd.DataFrame,
+        factors: Factors,
+        method: Method,
+        excluded_years: Collection[int] = (),
+        *,
+        per: float = 1,
+        domain: pd.DataFrame | None = None,
+        mesh: "Mesh | None" = None,
+        progress: Callable[[str], None] = lambda _: None,
     ) -> None:
         method.check_against(factors)
         self.factors = {name: _factor(name, factor) for name, factor in factors.items()}
         self.data, self.method, self._excluded_years = _checked(data, self.factors), method, list(excluded_years)
         self._by_year = _count_by_year(self.data)
         _require_enough(self._by_year, method)
-        cpue = self.data["cpue"].to_numpy()
-        variables = Variables.from_frame(self.data, {YEAR: Factor(), **self.factors}).centred(cpue > 0)
+        has_catch = self.data["cpue"].to_numpy() > 0
+        variables = Variables.from_frame(self.data, {YEAR: Factor(), **self.factors}).centred(has_catch)
         _refuse_measurements(variables, method)
-        self._choices = _select_all(submodels(variables, cpue, method), self.factors, method)
-        self._fits = {name: choice.fit for name, choice in self._choices.items()}
-        self.models = {name: fit.model for name, fit in self._fits.items() if fit.model}
-        if "presence" in self.models and np.isnan(self.models["presence"].scale):
-            remedy = remedies.write("dispersion", "fixed", "presence")
-            raise SettingsError(f"the presence model has no degrees of freedom left for its dispersion; {remedy}")
-        self._series = combine(self._fits, method, len(self.data))
+        inputs = Inputs(self.data, self.factors, method, variables, per, domain, mesh, progress)
+        self._estimator = one_thread(_estimator_for(method))(inputs)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return one_thread(getattr)(self._estimator, name)
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
@@ -77,17 +107,22 @@ class IndexFit:
         sampled = [*self._by_year.index, *self._excluded_years]
         years = self._by_year.reindex(pd.RangeIndex(min(sampled), max(sampled) + 1, name=YEAR))
         years = years.fillna({"n": 0, "n_positive": 0}).astype({"n": int, "n_positive": int})
-        years = years.join(self._series.set_index(YEAR))
-        full_years = self._fits["presence"].stuck.full_years if "presence" in self._fits else []
-        has_no_zero = (years["n_positive"] == years["n"]) | years.index.isin(full_years)
+        years = years.join(self._estimator.series.set_index(YEAR))
         statuses = {
             "not_sampled": ~years.index.isin(sampled),
             "excluded": years["n"] == 0,
             "too_few_positives": years["estimate"].isna(),
-            "all_positive": has_no_zero & (self.method.model == "delta_lognormal"),
+            "all_positive": years.index.isin(self._estimator.years_without_zeros),
         }
         years.insert(0, "status", np.select(list(statuses.values()), list(statuses), "estimated"))
         return years.reset_index()
+
+    @property
+    def covariances(self) -> pd.DataFrame:
+        """Of the log index, for every pair of years with an estimate."""
+        years, covariance = self._estimator.series[YEAR].to_numpy(), self._estimator.covariance
+        pairs = {YEAR: np.repeat(years, len(years)), "other_year": np.tile(years, len(years))}
+        return pd.DataFrame(pairs | {"covariance": covariance.ravel()})
 
     @property
     def retrospective(self) -> pd.DataFrame:
@@ -102,101 +137,47 @@ class IndexFit:
         return float(self.peels["relative_difference"].astype(float).mean())
 
     @property
-    def terms(self) -> pd.DataFrame:
-        def table(choice: Choice) -> pd.DataFrame:
-            is_random = [False] * len(choice.fixed) + [True] * len(choice.random)
-            return pd.DataFrame({"term": choice.fixed + choice.random, "is_random": is_random})
-
-        return self._stacked(table)
-
-    @property
-    def selection_steps(self) -> pd.DataFrame:
-        return self._stacked(lambda choice: pd.DataFrame(choice.steps))
-
-    @property
-    def mixed_model_comparisons(self) -> pd.DataFrame:
-        return self._stacked(lambda choice: pd.DataFrame(choice.comparisons))
-
-    @property
-    def coefficients(self) -> pd.DataFrame:
-        return self._of_models(ModelFit.coefficients)
-
-    @property
-    def variance_components(self) -> pd.DataFrame:
-        return self._of_models(ModelFit.variance_components)
-
-    @property
-    def type3_tests(self) -> pd.DataFrame:
-        return self._of_models(ModelFit.type3_tests)
-
-    @property
-    def fit_statistics(self) -> pd.DataFrame:
-        return self._of_models(lambda model: pd.DataFrame([model.statistics()]))
-
-    @cached_property
-    def residuals(self) -> pd.DataFrame:
-        """Pearson residuals at unit scale. `row` is a position in the data: a cell has its first set's."""
-        return self._stacked(self._residuals_of)
-
-    @cached_property
-    def influence(self) -> pd.DataFrame:
-        return self._of_models(annual_influence)
-
-    @property
     def influence_summary(self) -> pd.DataFrame:
         return summarize_influence(self.influence)
 
     @cached_property
     @one_thread
-    def steps(self) -> pd.DataFrame:
-        return step_series(self._fits, self.method, len(self.data))
-
-    @cached_property
-    @one_thread
     def health(self) -> pd.DataFrame:
-        results = self.estimates, self.residuals, self.peels, self.mohns_rho
-        return health_table(Findings(self.data, self.factors, self.method, self._choices, *results))
+        results = self.estimates, self.peels, self.mohns_rho
+        return health_table(Findings(self.data, self.factors, self.method, self._estimator, *results))
 
     @cached_property
     @one_thread
     def _peeled(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        return peel_back(self._fits, self._series, self._by_year["n"], self.method)
-
-    def _stacked(self, table_of: Callable[[Choice], pd.DataFrame]) -> pd.DataFrame:
-        return _by_submodel({name: table_of(choice) for name, choice in self._choices.items()})
-
-    def _of_models(self, table_of: Callable[[ModelFit], pd.DataFrame]) -> pd.DataFrame:
-        return _by_submodel({name: table_of(model) for name, model in self.models.items()})
-
-    def _residuals_of(self, choice: Choice) -> pd.DataFrame:
-        part, fit = choice.part, choice.fit
-        at = np.flatnonzero(fit.stuck.is_free[part.group_of_row])
-        if part.sample.is_binomial and self.method.presence.data == "cells":
-            at = at[group_ids([part.group_of_row[at]], len(at))[1]]
-        groups = part.group_of_row[at]
-        observed, fitted, spread = part.response[at], fit.eta[groups], np.ones(len(at))
-        if part.sample.is_binomial:
-            observed, fitted = part.sample.y[groups], special.expit(fitted)
-            spread = np.sqrt((fitted * (1 - fitted) / part.sample.trials[groups]).clip(min=1e-150))
-        values = {"observed": observed, "fitted": fitted, "residual": (observed - fitted) / spread}
-        return pd.DataFrame({"row": part.rows[at], "n_sets": part.sample.trials[groups].astype(int), **values})
+        removed = list(self._by_year.index[::-1][: self.method.retrospective])
+        return peel_back(self._estimator.series, removed, self._estimator.series_before)
 
 
-def _by_submodel(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(tables, names=["submodel"]).reset_index(level=0).reset_index(drop=True)
+def _estimator_for(method: Method) -> Callable[[Inputs], Estimator]:
+    """Imported late, so that each pays only for its own libraries."""
+    if method.is_classic:
+        from sandbar.stats.classic.estimator import Classic
+
+        return Classic
+    if method.has_likelihood:
+        from sandbar.stats.likelihood.estimator import Likelihood
+
+        return Likelihood
+    from sandbar.stats.stratified import Stratified
+
+    return Stratified
 
 
-def _select_all(parts: list[Submodel], factors: Collection[str], method: Method) -> dict[str, Choice]:
-    """Tells of both submodels' faults at once, so that one edit mends them."""
-    choices, faults = {}, []
-    for part in parts:
-        try:
-            choices[part.name] = select(part, list(factors), method)
-        except SettingsError as error:
-            faults.append(str(error))
-    if faults:
-        raise SettingsError(". ".join(faults))
-    return choices
+def _mesh(parts: Mapping[str, Any]) -> "Mesh":
+    from sandbar.stats.spatial.mesh import Mesh
+
+    def numbers(key: str, columns: list[str]) -> np.ndarray:
+        given = pd.read_csv(parts[key]) if isinstance(parts[key], str | PathLike) else parts[key]
+        return np.asarray(given[columns] if isinstance(given, pd.DataFrame) else given, float)
+
+    if parts.keys() != {"vertices", "triangles"}:
+        raise SettingsError("spatial.mesh takes vertices and triangles")
+    return Mesh.given(numbers("vertices", ["x_km", "y_km"]), numbers("triangles", ["v1", "v2", "v3"]))
 
 
 def _factor(name: str, given: str | Mapping[str, Any] | Factor) -> Factor:
@@ -226,7 +207,7 @@ def _checked(data: pd.DataFrame, factors: Collection[str]) -> pd.DataFrame:
 def _refuse_measurements(variables: Variables, method: Method) -> None:
     """A category with a level for most sets is a measurement that nobody declared."""
     for name, levels in variables.values.items():
-        is_random = name in (*method.presence.random, *method.positive.random)
+        is_random = name in (*method.presence.random, *method.positive.random) or method.model == "stratified"
         if (
             name not in variables.curves
             and not is_random

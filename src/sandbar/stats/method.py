@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -12,6 +12,13 @@ from sandbar.errors import SettingsError, nearest
 METHOD_VERSION = 2
 
 YEAR = "year"
+# A domain's column of areas. No factor's name has a colon, and one may well be called area.
+AREA = "domain:area"
+SPATIAL, SPATIOTEMPORAL = "spatial", "spatiotemporal"
+
+ClassicModel = Literal["delta_lognormal", "lognormal"]
+OnePredictor = Literal["negative_binomial", "tweedie"]
+TwoPredictors = Literal["delta_gamma", "poisson_link_gamma", "poisson_link_lognormal"]
 
 
 def variables_of(term: str) -> list[str]:
@@ -79,10 +86,13 @@ class Factor(Settings):
         return [f"<={edges[0]}", *(f">{low} to {high}" for low, high in pairwise(edges)), f">{edges[-1]}"]
 
 
-class PositiveSettings(Settings):
+class TermSettings(Settings):
     fixed: Terms | None = None
     random: Terms = []
     candidates: Terms | None = None
+
+
+class PositiveSettings(TermSettings):
     weights: Literal["equal", "observed"] = "observed"
 
 
@@ -92,16 +102,37 @@ class PresenceSettings(PositiveSettings):
     dispersion: Literal["auto", "estimated", "fixed"] = "auto"
 
 
+class MeshFiles(Settings):
+    vertices: str
+    triangles: str
+
+
+class SpatialSettings(Settings):
+    fields: Annotated[list[Literal["spatial", "spatiotemporal"]], BeforeValidator(as_list), Field(min_length=1)] = [
+        "spatial",
+        "spatiotemporal",
+    ]
+    cutoff_km: float | None = Field(default=None, gt=0)
+    mesh: MeshFiles | None = None
+
+    @model_validator(mode="after")
+    def _have_one_mesh(self) -> Self:
+        if self.cutoff_km and self.mesh:
+            raise ValueError("give cutoff_km or mesh, not both")
+        return self
+
+
 class Method(Settings):
     """The statistical keys of an index in survey.yml."""
 
-    model: Literal["delta_lognormal", "lognormal"] = "delta_lognormal"
+    model: Literal[ClassicModel, OnePredictor, TwoPredictors, "stratified"] = "delta_lognormal"
     selection: Literal["backward", "forward", "none"] = "backward"
     alpha: float = Field(default=0.05, gt=0, lt=1)
     min_gain: float = Field(default=1, ge=0, le=100)
     year_first: bool = False
     keep_stopping_term: bool = False
     year_interactions: Literal["none", "likelihood_ratio", "deviance"] = "none"
+    terms: TermSettings = TermSettings()
     presence: PresenceSettings = PresenceSettings()
     positive: PositiveSettings = PositiveSettings()
     covariance: Literal["none", "pearson"] = "none"
@@ -110,18 +141,57 @@ class Method(Settings):
     zeros: Literal["keep", "drop"] = "keep"
     min_positives: int = Field(default=1, ge=0)
     retrospective: int = Field(default=5, ge=0, le=100)
+    spatial: SpatialSettings | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _share_terms(cls, value: Any) -> Any:
+        """Each submodel takes the keys of `terms` that it does not give itself."""
+        if not isinstance(value, dict) or not isinstance(terms := value.get("terms"), dict):
+            return value
+        shared = {key: each for key, each in terms.items() if key in TermSettings.model_fields}
+        own = {name: value.get(name, {}) for name in ("presence", "positive")}
+        return value | {name: shared | each for name, each in own.items() if isinstance(each, dict)}
+
+    @property
+    def is_classic(self) -> bool:
+        return self.model in get_args(ClassicModel)
+
+    @property
+    def has_likelihood(self) -> bool:
+        return self.model in (*get_args(OnePredictor), *get_args(TwoPredictors))
+
+    @property
+    def submodels(self) -> dict[str, TermSettings]:
+        """The settings of each linear predictor."""
+        if self.model in get_args(OnePredictor):
+            return {"catch": self.terms}
+        return (
+            {"positive": self.positive}
+            if self.model == "lognormal"
+            else {"presence": self.presence, "positive": self.positive}
+        )
 
     def check_against(self, factors: Collection[str]) -> None:
         """Refuses terms that name no factor, and keys that contradict each other."""
         if self.min_positives == 0 and self.model != "lognormal":
-            raise SettingsError("min_positives: a delta-lognormal index needs 1 or more")
+            raise SettingsError(f"min_positives: a {self.model} index needs 1 or more")
         if self.zeros == "drop" and self.model != "lognormal":
             raise SettingsError("zeros: only a lognormal index can drop its zeros")
+        if self.spatial and not self.has_likelihood:
+            raise SettingsError(f"spatial: a {self.model} index has no fields; choose a model such as tweedie")
+        if self.variance == "jackknife" and not self.is_classic:
+            raise SettingsError(f"variance: only the classic models have a jackknife, and {self.model} is not one")
+        for name in ("presence", "positive") if "catch" in self.submodels else ():
+            if getattr(self, name).model_dump(include=set(TermSettings.model_fields)) != self.terms.model_dump():
+                raise SettingsError(
+                    f"{name}: a {self.model} index has one linear predictor, whose terms go under `terms`"
+                )
         has_random = self.presence.random or self.positive.random or self.year_interactions != "none"
         if self.variance == "jackknife" and has_random:
             raise SettingsError("variance: the jackknife needs a model without random terms or year_interactions")
         known = [YEAR, *factors]
-        for submodel in ("presence", "positive"):
+        for submodel in ("terms", "presence", "positive"):
             for key in ("fixed", "random", "candidates"):
                 for term in getattr(getattr(self, submodel), key) or []:
                     names = variables_of(term)

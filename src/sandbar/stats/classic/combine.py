@@ -10,6 +10,8 @@ from sandbar.stats import remedies
 from sandbar.stats.classic.back_transform import positive_means, probabilities
 from sandbar.stats.classic.jackknife import jackknife_variance
 from sandbar.stats.classic.submodel import SubmodelFit
+from sandbar.stats.contrasts import mean_contrasts
+from sandbar.stats.estimator import with_limits
 from sandbar.stats.method import YEAR, Method
 from sandbar.stats.sample import Array
 
@@ -55,8 +57,19 @@ def _require_sound(years: Array, c: Array, var_c: Array, method: Method) -> None
 
 def _with_limits(years: Array, parts: dict[str, Array], estimate: Array, variance: Array) -> pd.DataFrame:
     cv = np.sqrt(variance) / np.where(estimate > 0, estimate, np.nan)
-    spread = np.exp(LIMIT_MULTIPLIER * np.sqrt(np.log1p(cv**2)))
-    lcl, ucl = estimate / spread, estimate * spread
-    mean = estimate.mean() if estimate.mean() > 0 else np.nan
-    scaled = {"scaled": estimate / mean, "scaled_lcl": lcl / mean, "scaled_ucl": ucl / mean}
-    return pd.DataFrame({YEAR: years, **parts, "estimate": estimate, "cv": cv, "lcl": lcl, "ucl": ucl, **scaled})
+    return with_limits(years, estimate, cv, LIMIT_MULTIPLIER, **parts)
+
+
+def log_covariance(fits: Mapping[str, SubmodelFit], series: pd.DataFrame) -> Array:
+    """The years' correlations by the delta method, at the variances that the CVs state."""
+    years, covariance = series[YEAR].to_numpy(), np.zeros((len(series), len(series)))
+    for name, fit in fits.items():
+        if model := fit.model:
+            codes, contrast, _ = mean_contrasts(model.design, YEAR, fit.part.settings.weights)
+            rows = pd.DataFrame(contrast, index=model.design.patterns.values[YEAR][codes]).reindex(years, fill_value=0)
+            slopes = rows.to_numpy() * (1 - series[["presence"]].to_numpy() if name == "presence" else 1)
+            covariance += model.scale * slopes @ model.design_covariance @ slopes.T
+    # Every year's bias correction rests on the one residual variance.
+    covariance += fits["positive"].scale ** 2 / (2 * fits["positive"].residual_df)
+    scale = np.sqrt(np.log1p(series["cv"].to_numpy() ** 2) / np.diag(covariance).clip(min=1e-300))
+    return covariance * np.outer(scale, scale)

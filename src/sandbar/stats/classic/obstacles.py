@@ -1,7 +1,6 @@
 """What keeps a term out of a submodel."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from sandbar.errors import TooWideError
 from sandbar.stats.classic.submodel import Submodel
@@ -9,16 +8,7 @@ from sandbar.stats.contrasts import mean_contrasts
 from sandbar.stats.design import Design
 from sandbar.stats.method import YEAR, variables_of
 from sandbar.stats.stuck import find_stuck, stuck_cell
-
-NOT_CONVERGED = "not_converged"
-
-
-class Obstacle(NamedTuple):
-    """Why a term cannot be in a model: a word for the selection table, and a sentence."""
-
-    decision: str
-    reason: str
-    is_harmless: bool = False  # the model is the same without the term
+from sandbar.stats.terms import Obstacle
 
 
 def fixed_obstacle(part: Submodel, current: Sequence[str], term: str) -> Obstacle | None:

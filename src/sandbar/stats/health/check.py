@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from sandbar.stats.classic.selection import Choice
 from sandbar.stats.method import Factor, Method
 
 MAX_LISTED = 40
@@ -17,11 +16,13 @@ class Findings:
     data: pd.DataFrame
     factors: Mapping[str, Factor]
     method: Method
-    choices: Mapping[str, Choice]
+    estimator: Any  # the one whose list the check is in
     estimates: pd.DataFrame
-    residuals: pd.DataFrame
     peels: pd.DataFrame
     mohns_rho: float
+
+    def name_of(self, row: int) -> str:
+        return f"set {self.data['set_id'].iloc[row]}" if "set_id" in self.data else f"row {self.data.index[row]}"
 
 
 class Result(NamedTuple):

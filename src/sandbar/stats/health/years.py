@@ -21,12 +21,12 @@ def thin_years(found: Findings) -> Result:
 
 def all_positive_years(found: Findings) -> Result:
     years = found.estimates.query("status == 'all_positive'")[YEAR]
-    remedy = f"Treat the CV of those years as a lower bound, or {remedies.write('model', 'lognormal')}."
+    remedy = f"Treat the CV of those years as a lower bound, or {remedies.write('model', 'lognormal' if found.method.is_classic else 'tweedie')}."
     return none_of("Years whose CV has no presence variance", years, remedy)
 
 
 def effort_by_year(found: Findings) -> Result | None:
-    if "effort" not in found.data or found.method.model != "delta_lognormal":
+    if "effort" not in found.data or found.method.model not in ("delta_lognormal", "delta_gamma"):
         return None
     effort = found.data.groupby(YEAR)["effort"].mean()
     spread = effort.max() / effort.min()

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sandbar.errors import ConvergenceError, SettingsError
-from sandbar.stats import remedies
-from sandbar.stats.classic.obstacles import NOT_CONVERGED, Obstacle, fixed_obstacle
+from sandbar.errors import ConvergenceError
+from sandbar.stats.classic.obstacles import fixed_obstacle
 from sandbar.stats.classic.submodel import Submodel, SubmodelFit
-from sandbar.stats.method import YEAR, Method, variables_of
+from sandbar.stats.method import YEAR, Method
+from sandbar.stats.terms import NOT_CONVERGED, Obstacle, by_priority, refusal
 
 Row = dict[str, Any]
 
@@ -42,15 +42,7 @@ class Choice:
         return [name for name in self.part.sample.variables.codes if name != YEAR and name in self.fixed]
 
     def by_priority(self, terms: Sequence[str]) -> list[str]:
-        """An order that owes nothing to the user's: main effects first, and of those the finest."""
-        variables = self.part.sample.variables
-
-        def key(term: str) -> tuple[int, int, list[str]]:
-            names = variables_of(term)
-            categories = [name for name in names if name not in variables.curves]
-            return len(names), -variables.n_cells(*categories) if categories else 0, sorted(names)
-
-        return sorted(terms, key=key)
+        return by_priority(self.part.sample.variables, terms)
 
     def attempt(self, fixed: list[str], random: Sequence[str] = (), **options: Any) -> SubmodelFit | Obstacle:
         try:
@@ -98,17 +90,4 @@ class Choice:
     def refuse(self, key: str, asked: Sequence[str], refused: dict[str, Obstacle]) -> None:
         """Fails if a term that the user asked for cannot be had."""
         if refused:
-            faults = "; and ".join(f"{term}, which is {why.decision}: {why.reason}" for term, why in refused.items())
-            remedy = remedies.write(key, [term for term in asked if term not in refused], self.part.name)
-            raise SettingsError(f"{self.part.name}.{key} holds {faults}. To go on without, {remedy}")
-
-
-def distinct(terms: Sequence[str], besides: Sequence[str] = ()) -> list[str]:
-    """Terms in their order, once each: `a:b` is the same term as `b:a`."""
-    seen = {frozenset(variables_of(term)) for term in besides}
-    kept = []
-    for term in terms:
-        if (key := frozenset(variables_of(term))) not in seen:
-            seen.add(key)
-            kept.append(term)
-    return kept
+            raise refusal(self.part.name, key, asked, refused)

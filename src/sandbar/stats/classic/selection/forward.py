@@ -7,10 +7,11 @@ import numpy as np
 from scipy import special
 
 from sandbar.stats.classic.fit import ratio
-from sandbar.stats.classic.obstacles import Obstacle, finer_terms
-from sandbar.stats.classic.selection.choice import Choice, Row, distinct
+from sandbar.stats.classic.obstacles import finer_terms
+from sandbar.stats.classic.selection.choice import Choice, Row
 from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.method import YEAR, variables_of
+from sandbar.stats.terms import Obstacle, distinct
 
 ObstacleOf = Callable[[str], Obstacle | None]
 

@@ -3,11 +3,12 @@
 from scipy import special
 
 from sandbar.stats.classic.fit import ModelFit
-from sandbar.stats.classic.obstacles import Obstacle, random_obstacle, separation
-from sandbar.stats.classic.selection.choice import Choice, Row, distinct
+from sandbar.stats.classic.obstacles import random_obstacle, separation
+from sandbar.stats.classic.selection.choice import Choice, Row
 from sandbar.stats.classic.selection.forward import grow
 from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.method import YEAR
+from sandbar.stats.terms import Obstacle, distinct
 
 
 def add_random_terms(choice: Choice) -> None:

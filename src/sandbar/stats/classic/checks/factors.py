@@ -11,37 +11,24 @@ from sandbar.stats import remedies
 from sandbar.stats.classic.fit import ratio
 from sandbar.stats.classic.selection import Choice
 from sandbar.stats.curves import Curve
-from sandbar.stats.design import MAX_LEVELS
 from sandbar.stats.health.check import Findings, Result, none_of
-from sandbar.stats.method import YEAR, variables_of
-from sandbar.stats.sample import Array
+from sandbar.stats.health.confounding import share_between
+from sandbar.stats.health.levels import stuck_result
+from sandbar.stats.method import variables_of
 
 # Several factors are tested in two submodels, and a faint bend does little harm.
 CURVATURE_ALPHA = 0.001
 CURVES = [{"degree": 2}, {"spline": 4}]
-# Above this share, a factor's standard error is more than twice what it would be if it were spread over the years.
-MAX_SHARE_BY_YEAR = 0.8
 MIN_SHARE_OF_EFFORT = 0.5
 EFFORT_NAMES = {"hooks", "effort"}
 
 
 def stuck_levels(found: Findings) -> Result | None:
-    if "presence" not in found.choices:
+    if "presence" not in found.estimator.choices:
         return None
-    stuck = found.choices["presence"].fit.stuck
-    n_sets = int(found.choices["presence"].part.sample.n_sets[~stuck.is_free].sum())
-    levels = [
-        f"{each.factor} {each.level} ({each.n_sets:,} set{'s' * (each.n_sets > 1)}, "
-        f"{'all with a' if each.has_catch else 'no'} catch)"
-        for each in stuck.levels
-    ]
-    remedy = "The index stands for the other levels. Merge these into their neighbours if it should stand for all."
-    for name in sorted(stuck.factors)[:1]:
-        empty = [each.level for each in stuck.levels if each.factor == name and not each.has_catch]
-        if empty and (setting := remedies.without_levels(name, found.factors[name], empty)):
-            remedy += f" To be rid of {name}'s empty levels, {setting}."
-    what = f"{n_sets:,} of the sets left the presence fit, at" if levels else "Levels that are stuck"
-    return none_of(what, levels, remedy)._replace(value=n_sets)
+    stuck = found.estimator.choices["presence"].fit.stuck
+    n_sets = int(found.estimator.choices["presence"].part.sample.n_sets[~stuck.is_free].sum())
+    return stuck_result(found, stuck, n_sets)
 
 
 def curvature(found: Findings) -> Result | None:
@@ -50,7 +37,7 @@ def curvature(found: Findings) -> Result | None:
         return None
     bent, settings = [], {}
     for name in straight:
-        for submodel, choice in found.choices.items():
+        for submodel, choice in found.estimator.choices.items():
             was_offered = any(row["term"] == name for row in choice.steps) or name in choice.fixed
             if was_offered and (curve := _best_curve(choice, name)):
                 bent.append(f"{name} ({submodel}, {'kept' if name in choice.fixed else 'dropped'})")
@@ -81,52 +68,18 @@ def _best_curve(choice: Choice, name: str) -> dict[str, int] | None:
     return chosen
 
 
-def confounded_with_year(found: Findings) -> Result | None:
-    if not found.factors:
-        return None
-    year = pd.factorize(found.data[YEAR])[0]
-    shares = {name: _share_by_year(found, name, year) for name in found.factors}
-    return none_of(
-        f"Factors of which year foretells over {MAX_SHARE_BY_YEAR:.0%}",
-        (f"{name} ({share:.0%})" for name, share in shares.items() if share > MAX_SHARE_BY_YEAR),
-        "The data can hardly tell such a factor's effect from a change in abundance, whether it is kept or not. "
-        "Compare the index with and without it, or split the series where it changed.",
-    )
-
-
-def _share_by_year(found: Findings, name: str, year: Array) -> float:
-    """The R-squared of a covariate on year or, for a category, of the contrast that year foretells best."""
-    if found.factors[name].type == "continuous":
-        return _share_between(found.data[name].to_numpy(dtype=float), year)
-    level = pd.factorize(found.data[name])[0]
-    counts = np.zeros((year.max() + 1, level.max() + 1))
-    np.add.at(counts, (year, level), 1)
-    if min(counts.shape) < 2 or counts.shape[1] > MAX_LEVELS:
-        return 0.0
-    standardized = counts / np.sqrt(np.outer(counts.sum(axis=1), counts.sum(axis=0)))
-    return _adjusted(np.linalg.svd(standardized, compute_uv=False)[1] ** 2, len(year), max(counts.shape))
-
-
-def _share_between(values: Array, groups: Array) -> float:
-    if not np.ptp(values):
-        return 0.0
-    centred, counts = values - values.mean(), np.bincount(groups)
-    return _adjusted((np.bincount(groups, centred) ** 2 / counts).sum() / (centred @ centred), len(values), len(counts))
-
-
-def _adjusted(share: float, n: int, n_groups: int) -> float:
-    """Less what so many groups would explain by chance."""
-    return 1 - ratio((1 - share) * (n - 1), n - n_groups)
-
-
 def effort_in_one_submodel(found: Findings) -> Result | None:
     """More effort raises presence and lowers the CPUE of positive sets, so correcting one alone bends the trend."""
-    if len(found.choices) < 2:
+    if len(found.estimator.choices) < 2:
         return None
     lopsided, settings = [], []
     for submodel, other in (("presence", "positive"), ("positive", "presence")):
-        lacking = found.choices[other]
-        names = [name for name in found.choices[submodel].chosen_factors if name not in lacking.fixed + lacking.random]
+        lacking = found.estimator.choices[other]
+        names = [
+            name
+            for name in found.estimator.choices[submodel].chosen_factors
+            if name not in lacking.fixed + lacking.random
+        ]
         names = [name for name in names if _is_effort(found, name)]
         lopsided += [f"{name} ({submodel})" for name in names]
         if names := [name for name in names if name not in lacking.passed_over]:
@@ -145,6 +98,6 @@ def _is_effort(found: Findings, name: str) -> bool:
     if factor.type == "continuous":
         share = np.corrcoef(data[name].to_numpy(dtype=float), log_effort)[0, 1] ** 2
     else:
-        share = _share_between(log_effort, pd.factorize(data[name])[0])
+        share = share_between(log_effort, pd.factorize(data[name])[0])
     # Soak is effort wherever it is a part of it, even the lesser one.
     return bool(share >= (0.1 if "soak" in (factor.column or name) else MIN_SHARE_OF_EFFORT))

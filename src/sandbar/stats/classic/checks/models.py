@@ -7,7 +7,6 @@ from sandbar.stats import remedies
 from sandbar.stats.classic.combine import combine
 from sandbar.stats.classic.fit import ratio
 from sandbar.stats.classic.models import MAX_AUTO_DISPERSION
-from sandbar.stats.classic.obstacles import NOT_CONVERGED
 from sandbar.stats.health.check import Findings, Result, none_of
 from sandbar.stats.method import YEAR
 
@@ -19,37 +18,15 @@ MAX_FINNEY_INFLATION = 1.25
 LEAST_ODDS_AGAINST = 100
 
 
-def _passed_over(found: Findings, has_stalled: bool) -> list[str]:
-    return [
-        f"{term} ({name}, {obstacle.decision})"
-        for name, choice in found.choices.items()
-        for term, obstacle in choice.passed_over.items()
-        if not obstacle.is_harmless and (obstacle.decision == NOT_CONVERGED) == has_stalled
-    ]
-
-
-def convergence(found: Findings) -> Result:
-    remedy = "Merge sparse levels, band a covariate that foretells the catch, or take the term out of the candidates."
-    return none_of("The final models converged. Candidates that did not", _passed_over(found, True), remedy)
-
-
-def terms_passed_over(found: Findings) -> Result:
-    remedy = (
-        "Merge sparse levels, or remove them with a rule, so that the term can compete. "
-        "A factor that is too wide can be a random term."
-    )
-    return none_of("Terms that could not be tried", _passed_over(found, False), remedy)
-
-
 def variance_at_zero(found: Findings) -> Result:
-    models = {name: choice.fit.model for name, choice in found.choices.items() if choice.fit.model}
+    models = {name: choice.fit.model for name, choice in found.estimator.choices.items() if choice.fit.model}
     at_zero = [f"{term} ({name})" for name, fit in models.items() for term, v in fit.variance_ratios.items() if v == 0]
     remedy = "Drop the random term: it explains nothing, yet uses up degrees of freedom."
     return none_of("Variances estimated at zero", at_zero, remedy)
 
 
 def overdispersion(found: Findings) -> Result | None:
-    model = found.choices["presence"].fit.model if "presence" in found.choices else None
+    model = found.estimator.choices["presence"].fit.model if "presence" in found.estimator.choices else None
     if model is None:
         return None
     dispersion = ratio(model.pearson_chi_square, model.residual_df)
@@ -60,7 +37,7 @@ def overdispersion(found: Findings) -> Result | None:
 
 def underdispersion(found: Findings) -> Result | None:
     """With few sets to a random level, pseudo-likelihood takes chance for an effect, and the CV is too small."""
-    model = found.choices["presence"].fit.model if "presence" in found.choices else None
+    model = found.estimator.choices["presence"].fit.model if "presence" in found.estimator.choices else None
     if model is None or model.is_scale_fixed:
         return None
     message = f"The estimated dispersion of presence is {model.scale:.2f} (at least {MIN_DISPERSION})."
@@ -70,9 +47,9 @@ def underdispersion(found: Findings) -> Result | None:
 
 def unlikely_catches(found: Findings) -> Result | None:
     """Also of the fullest model, since one such set can have cost its factor a place in the final one."""
-    if "presence" not in found.choices:
+    if "presence" not in found.estimator.choices:
         return None
-    choice = found.choices["presence"]
+    choice = found.estimator.choices["presence"]
     part, odds = choice.part, np.zeros(len(choice.part.rows))
     for fit in (choice.fit, choice.fullest):
         against = np.where(part.response, -1, 1) * fit.eta[part.group_of_row]
@@ -86,7 +63,7 @@ def unlikely_catches(found: Findings) -> Result | None:
     )
     limit = max(len(odds) / 10 if is_inflated else len(odds), LEAST_ODDS_AGAINST)
     sets = [
-        f"{_name(found, part.rows[at])} ({found.data[YEAR].iloc[part.rows[at]]}, "
+        f"{found.name_of(part.rows[at])} ({found.data[YEAR].iloc[part.rows[at]]}, "
         f"{'a' if part.response[at] else 'no'} catch at odds of 1 in {odds[at]:.2g})"
         for at in np.argsort(-odds)[: (odds > limit).sum()]
     ]
@@ -94,12 +71,8 @@ def unlikely_catches(found: Findings) -> Result | None:
     return none_of("Sets whose outcome is very unlikely under the presence model", sets, remedy)
 
 
-def _name(found: Findings, row: int) -> str:
-    return f"set {found.data['set_id'].iloc[row]}" if "set_id" in found.data else f"row {found.data.index[row]}"
-
-
 def bias_correction(found: Findings) -> Result:
-    variance = found.choices["positive"].fit.scale
+    variance = found.estimator.choices["positive"].fit.scale
     message = f"The residual variance on the log scale is {variance:.2f} (limit {MAX_LOG_VARIANCE})."
     remedy = "Trust the trend rather than the level. With many zeros, prefer the delta-lognormal model."
     return Result(variance <= MAX_LOG_VARIANCE, variance, message, remedy)
@@ -107,7 +80,7 @@ def bias_correction(found: Findings) -> Result:
 
 def finney_df(found: Findings) -> Result | None:
     """Finney's variance takes the residual variance to rest on the year effect's df, which a random term makes few."""
-    method, fits = found.method, {name: choice.fit for name, choice in found.choices.items()}
+    method, fits = found.method, {name: choice.fit for name, choice in found.estimator.choices.items()}
     if method.back_transform != "finney" or method.variance != "delta":
         return None
     try:
@@ -128,9 +101,9 @@ def finney_df(found: Findings) -> Result | None:
 
 
 def residual_normality(found: Findings) -> Result | None:
-    if not found.choices["positive"].fit.scale > 0:
+    if not found.estimator.choices["positive"].fit.scale > 0:
         return None
-    residuals = found.residuals.query("submodel == 'positive'")["residual"].to_numpy()
+    residuals = found.estimator.residuals.query("submodel == 'positive'")["residual"].to_numpy()
     standard = (residuals - residuals.mean()) / residuals.std()
     skewness, kurtosis = np.mean(standard**3), np.mean(standard**4) - 3
     return Result(

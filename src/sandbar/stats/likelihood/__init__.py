@@ -1,0 +1,1 @@
+"""Indices by maximum likelihood, with random effects integrated out by Laplace's approximation."""
