@@ -138,7 +138,7 @@ def test_every_table_and_column_has_a_stored_description(example, database):
         union all select view_name, comment from duckdb_views() where not internal
         union all select table_name || '.' || column_name, comment from duckdb_columns()
         -- A stored result is described by the model that shows it.
-        where not internal and not (table_name in ('fits', 'versions', 'contexts') and data_type like 'STRUCT%')
+        where not internal and not (table_name in ('fits', 'versions', 'contexts', 'combinations') and data_type like 'STRUCT%')
         """,
         example.folder / database,
     )
@@ -149,7 +149,7 @@ def test_every_table_and_column_has_a_stored_description(example, database):
 def test_the_committed_example_is_what_the_generator_writes(tmp_path):
     write_example(tmp_path)
     written, committed = (
-        {path.relative_to(root): path.read_text() for path in root.glob("*/*")}
+        {path.relative_to(root): path.read_text() for path in root.rglob("*.*")}
         for root in (tmp_path, paths.EXAMPLE_DATA)
     )
     assert [name for name in written | committed if written.get(name) != committed.get(name)] == [], (

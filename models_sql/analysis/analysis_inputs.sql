@@ -15,6 +15,9 @@ contents as (
     select index_id, json_array(association.species, association.n_sets, association.n_with_target)
     from {{ ref('analysis_targeting') }}, unnest(species_associations) as associations (association)
     union all
+    select index_id, json_array(set_id, x_km, y_km) from {{ ref('analysis_sets') }}
+    where x_km is not null
+    union all
     select index_id, to_json(excluded_years) from excluded
 ),
 

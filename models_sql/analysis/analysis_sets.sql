@@ -10,7 +10,9 @@ select
     rates.catch,
     rates.effort,
     rates.cpue,
-    rates.n_unmeasured
+    rates.n_unmeasured,
+    sets.x_km,
+    sets.y_km
 from {{ ref('analysis_catch_rates') }} as rates
 inner join {{ ref('core_sets') }} as sets using (survey_id, set_id)
 anti join {{ ref('quality_exclusions') }} using (index_id, set_id)

@@ -35,3 +35,7 @@ models:
           - not_null
       - name: n_unmeasured
         description: '{{ doc("n_unmeasured") }}'
+      - name: x_km
+        description: '{{ doc("x_km") }}'
+      - name: y_km
+        description: '{{ doc("y_km") }}'

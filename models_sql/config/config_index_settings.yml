@@ -37,6 +37,8 @@ models:
         description: '{{ doc("settings") }}'
       - name: allocates_unmeasured
         description: Whether unmeasured animals are shared out as the measured ones fall.
+      - name: position_columns
+        description: For a spatial index, the two columns that place a set.
       - name: species_keys
         description: The index's species, in the form in which names are compared.
       - name: has_targeting

@@ -51,6 +51,22 @@ lengths as (
     group by index_id
 ),
 
+bystanders as (
+    select index_id, list_sort(list(struct_pack(set_id, year, latitude, longitude, effort, cpue))) as bystanders
+    from {{ ref('analysis_bystanders') }}
+    group by index_id
+),
+
+bystander_lengths as (
+    select sets.index_id, list_sort(list(struct_pack(sets.set_id, sets.year, lengths.length_cm))) as bystander_lengths
+    from {{ ref('analysis_bystanders') }} as sets
+    inner join {{ ref('core_lengths') }} as lengths using (survey_id, set_id)
+    inner join {{ ref('analysis_species') }} as species using (index_id, survey_id, species)
+    inner join {{ ref('config_index_settings') }} as settings using (index_id, survey_id)
+    where sets.is_out_for_its_year and species.is_target and {{ is_within_bounds('lengths.length_cm') }}
+    group by sets.index_id
+),
+
 warnings as (
     select
         fitted.index_id,
@@ -71,6 +87,8 @@ contexts as (
         length_summaries.length_summary,
         lengths.lengths,
         warnings.warnings,
+        bystanders.bystanders,
+        bystander_lengths.bystander_lengths,
         totals.n_unmeasured
     from fitted
     inner join files using (survey_id)
@@ -79,6 +97,8 @@ contexts as (
     left join length_summaries using (index_id)
     left join lengths using (index_id)
     left join warnings using (index_id)
+    left join bystanders using (index_id)
+    left join bystander_lengths using (index_id)
     left join {{ ref('summaries_factor_totals') }} as totals using (index_id)
 ),
 

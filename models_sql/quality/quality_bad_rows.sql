@@ -24,6 +24,7 @@ incomplete as (
         case
             when is_malformed then ['(malformed)', '(unjoined)']
             when input_table = 'domain' then if(domain.area is null, ['area'], null)
+            when input_table not in ('sets', 'catches', 'lengths') then null
             when sets.set_id is null then ['set_id']
             when input_table = 'lengths' and species is not null and count is null then ['count']
             when species is not null or input_table = 'sets' then null
@@ -124,7 +125,8 @@ select distinct
     replace(placed.value, chr(31), ' + ') as value,
     placed.reason,
     input_rows.set_id,
-    surveys.on_bad_rows = 'stop' or placed.always_stops is true or files.input_table = 'domain' as stops_build
+    surveys.on_bad_rows = 'stop' or placed.always_stops is true
+    or files.input_table not in ('sets', 'catches', 'lengths') as stops_build
 from placed
 inner join input_rows using (row_id)
 inner join {{ ref('raw_files') }} as files on placed.source_file_id = files.file_id

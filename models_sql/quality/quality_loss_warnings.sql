@@ -18,6 +18,7 @@ lost as (
             when losses.rule = 'bad_row' then 'correct the rows in quality.bad_rows'
             when losses.rule = 'not_counted' then 'fill in the blank catches or the missing lengths'
             when losses.rule = 'no_effort' then 'fill in their effort, which must be above zero'
+            when losses.rule = 'no_position' then 'fill in their positions'
             when factors.factor is not null
                 then printf('fill in %s, or %s', factors.column_name, factors.remedy_for_blanks)
             else 'fill in the value that this rule tests, or remove the rule'

@@ -1,5 +1,5 @@
 with settings as (
-    select index_id, survey_id from {{ ref('config_index_settings') }}
+    select index_id, survey_id, position_columns from {{ ref('config_index_settings') }}
 ),
 
 rule_failures as (
@@ -25,6 +25,13 @@ reasons as (
     union all
     select index_id, set_id, 'missing_' || factor, true, true from {{ ref('analysis_set_levels') }}
     where level is null
+    union all
+    select settings.index_id, sets.set_id, 'no_position', true, true from {{ ref('core_sets') }} as sets
+    inner join settings using (survey_id)
+    where case settings.position_columns[1]
+        when 'x_km' then sets.x_km + sets.y_km is null
+        when 'latitude' then sets.latitude + sets.longitude is null
+    end
 )
 
 select index_id, set_id, rule, bool_and(is_loss) as is_loss, bool_and(is_after_targeting) as is_after_targeting

@@ -8,7 +8,9 @@ from (
     from {{ ref('quality_input_warnings') }}
     union all by name
     from {{ ref('quality_layout_warnings') }}
-) as of_the_files
+    union all by name
+    from {{ ref('quality_combination_warnings') }}
+) as without_summary
 union all by name
 select * from {{ ref('quality_loss_warnings') }}
 union all by name

@@ -9,6 +9,6 @@ models:
       - name: message
         description: '{{ doc("message") }}'
       - name: index_id
-        description: The index, or null if the warning is about the whole survey.
+        description: The index or the combination, or null if the warning is about the whole survey.
       - name: summary
         description: '{{ doc("summary") }}'

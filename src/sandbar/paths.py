@@ -16,6 +16,7 @@ PROJECT = _CHECKOUT if (_CHECKOUT / "src" / "sandbar") == PACKAGE else PACKAGE /
 
 MODELS = PROJECT / "models_sql"
 PROGRAMS = MODELS / "programs"
+SEEDS = PROJECT / "dbt_project" / "seeds"
 EXAMPLE_DATA = PROJECT / "example" / "data"
 EXPECTATIONS = PROJECT / "expectations"
 TEMPLATE = PROJECT / "warehouse.duckdb.template"

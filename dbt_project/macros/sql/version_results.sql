@@ -39,3 +39,16 @@
     from summary
     inner join {{ ref('indices_versions') }} as versions using (index_id, version)
 {%- endmacro %}
+
+{# One list column of history.combinations as a table. #}
+{% macro combination_results(column) -%}
+    select
+        versions.combination_id,
+        versions.version,
+        versions.is_current,
+        versions.origin,
+        unnest(stored.{{ column }}, max_depth := 2),
+        versions.is_withheld
+    from {{ ref('indices_combinations') }} as versions
+    inner join {{ ref('history_combinations') }} as stored using (combination_id, version)
+{%- endmacro %}

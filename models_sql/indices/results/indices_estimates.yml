@@ -72,5 +72,10 @@ models:
       - name: log_ucl
         data_type: double
         description: '{{ doc("log_ucl") }}'
+      - name: total
+        data_type: double
+        description: The CPUE times the area, summed over the domain, where there is one.
+      - name: nominal_scaled
+        description: '{{ doc("nominal_scaled") }}'
       - name: is_withheld
         description: '{{ doc("is_withheld") }}'

@@ -50,5 +50,9 @@ models:
         description: '{{ doc("log_lcl") }}'
       - name: log_ucl
         description: '{{ doc("log_ucl") }}'
+      - name: total
+        description: The CPUE times the area, summed over the domain, where there is one.
+      - name: nominal_scaled
+        description: '{{ doc("nominal_scaled") }}'
       - name: is_withheld
         description: '{{ doc("is_withheld") }}'

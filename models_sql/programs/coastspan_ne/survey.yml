@@ -1,5 +1,5 @@
 # After McCandless and Latour (2026), SEDAR101-DW-12.
-name: COASTSPAN longline survey, northeast
+name: northeast COASTSPAN longline survey
 species: CARCHARHINUS PLUMBEUS
 
 sets:
@@ -35,8 +35,11 @@ derived: {area: text}
 region_column: area
 
 rules:
-  months: {column: month, min: 7, max: 8}  # the summer nursery season
-  areas: {column: area, in: [Delaware Bay, Chesapeake Bay, Eastern Shore]}
+  months: {column: month, min: 7, max: 8, description: "it was made in July or August, the nursery season"}
+  areas:
+    column: area
+    in: [Delaware Bay, Chesapeake Bay, Eastern Shore]
+    description: it lay in Delaware Bay or Chesapeake Bay, or on the Eastern Shore of Virginia
 
 indices:
   coastspan_ne_yoy: &young_of_the_year
@@ -57,4 +60,4 @@ indices:
     length_cm: {below: 80}
     age_0: false
     rules:
-      bays_only: {column: area, not_in: [Eastern Shore]}
+      bays_only: {column: area, not_in: [Eastern Shore], description: it lay in one of the two bays}

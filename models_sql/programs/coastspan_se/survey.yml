@@ -1,5 +1,5 @@
 # After McCandless, Frazier, Gelsleichter and Belcher (2026), SEDAR101-DW-13.
-name: COASTSPAN longline survey, southeast
+name: southeast COASTSPAN longline survey
 species: CARCHARHINUS PLUMBEUS
 
 sets:
@@ -38,11 +38,12 @@ derived: {area: text}
 region_column: area
 
 rules:
-  months: {column: month, min: 6, max: 8}  # the summer nursery season
-  years: {column: year, min: 2000}         # as in the paper's tables
+  months: {column: month, min: 6, max: 8, description: "it was made from June to August, the nursery season"}
+  years: {column: year, min: 2000, description: "it was made in {min} or later"}  # as in the paper's tables
   areas:
     column: area
     in: [Bulls Bay, St. Helena Sound, St. Simons Sound, St. Andrew Sound, Cumberland Sound, Nassau Sound]
+    description: it lay in {in}
 
 indices:
   coastspan_se_juvenile: &juvenile
@@ -52,9 +53,10 @@ indices:
       area: category
       month: category
       depth_band: {column: depth_m, breaks: [5]}
-      salinity_band: {column: salinity_ppt, breaks: [20, 25, 30], missing: Unknown}  # the paper has 4 df
+      # The paper's test has 4 df, so there must be a fifth level.
+      salinity_band: {column: salinity_ppt, breaks: [20, 25, 30], missing: Unknown}
       temperature_band: {column: temperature_c, breaks: [20, 25, 30]}
-      set_number: category
+      set_number: {description: order of the set in its day}
     selection: forward
     min_gain: 1
     year_interactions: deviance

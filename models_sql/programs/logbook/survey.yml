@@ -1,6 +1,7 @@
 # After the working paper on sandbar shark catch rates in the Coastal Fisheries Logbook, 1992-2007.
 name: Coastal Fisheries Logbook
 confidential: true
+set_noun: trip
 species: CARCHARHINUS PLUMBEUS
 
 sets:
@@ -53,36 +54,40 @@ derived:
 region_column: subregion
 
 rules:
-  gear: {column: gear, in: [Longline]}
-  one_gear: {column: n_gears, max: 1}  # otherwise catch and effort cannot be assigned
-  one_area: {column: n_areas, max: 1}
-  report_delay: {column: report_delay_days, min: 0, max: 45}  # effort is recalled less well later
-  sets_per_day: {column: sets_per_day, max: 12}               # this and the next four cut outliers
-  hooks_per_set: {column: hooks_per_set, min: 30, max: 3000}
-  line_length: {column: line_miles, min: 1, max: 20}
-  crew: {column: crew, max: 5}
-  days_at_sea: {column: days_at_sea, max: 16}
-  closed_season: {column: fishery_status, in: [open]}
-  areas:                                                      # too few targeted trips
+  gear: {column: gear, in: [Longline], description: the gear was longline}
+  # Otherwise catch and effort cannot be assigned.
+  one_gear: {column: n_gears, max: 1, description: only one gear was fished}
+  one_area: {column: n_areas, max: 1, description: only one area was fished}
+  # Effort is recalled less well later.
+  report_delay: {column: report_delay_days, min: 0, max: 45, description: "it was reported within {max} days"}
+  # These five cut outliers.
+  sets_per_day: {column: sets_per_day, max: 12, description: "there were at most {max} sets a day"}
+  hooks_per_set: {column: hooks_per_set, min: 30, max: 3000, description: "a set had from {min} to {max} hooks"}
+  line_length: {column: line_miles, min: 1, max: 20, description: "the line was from {min} to {max} miles long"}
+  crew: {column: crew, max: 5, description: "the crew numbered at most {max}"}
+  days_at_sea: {column: days_at_sea, max: 16, description: "it lasted at most {max} days"}
+  closed_season: {column: fishery_status, in: [open], description: the shark fishery was open}
+  areas:
     column: statistical_area
     after_targeting: true
     not_in: [12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 2479, 2680, 2981, 3181, 3379, 3576]
+    description: it was not in an area with few targeted trips (areas 12 to 22 of the Gulf, and six Atlantic grids)
 
 indices:
   logbook:
     cpue: {of: weight, unit: lb, per: 1, effort: hooks}
-    rules:
-      years: {column: year, min: 1992, max: 2007}  # trip limits changed the fishery in 2008
+    rules:  # trip limits changed the fishery in 2008
+      years: {column: year, min: 1992, max: 2007, description: "it was landed from {min} to {max}"}
     targeting: {method: stephens_maccall, min_share: 0.01, ignore: [UNCLASSIFIED SHARK]}
     factors:
       season: category
       subregion: category
       line_length: {column: line_miles, breaks: [5]}
       days_at_sea: {column: days_at_sea, breaks: [3]}
-      crew: {column: crew, breaks: [3]}
-      permit: category
+      crew: {column: crew, breaks: [3], description: crew size}
+      permit: {description: permit type}
       vessel_length: {column: vessel_length_ft, breaks: [30, 40, 50], includes: upper, missing: Unknown}
-      hook_distance: {column: hook_distance_ft, breaks: [63, 85], includes: upper}
+      hook_distance: {column: hook_distance_ft, breaks: [63, 85], includes: upper, description: distance between hooks}
       total_hooks: {column: hooks, breaks: [500, 1000, 2000], includes: upper}
     selection: forward
     min_gain: 1

@@ -57,8 +57,8 @@ region_column: area
 indices:
   observer_bll:
     cpue: &cpue {per: 10000, effort: hooks}
-    rules:
-      years: {column: year, min: 1994, max: 2007}  # from 2008 only the research fishery may land sandbar sharks
+    rules:  # from 2008 only the research fishery may land sandbar sharks
+      years: {column: year, min: 1994, max: 2007, description: "it was made from {min} to {max}"}
     factors:
       area: category
       season: category
@@ -66,7 +66,7 @@ indices:
       bait: category
       depth_band: {column: depth_ft, breaks: [60, 120, 240]}  # the paper implies four bands and gives no edges
       time_of_day: category
-      soak_hours: continuous
+      soak_hours: {type: continuous, description: soak time}
     selection: forward
     year_first: true
     min_gain: 5
@@ -76,18 +76,18 @@ indices:
   observer_research:
     cpue: *cpue
     rules:
-      years: {column: year, min: 2008}
-      research_fishery: {column: research_fishery, in: [Y]}
+      years: {column: year, min: 2008, description: "it was made in {min} or later"}
+      research_fishery: {column: research_fishery, in: [Y], description: it was part of the Shark Research Fishery}
     factors:
       area: category
       season: category
       hook_type: category
       hook_size: category
       bait: category
-      target: category
+      target: {description: target species}
       depth_band: {column: depth_ft, breaks: [120]}
       time_of_day: category
-      soak_hours: continuous
+      soak_hours: {type: continuous, description: soak time}
     model: lognormal  # in some years every set has a sandbar shark
     selection: forward
     year_first: true

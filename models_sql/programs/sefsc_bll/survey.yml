@@ -46,21 +46,27 @@ lengths:
 derived: {region: text, hook: text, time_of_day: text, operation: text, series: text, waters: text}
 
 rules:
-  operation: {column: operation, in: [none, 0]}
-  cssp_splice: {column: series, in: [annual, cssp_spliced]}
-  us_waters: {column: waters, in: [US]}
-  soak: {column: soak_minutes, min: 40, max: 80}  # the standard soak is 60 minutes
-  hooks: {column: hooks, above: 66}               # of 100 set
-  depth: {column: depth_m, max: 183}              # the deepest stratum has almost no sandbar sharks
+  operation: {column: operation, in: [none, 0], description: there was no operational problem}
+  cssp_splice:
+    column: series
+    in: [annual, cssp_spliced]
+    description: >-
+      it belonged to the annual survey, or to the 2011 Congressional Supplemental Sampling Program in the month
+      when the annual survey works its region
+  us_waters: {column: waters, in: [US], description: it lay in US waters}
+  # The standard set is of 100 hooks for 60 minutes, and the deepest stratum has almost no sandbar sharks.
+  soak: {column: soak_minutes, min: 40, max: 80, description: "the soak was from {min} to {max} minutes"}
+  hooks: {column: hooks, above: 66, description: "more than {above} hooks came back intact"}
+  depth: {column: depth_m, max: 183, description: "the depth was at most {max} m"}
 
 indices:
   sefsc_bll:
     cpue: {per: 100, effort: hook_hours}
     rules:
-      year_2020: {column: year, not_in: [2020]}   # only the East Gulf was sampled
+      year_2020: {column: year, not_in: [2020], description: "it was not made in 2020, when only the East Gulf was sampled"}
     factors:
       depth_m: continuous
-      hook: category
+      hook: {description: hook type}
       region: category
       time_of_day: category
     selection: backward

@@ -10,15 +10,17 @@ from typing import Any
 import duckdb
 
 from sandbar import paths, warehouse
+from sandbar.errors import Faults
 from sandbar.output.text_table import aligned
 from sandbar.pipeline import freshness
 from sandbar.pipeline.example_guard import refuse_example_over_own_data
 from sandbar.pipeline.runner import run_dbt
-from sandbar.survey.discovery import find_surveys
+from sandbar.survey.combinations import find_combinations
+from sandbar.survey.discovery import find_surveys, folder_to_read
 from sandbar.survey.loading import built_in_ids
 from sandbar.warehouse.landing import landed_surveys
 from sandbar.warehouse.last_build import are_views_current
-from sandbar.warehouse.notices import notices
+from sandbar.warehouse.notices import notices, unfitted
 
 # A unit test checks the project, and neither a view nor a seed holds any of the input.
 WITHOUT_UNIT_TESTS = ["--exclude-resource-type=unit_test"]
@@ -51,7 +53,7 @@ SUMMARY = """
     left join indices.versions as versions using (index_id, version)
     order by status.index_id
 """
-UNFITTED = "select 'Warning: ' || index_id || ': ' || message from indices.status where not is_fitted order by 1"
+COMBINED = "select combination_id, version, origin from indices.combinations where is_current order by 1"
 
 
 def run(options: Namespace) -> None:
@@ -65,7 +67,9 @@ def run(options: Namespace) -> None:
         landed, has_views = landed_surveys(connection, built_in_ids()), are_views_current(connection, paths.PROJECT)
         if not data and not landed:
             refuse_example_over_own_data(connection, path)
-    inputs = freshness.inputs_digest(find_surveys(data, landed))
+    surveys, faults = find_surveys(data, landed), Faults()
+    inputs = freshness.inputs_digest(surveys, find_combinations(folder_to_read(data, landed), surveys, faults))
+    faults.raise_if_any()
     if freshness.is_fresh(path, inputs) and not options.verbose:
         print(f"Nothing has changed since {path} was built.")
         _summarize(path, started)
@@ -91,9 +95,14 @@ def _summarize(path: Path, started: datetime) -> None:
     with warehouse.connect(path) as connection:
         result = connection.execute(SUMMARY, [started])
         headers, rows = [column[0] for column in result.description], result.fetchall()
-        lines = [*notices(connection), *(line for (line,) in connection.execute(UNFITTED).fetchall())]
+        lines = [*notices(connection), *(f"Warning: {name}: {why}" for name, _, why in unfitted(connection).fetchall())]
+        combined = [
+            f"{name} version {number} ({origin})" for name, number, origin in connection.execute(COMBINED).fetchall()
+        ]
     print(f"\n{aligned(headers, rows)}\n")
     print(f"{sum(row[2] != 'NOT FITTED' for row in rows)} of {len(rows)} indices fitted.")
+    if combined:
+        print(f"Combined: {', '.join(combined)}.")
     for line in lines:
         print(line)
     if any(row[-1] for row in rows):

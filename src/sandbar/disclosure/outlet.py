@@ -91,7 +91,7 @@ class Outlet:
     def _ownership(self, columns: list[str], index_id: str | None) -> str:
         """One row on the owner of a row of `own`. A table that names none belongs to every survey."""
         _ = self._versions
-        if index_id is None and "index_id" not in columns:
+        if index_id is None and ("index_id" not in columns or "combination_id" in columns):
             is_own = "surveys.survey_id = own.survey_id" if "survey_id" in columns else "true"
             return f"""
                 select count(*) > 0 as is_secret, true as is_shown, false as is_whole, true as hides_years

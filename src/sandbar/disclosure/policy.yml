@@ -27,8 +27,10 @@ indices.versions:
 
 indices.estimates: &estimates
   shown: [index_id, version, origin, year, status, n, n_positive, proportion_positive, nominal_cpue, presence,
-          positive_mean, estimate, cv, lcl, ucl, scaled, scaled_lcl, scaled_ucl, log_mean, log_se, log_lcl, log_ucl]
+          positive_mean, estimate, cv, lcl, ucl, scaled, scaled_lcl, scaled_ucl, log_mean, log_se, log_lcl, log_ucl,
+          total, nominal_scaled]
   if_years:
+    nominal_scaled: nominal_cpue / avg(nominal_cpue) over (partition by index_id, version)
     scaled: estimate / avg(estimate) over (partition by index_id, version)
     scaled_lcl: lcl / avg(estimate) over (partition by index_id, version)
     scaled_ucl: ucl / avg(estimate) over (partition by index_id, version)
@@ -84,7 +86,9 @@ indices.warnings:
 indices.health:
   shown: [index_id, version, origin, check_name, is_ok, value, remedy]
   always:
-    message: if(check_name = 'unlikely_catches' and not is_ok, 'Some sets have a very unlikely outcome.', message)
+    message: >-
+      if(check_name in ('unlikely_catches', 'unsampled_strata', 'single_set_strata', 'sets_outside_domain')
+      and not is_ok, 'This concerns single sets; see indices.health in the warehouse.', message)
   if_partial:
     is_ok: >-
       if(check_name in ('convergence', 'variance_at_zero', 'overdispersion', 'underdispersion', 'bias_correction',
@@ -121,6 +125,22 @@ indices.fit_statistics:
 
 indices.variance_components:
   shown: [index_id, version, origin, submodel, component, variance]
+  rows: is_whole
+
+indices.covariances:
+  shown: [index_id, version, origin, year, other_year, covariance]
+  rows: is_whole
+
+indices.parameters:
+  shown: [index_id, version, origin, submodel, parameter, estimate, se]
+  rows: is_whole
+
+indices.zeros:
+  shown: [index_id, version, origin, year, observed, expected, sd]
+  rows: is_whole
+
+indices.smooths:
+  shown: [index_id, version, origin, submodel, factor, value, effect, se]
   rows: is_whole
 
 indices.influence:
@@ -195,3 +215,16 @@ summaries.length_totals: *lengths
 summaries.length_frequencies:
   shown: [survey_id, origin, species, year, sex, length_bin_cm, n_animals, n_vessels]
   chosen_by: length_bins
+
+# A withheld year is never a member's. A combination from before it was withheld has `is_withheld`.
+indices.combined: &combined
+  shown: [combination_id, version, is_current, origin, year, estimate, cv, lcl, ucl, index_id, member_version,
+          process_sd, other_index_id, n_years, correlation, title, fitted_at]
+
+indices.combined_members: *combined
+
+indices.combined_series: *combined
+
+indices.combined_agreement: *combined
+
+indices.combinations: *combined

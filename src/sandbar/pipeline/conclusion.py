@@ -10,7 +10,7 @@ from sandbar.errors import SandbarError
 from sandbar.pipeline.console import say
 from sandbar.pipeline.publishing import publish
 from sandbar.warehouse import last_build
-from sandbar.warehouse.notices import notices
+from sandbar.warehouse.notices import notices, unfitted
 
 Node = dict[str, Any]
 
@@ -63,6 +63,6 @@ def _omissions(nodes: list[Node], results: list[Any], had_current_views: bool) -
 
 def _refuse_unfitted(session: DuckDBPyConnection) -> None:
     # Not a dbt test, which would keep dbt from building the other indices' tables.
-    errors = session.sql("select index_id, message from indices.status where severity = 'error' order by 1")
+    errors = unfitted(session).filter("severity = 'error'").select("name, message")
     if lines := [f"  {index_id}: {message}" for index_id, message in errors.fetchall()]:
         raise SandbarError("\n".join(["some indices cannot be fitted:", *lines]))

@@ -10,9 +10,9 @@ from sandbar import paths
 from sandbar.pipeline.console import plain_errors, say
 from sandbar.pipeline.example_guard import refuse_example_over_own_data
 from sandbar.stats import remedies
-from sandbar.survey.columns import field_of, set_columns, value_format
+from sandbar.survey.columns import field_of, position_columns, set_columns, value_format
 from sandbar.survey.discovery import FoundSurvey, find_surveys
-from sandbar.survey.fields import MISSING_CODES, UNITS, is_set_field
+from sandbar.survey.fields import MISSING_CODES, OF_SETS, UNITS, is_set_field
 from sandbar.survey.loading import built_in_ids, survey_class
 from sandbar.survey.schema import Bounds, Index, Rule, Survey
 from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, NUMBER, TEXT, TEXTS, records
@@ -73,6 +73,7 @@ SURVEYS = pa.schema(
             **BOUNDS,
             settings=TEXT,
             allocates_unmeasured=BOOLEAN,
+            position_columns=TEXTS,
         ),
         "factors": records(
             index_id=TEXT,
@@ -158,7 +159,7 @@ def _has_one_date(survey: Survey) -> bool:
 def _field_rows(survey: Survey, table: str) -> list[Row]:
     rows = [_field_row(survey, table, name) for name in survey.columns_of(table)]
     # Without a column, a set's key is its row's number and a species is its header's.
-    supplied = {} if table == "domain" else {"set_id": "key"} | ({} if table == "sets" else {"species": "text"})
+    supplied = ({"set_id": "key"} if table in OF_SETS else {}) | ({"species": "text"} if table in OF_SETS[1:] else {})
     plain = {"input_table": table, "is_set_field": False, "missing_codes": []}
     return rows + [
         plain | {"field": name, "value_type": kind}
@@ -213,6 +214,7 @@ def _index_row(survey: Survey, index: Index) -> Row:
         **_bounds_row(index.length_cm or Bounds()),
         "settings": json.dumps(index_settings(survey, index), ensure_ascii=False),
         "allocates_unmeasured": index.unmeasured == "allocate",
+        "position_columns": position_columns(survey, index),
     }
 
 

@@ -1,6 +1,7 @@
 """Talking to the user through dbt's console."""
 
 import sys
+import time
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec
@@ -9,12 +10,27 @@ from sandbar.errors import SandbarError, TooLittleDataError
 
 Arguments = ParamSpec("Arguments")
 
+QUIET_SECONDS = 4
+
 
 def say(message: str) -> None:
     from dbt_common.events.functions import fire_event
     from dbt_common.events.types import Note
 
     fire_event(Note(msg=message))
+
+
+def progress_of(name: str) -> Callable[[str], None]:
+    """Says how a long piece of work is going, now and then."""
+    last = time.perf_counter()
+
+    def report(words: str) -> None:
+        nonlocal last
+        if time.perf_counter() - last > QUIET_SECONDS:
+            say(f"{name}: {words}")
+            last = time.perf_counter()
+
+    return report
 
 
 def failure(error: Exception) -> dict[str, str]:

@@ -13,6 +13,7 @@ from sandbar.pipeline.sources import Found, TableSource
 from sandbar.reading.cells import SKIPPED, Aside, Cells, JoinedTable, whole
 from sandbar.reading.files import naming
 from sandbar.survey.columns import field_of
+from sandbar.survey.fields import OF_SETS
 from sandbar.survey.schema import Survey
 from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, TEXT
 
@@ -61,7 +62,7 @@ class Encoder:
             with faults.collecting(), naming(found.path):
                 own_numbers = {name for name in fields if name.partition(":")[0] in numbers}
                 cells = table.read(fields, own_numbers, keeps_hashes=source.name == "sets")
-                if "set_id" not in fields and source.name != "domain":
+                if "set_id" not in fields and source.name in OF_SETS:
                     prefix = stem if stems.count(stem) == 1 else found.name
                     cells.columns["set_id"] = [pa.array([f"{prefix}:{n + 1}" for n in range(len(cells.lines))], TEXT)]
                 self._add_file(self._file_ids[found], table, fields, cells, source)

@@ -4,6 +4,7 @@ import hashlib
 import json
 import platform
 import time
+from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
 
@@ -15,10 +16,12 @@ from duckdb import DuckDBPyConnection
 
 from sandbar.errors import SandbarError, SettingsError, TooLittleDataError
 from sandbar.pipeline.configuration import surveys_in
-from sandbar.pipeline.console import failure, say
+from sandbar.pipeline.console import failure, progress_of, say
 from sandbar.pipeline.gate import gate_failures
 from sandbar.pipeline.packing import fit_results, one_list, packed_results, stored_type
+from sandbar.pipeline.places import Places, domain_of, mesh_of
 from sandbar.stats.method import METHOD_VERSION
+from sandbar.survey.columns import position_columns
 from sandbar.survey.schema import Index, Survey
 from sandbar.warehouse.arrow_types import INTEGER, NUMBER, TEXT
 from sandbar.warehouse.relations import Relation, has_table, quoted, rows_of, where
@@ -41,28 +44,40 @@ FITS = pa.schema(
 )
 
 
-def fit_table(
-    session: DuckDBPyConnection,
-    surveys: Relation,
-    inputs: Relation,
-    sets: Relation,
-    levels: Relation,
-    expectation_results: Relation,
-) -> pa.Table:
+@dataclass(frozen=True)
+class Tables:
+    surveys: Relation
+    inputs: Relation
+    sets: Relation
+    levels: Relation
+    domain: Relation
+    domain_levels: Relation
+    meshes: Relation
+    expectation_results: Relation
+
+
+def fit_table(session: DuckDBPyConnection, tables: Tables) -> pa.Table:
     """One row for each index: new results, the fingerprint of a stored version, or why there is neither."""
-    settings, stopped, stored = surveys_in(surveys), gate_failures(expectation_results), _stored(session)
-    batches = []
-    for given in rows_of(inputs.order("index_id")):
-        index_id, survey = given["index_id"], settings[given["survey_id"]]
-        row: dict[str, Any] = {"index_id": index_id}
+    settings, stopped, stored = surveys_in(tables.surveys), gate_failures(tables.expectation_results), _stored(session)
+    batches, folders = [], dict(tables.surveys.select("survey_id, folder").fetchall())
+    for given in rows_of(tables.inputs.order("index_id")):
+        index_id, survey_id = given["index_id"], given["survey_id"]
+        survey, index, row = (
+            settings[survey_id],
+            settings[survey_id].indices[index_id],
+            dict[str, Any](index_id=index_id),
+        )
         try:
             if index_id in stopped:
                 raise SandbarError(stopped[index_id])
             if given["message"]:
                 raise (SettingsError if given["severity"] == "error" else TooLittleDataError)(given["message"])
-            fingerprint = _fingerprint(given, survey, survey.indices[index_id])
+            cells, mesh = (where(table, "survey_id", survey_id) for table in (tables.domain, tables.meshes))
+            domain = domain_of(survey, index, cells, where(tables.domain_levels, "index_id", index_id))
+            places = Places(domain, mesh_of(index, folders[survey_id], mesh))
+            fingerprint = _fingerprint(given, survey, index, places)
             if (index_id, fingerprint) not in stored:
-                row |= _fit(given, survey.indices[index_id], sets, levels)
+                row |= _fit(given, survey, index, tables, places)
             row["fingerprint"] = fingerprint
         except Exception as error:  # Even a fault of ours in one index must not stop the others.
             row |= failure(error)
@@ -82,13 +97,15 @@ def _stored(session: DuckDBPyConnection) -> set[tuple[Any, ...]]:
     return set(session.execute("select index_id, fingerprint from history.versions").fetchall())
 
 
-def _fingerprint(given: dict[str, Any], survey: Survey, index: Index) -> str:
-    """Defaults are left out, so that a key added in a later release does not make a new version."""
-    options: dict[str, Any] = {"by_alias": True, "exclude_defaults": True}
+def _fingerprint(given: dict[str, Any], survey: Survey, index: Index, places: Places) -> str:
+    """Without defaults, so that a later release's new key makes no new version, and without the report's words."""
+    words = {"title": True} | {key: {"__all__": {"description"}} for key in ("rules", "factors")}
+    options: dict[str, Any] = {"by_alias": True, "exclude_defaults": True, "exclude": words}
     parts = [
         METHOD_VERSION,
         given["survey_id"],
         given["rows_digest"],
+        places.digest(),
         list(index.factors),
         index.model_dump(**options) | {"species": index.species or survey.species},
         survey.inherited(**options),
@@ -96,15 +113,26 @@ def _fingerprint(given: dict[str, Any], survey: Survey, index: Index) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def _fit(given: dict[str, Any], index: Index, sets: Relation, levels: Relation) -> dict[str, Any]:
+def _fit(given: dict[str, Any], survey: Survey, index: Index, tables: Tables, places: Places) -> dict[str, Any]:
     from sandbar.stats import IndexFit
+    from sandbar.stats.spatial.mesh import Mesh
 
     index_id, started = given["index_id"], time.perf_counter()
-    rows = where(sets, "index_id", index_id).order("set_id").to_arrow_table()
-    data = rows.select(["set_id", "year", "effort", "cpue"]).to_pandas()
-    rows = rows.append_column("levels", _add_levels(data, index, where(levels, "index_id", index_id)))
-
-    fit = IndexFit(data, index.factors, index, given["excluded_years"] or [])
+    rows = where(tables.sets, "index_id", index_id).order("set_id").to_arrow_table()
+    positions = {*position_columns(survey, index), "latitude", "longitude"} if index.spatial else set()
+    data = rows.select(["set_id", "year", "effort", "cpue", *sorted(positions)]).to_pandas()
+    rows = rows.append_column("levels", _add_levels(data, index, where(tables.levels, "index_id", index_id)))
+    mesh, years = Mesh.given(*places.mesh) if places.mesh else None, given["excluded_years"] or []
+    fit = IndexFit(
+        data,
+        index.factors,
+        index,
+        years,
+        per=index.cpue.per,
+        domain=places.domain,
+        mesh=mesh,
+        progress=progress_of(index_id),
+    )
     results = packed_results(fit)
     say(f"{index_id}: fitted to {len(data):,} sets in {time.perf_counter() - started:.1f} s")
     versions = {name: metadata.version(name) for name in PACKAGES} | {"python": platform.python_version()}

@@ -9,10 +9,11 @@ from pathlib import Path
 
 from sandbar import paths
 from sandbar.reading.finding import matching_files, visible_entries
+from sandbar.survey.combinations import FoundCombination
 from sandbar.survey.discovery import FoundSurvey
 
 
-def inputs_digest(surveys: Sequence[FoundSurvey]) -> str:
+def inputs_digest(surveys: Sequence[FoundSurvey], combinations: Sequence[FoundCombination]) -> str:
     """Of all that a build reads outside the warehouse. Files are hashed, since a copy can keep their times."""
     files, listings = [], []
     for survey in surveys:
@@ -21,7 +22,7 @@ def inputs_digest(surveys: Sequence[FoundSurvey]) -> str:
             listings.append(visible_entries(survey.folder))
     parts = [
         [(survey.survey_id, survey.folder, survey.settings.model_dump_json()) for survey in surveys],
-        (files, listings),
+        (files, listings, combinations),
         paths.files_digest([*files, paths.PACKAGE, paths.EXPECTATIONS]),
         paths.project_digest(paths.PROJECT),
         sys.version,

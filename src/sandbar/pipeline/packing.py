@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import pandas as pd
 import pyarrow as pa
 
 from sandbar.warehouse.arrow_types import BY_SQL_NAME, records
@@ -30,7 +29,7 @@ def one_list(table: pa.Table, kind: pa.DataType) -> pa.Array:
 def packed_results(fit: "IndexFit") -> dict[str, pa.Array]:
     packed = {}
     for name, kind in fit_results().items():
-        frame: pd.DataFrame = getattr(fit, name, pd.DataFrame())  # not every estimator has every table
+        frame = getattr(fit, name, fit.data.iloc[:0, :0])  # not every estimator has every table
         if "row" in frame:
             frame = frame.assign(set_id=fit.data["set_id"].array.take(frame["row"].to_numpy()))
         columns = {

@@ -33,7 +33,9 @@ def publish(session: DuckDBPyConnection, models: list[dict[str, Any]]) -> list[R
         database.execute("begin")
         for name, owner in sorted(owners.items()):
             table = outlet.table(name, owner)
-            if {"index_id", "origin"} <= set(table.columns):
+            if "combination_id" in table.columns:
+                table = table.filter("origin <> 'synthetic' or is_current")
+            elif {"index_id", "origin"} <= set(table.columns):
                 table = table.filter(WITHOUT_STALE_SYNTHETIC)
             content = table.to_arrow_table()
             file = f"{name.replace('.', '_')}.parquet"

@@ -7,11 +7,13 @@ import duckdb
 
 from sandbar import warehouse
 from sandbar.errors import Faults
+from sandbar.pipeline.combining import table_of_members
 from sandbar.pipeline.configuration import table_of_surveys
 from sandbar.pipeline.formulas import formula_table
 from sandbar.pipeline.ingestion import Ingestion
 from sandbar.pipeline.input_check import count_bad_values
-from sandbar.survey.discovery import salvage_surveys
+from sandbar.survey.combinations import find_combinations
+from sandbar.survey.discovery import folder_to_read, salvage_surveys
 from sandbar.survey.loading import built_in_ids
 from sandbar.warehouse.landing import landed_surveys
 from sandbar.warehouse.relations import quoted_name
@@ -23,13 +25,17 @@ def rehearse(data: Path | None, landing_in: Path | None, faults: Faults) -> Rend
     scratch = duckdb.connect()
     if landing_in and landing_in.is_file():
         _copy_landing(landing_in, scratch)
-    found = salvage_surveys(data, landed_surveys(scratch, built_in_ids()), faults)
+    landed = landed_surveys(scratch, built_in_ids())
+    found = salvage_surveys(data, landed, faults)
+    # A member that is at fault in its own survey.yml would be reported again as unknown.
+    combinations = [] if faults.errors else find_combinations(folder_to_read(data, landed), found, faults)
     models = Renderer(scratch)
     ingestion = cache(lambda: Ingestion(scratch, models.table("config_surveys"), faults))
     encoded = cache(lambda: ingestion().encode())
     inputs_of_formulas = ("config_surveys", "stg_read_sets", "stg_read_rows", "stg_read_domain")
     models.python_models = {
         "config_surveys": lambda: table_of_surveys(found),
+        "config_combinations": lambda: table_of_members(combinations),
         "raw_files": lambda: ingestion().files(),
         "raw_spellings": lambda: encoded().spellings(),
         "raw_rows": lambda: encoded().rows(),

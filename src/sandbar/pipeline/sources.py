@@ -16,6 +16,7 @@ from sandbar.reading.grid import Grid, NumberedRows
 from sandbar.reading.header import Columns, Layout, Wanted, check_layout, find_layouts, is_named, match_headers
 from sandbar.reading.joins import KEY, Parent
 from sandbar.reading.typed import arrow_rows
+from sandbar.survey.fields import OF_SETS
 from sandbar.survey.schema import Survey
 from sandbar.survey.tables import Files
 from sandbar.warehouse.landing import has_landed, landing_table
@@ -63,9 +64,7 @@ class SurveySources:
             faults,
         )
         self._matched = set(self._matching(survey.file_patterns()))
-        own_files = self._matching(
-            [pattern for name in ("sets", "catches", "lengths") for pattern in self._patterns(name)]
-        )
+        own_files = self._matching([pattern for name in OF_SETS for pattern in self._patterns(name)])
         self._is_landed = not own_files and has_landed(session, survey_id)
         self._passed_over: dict[str, Found] = {}
         self.tables = [self._table(name) for name in survey.tables()]
@@ -100,7 +99,7 @@ class SurveySources:
                 return TableSource(name)
             source.parents.append((Parent([part.name for part in parts], layouts), parts))
         own = own_columns(wanted, [join.key for join in spec.joins])
-        is_landed = self._is_landed and name != "domain"
+        is_landed = self._is_landed and name in OF_SETS
         for found in self._landed(name, own) if is_landed else self._find(name, spec, own, spec.optional):
             assert found.layout
             table = JoinedTable(found.layout, [parent for parent, _ in source.parents], wanted)

@@ -54,6 +54,7 @@ class Factor(Settings):
     missing: str | None = None
     degree: int = Field(default=1, ge=1, le=6)
     spline: int | None = Field(default=None, ge=1, le=20)
+    description: str | None = None
 
     @model_validator(mode="before")
     @classmethod

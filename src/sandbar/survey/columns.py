@@ -6,7 +6,7 @@ from dataclasses import replace
 from sandbar.errors import SettingsError
 from sandbar.survey.fields import FIELDS, SET_COLUMNS, Field
 from sandbar.survey.formulas import REPLACEABLE, Program, program_of
-from sandbar.survey.schema import Survey
+from sandbar.survey.schema import Index, Survey
 from sandbar.survey.tables import Column
 
 NUMBER_FORMATS = ["decimal_point", "decimal_comma"]
@@ -23,6 +23,23 @@ def set_columns(survey: Survey) -> dict[str, str]:
         if any(fields <= mapped for fields in mappings) or name in survey.sets.formulas
     }
     return columns | attribute_types(survey)
+
+
+def domain_columns(survey: Survey) -> set[str]:
+    """The columns of the sets that the domain has too."""
+    if not survey.domain:
+        return set()
+    program = table_program(survey, "domain")
+    return {*program.columns, *program.attributes, *(each.name for each in program.formulas)} - {"area"} | {
+        *attribute_types(survey, "domain")
+    }
+
+
+def position_columns(survey: Survey, index: Index) -> list[str]:
+    """Those that place a spatial index's sets, if the sets and any domain have them."""
+    known = set_columns(survey).keys() & (domain_columns(survey) if survey.domain else set_columns(survey))
+    pairs = [["x_km", "y_km"], ["latitude", "longitude"]][: 1 if index.spatial and index.spatial.mesh else 2]
+    return next((pair for pair in pairs if index.spatial and known >= set(pair)), [])
 
 
 def attribute_types(survey: Survey, table: str = "sets") -> dict[str, str]:

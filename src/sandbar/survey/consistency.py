@@ -3,12 +3,21 @@
 from collections.abc import Iterable
 
 from sandbar.errors import Faults, SettingsError, nearest
-from sandbar.survey.columns import ANGLE_FORMATS, attribute_types, field_of, set_columns, table_program, value_format
-from sandbar.survey.fields import FIELDS, SET_COLUMNS, UNITS, is_set_field
+from sandbar.survey.columns import (
+    ANGLE_FORMATS,
+    attribute_types,
+    domain_columns,
+    field_of,
+    position_columns,
+    set_columns,
+    table_program,
+    value_format,
+)
+from sandbar.survey.fields import FIELDS, OF_SETS, SET_COLUMNS, UNITS, is_set_field
 from sandbar.survey.schema import EFFORTS, Index, Rule, Survey
 from sandbar.survey.tables import Column
 
-REQUIRED = {"sets": [], "catches": ["species"], "lengths": ["species", "length"], "domain": ["area"]}
+REQUIRED = {"catches": ["species"], "lengths": ["species", "length"], "domain": ["area"]}
 RESERVED_FACTORS = {"year", "cpue", "effort", "set_id", "residual"}
 RESERVED_RULES = {"one_row_per_set", "bad_row", "not_counted", "no_effort", "targeting"}
 HEMISPHERES = {"latitude": ("north", "south"), "longitude": ("east", "west")}
@@ -42,6 +51,8 @@ def check_survey(survey: Survey, faults: Faults) -> None:
             _check_effort(f"{key}.cpue.effort", index.cpue.effort, columns)
         with faults.collecting():
             _check_index(key, index, survey)
+        with faults.collecting():
+            _check_model(key, index, survey)
 
 
 def _check_sets(survey: Survey) -> None:
@@ -64,7 +75,7 @@ def _check_keys(survey: Survey) -> None:
     is_keyed = any("set_id" in table.columns for table in survey.tables().values())
     for name, table in survey.tables().items():
         key, is_one_file = table.columns.get("set_id"), (table.files, table.sheet) == (sets.files, sets.sheet)
-        if name != "domain" and (key.optional if key else is_keyed or not is_one_file):
+        if name in OF_SETS and (key.optional if key else is_keyed or not is_one_file):
             raise SettingsError(
                 f"{name}.columns.set_id: this column is required, unless no table has it and all are one file"
             )
@@ -95,7 +106,7 @@ def _check_table(survey: Survey, table: str, faults: Faults) -> None:
         is_wide = any(column.by_species for column in amounts)
         if is_wide and ("species" in spec.columns or not all(column.by_species for column in amounts)):
             raise SettingsError(f"{table}.columns: with by_species, leave out species, and give every amount that way")
-        for field in [] if is_wide else REQUIRED[table]:
+        for field in [] if is_wide else REQUIRED.get(table, []):
             if not survey.has(table, field) or (field in spec.columns and spec.columns[field].optional):
                 hint = ", unless count or weight is given `by_species`" * (table == "catches")
                 raise SettingsError(f"{table}.columns.{field}: this column is required{hint}")
@@ -190,3 +201,22 @@ def _check_index(key: str, index: Index, survey: Survey) -> None:
         index.check_against(index.factors)
     except SettingsError as error:
         raise SettingsError(f"{key}.{error}") from None
+
+
+def _check_model(key: str, index: Index, survey: Survey) -> None:
+    if index.model == "negative_binomial" and index.cpue.of == "weight":
+        raise SettingsError(f"{key}.model: negative_binomial is for counts; for weights, try tweedie")
+    if index.model == "stratified":
+        if not survey.domain:
+            raise SettingsError(f"{key}.model: a stratified index needs a `domain`, which gives the strata's areas")
+        for name, factor in index.factors.items():
+            if factor.type == "continuous" or (factor.column or name) not in domain_columns(survey):
+                raise SettingsError(f"{key}.factors.{name}: a stratum is made of categories that the domain has too")
+    for name in index.factors.keys() & {"x_km", "y_km", "latitude", "longitude"} if index.spatial else ():
+        if index.factors[name].type != "continuous" or index.factors[name].column not in (None, name):
+            raise SettingsError(f"{key}.factors.{name}: in a spatial index this name is the position's; choose another")
+    if index.spatial and not position_columns(survey, index):
+        other = "" if index.spatial.mesh else ", or latitude and longitude,"
+        raise SettingsError(
+            f"{key}.spatial: map x_km and y_km{other} under sets.columns{' and domain.columns' * bool(survey.domain)}"
+        )

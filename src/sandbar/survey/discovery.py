@@ -20,6 +20,10 @@ class FoundSurvey:
     settings: Survey
 
 
+def folder_to_read(data: Path | None, landed: Collection[str]) -> Path | None:
+    return paths.EXAMPLE_DATA if data is None and not landed else data
+
+
 def find_surveys(data: Path | None, landed: Collection[str]) -> list[FoundSurvey]:
     found = salvage_surveys(data, landed, faults := Faults())
     faults.raise_if_any()
@@ -30,8 +34,7 @@ def salvage_surveys(data: Path | None, landed: Collection[str], faults: Faults) 
     """The surveys in the data folder and those with rows in `landing`; the example only if there is neither."""
     built_in = built_in_ids()
     landed = [survey_id for survey_id in built_in if survey_id in landed]
-    if data is None and not landed:
-        data = paths.EXAMPLE_DATA
+    data = folder_to_read(data, landed)
     folders = visible_entries(paths.existing_data_folder(data)) if data else []
     found = []
     for folder in folders:

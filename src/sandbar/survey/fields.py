@@ -83,7 +83,14 @@ FIELDS = {
         ),
     },
     "domain": {"area": Field("number", min=0), **PLACE_FIELDS},
+    "mesh_vertices": dict.fromkeys(["x_km", "y_km"], Field("number")),
+    "mesh_triangles": dict.fromkeys(["v1", "v2", "v3"], Field("whole_number", min=1)),
 }
+
+# The tables whose rows belong to a set.
+OF_SETS = ("sets", "catches", "lengths")
+# Those that an index's `spatial.mesh` stands for, and its key for each.
+MESH_TABLES = {"mesh_vertices": "vertices", "mesh_triangles": "triangles"}
 
 # The name of a field's column where it is not the field's own. Formulas go by these.
 COLUMN_NAMES = {"depth": "depth_m", "soak": "soak_minutes", "weight": "weight_kg", "length": "length_cm"}

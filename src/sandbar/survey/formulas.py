@@ -6,7 +6,7 @@ from itertools import product
 
 from sandbar.errors import SettingsError, nearest
 from sandbar.survey import expressions
-from sandbar.survey.fields import COLUMN_NAMES, FIELDS, SET_COLUMNS, Field
+from sandbar.survey.fields import COLUMN_NAMES, FIELDS, MESH_TABLES, OF_SETS, SET_COLUMNS, Field
 from sandbar.survey.schema import Survey
 
 _PLACE = dict.fromkeys(["latitude", "longitude", "x_km", "y_km", "depth_m"], "number")
@@ -17,6 +17,7 @@ REPLACEABLE = {
     "catches": {"species": "text", "count": "number", "weight_kg": "number"},
     "lengths": {"species": "text", "count": "number", "length_cm": "number", "sex": "text"},
     "domain": {"area": "number", **_PLACE},
+    **dict.fromkeys(MESH_TABLES, {}),
 }
 
 # Those that they can only read, with the type of each and the fields that give it.
@@ -87,7 +88,7 @@ def _standard_columns(survey: Survey, table: str) -> dict[str, str]:
         mapped |= {"count"} if table == "lengths" or "weight" not in fields else set()
     columns = {name: kind for name, kind in REPLACEABLE[table].items() if name in mapped}
     columns |= {name: kind for name, (kind, givers) in _READABLE.items() if table == "sets" and givers & fields}
-    columns |= {} if table == "domain" else {"set_id": "text"}
+    columns |= {"set_id": "text"} if table in OF_SETS else {}
     return {name: kind for name, kind in columns.items() if name not in survey.tables()[table].attributes}
 
 

@@ -1,5 +1,6 @@
 """Reads survey.yml, and lays it over a built-in one."""
 
+import json
 import runpy
 from collections.abc import Iterator
 from functools import cache
@@ -11,16 +12,13 @@ from pydantic import ValidationError
 from sandbar import paths
 from sandbar.errors import Faults, SettingsError
 from sandbar.survey.consistency import check_survey
-from sandbar.survey.fields import UNITS
+from sandbar.survey.overlay import overlay, resolve_likes
 from sandbar.survey.problems import describe, location_of
 from sandbar.survey.schema import Survey
 from sandbar.survey.yaml_files import read_yaml
 
 # What a draft has in the place of a value that only the user knows.
 UNANSWERED = "ANSWER"
-
-SECTIONS = {"rules", "attributes", "factors", "indices", "missing", "presence", "positive", "cpue", "formulas", "terms"}
-RIVAL_BOUNDS = {"min": "above", "above": "min", "max": "below", "below": "max"}
 
 
 def built_in_ids() -> list[str]:
@@ -48,13 +46,16 @@ def salvage_survey(survey_id: str, own_file: Path | None, faults: Faults) -> Sur
         own = read_yaml(own_file) if own_file else {}
         if "derived" in own:
             raise SettingsError("derived: this key belongs to a built-in survey's own SQL")
-        settings = _overlay(read_yaml(built_in) if survey_id in built_in_ids() else {}, own, ())
+        settings = overlay(read_yaml(built_in) if survey_id in built_in_ids() else {}, own, ())
+        if isinstance(settings.get("indices"), dict):
+            settings["indices"] = resolve_likes(settings["indices"], own.get("indices"))
         survey = _salvage(survey_class(survey_id), settings, found)
     faults.errors += [SettingsError(f"{own_file or built_in}: {message}") for message in found.messages()]
     return survey
 
 
 def _salvage(kind: type[Survey], settings: dict[str, Any], found: Faults) -> Survey | None:
+    settings = json.loads(json.dumps(settings, default=str))  # Aliases share their values, and keys are removed below.
     removed = list(_questions(settings, ()))
     found.errors += [SettingsError(f"{'.'.join(key)}: put your answer in the place of {UNANSWERED}") for key in removed]
     for key in removed:
@@ -94,33 +95,3 @@ def _remove(settings: dict[str, Any], key: tuple[str, ...]) -> bool:
         return False
     del settings[key[0]]
     return True
-
-
-def _overlay(base: dict[str, Any], own: dict[str, Any], where: tuple[str, ...]) -> dict[str, Any]:
-    """Key by key: a mapping merges, null removes, and anything else replaces."""
-    merged = {key: value for key, value in base.items() if own.get(RIVAL_BOUNDS.get(key, "")) is None}
-    for key, value in own.items():
-        inherited = merged.get(key)
-        if value is None and (key in base or key in SECTIONS):
-            merged.pop(key, None)
-        elif isinstance(inherited, dict) and where[-1:] in (("columns",), ("attributes",)):
-            merged[key] = _overlay_column(inherited, value, (*where, key))
-        elif isinstance(value, dict):
-            merged[key] = _overlay(inherited if isinstance(inherited, dict) else {}, value, (*where, key))
-        else:
-            merged[key] = value
-    return merged
-
-
-def _overlay_column(base: dict[str, Any], own: Any, where: tuple[str, ...]) -> dict[str, Any]:
-    own = own if isinstance(own, dict) else {"column": own}
-    if "by_species" in own:
-        base = {key: value for key, value in base.items() if key not in ("column", "aliases")}
-    elif own.get("column", base["column"]) != base["column"]:
-        if "unit" in base and UNITS[base["unit"]][1] != 1 and "unit" not in own:
-            raise SettingsError(
-                f"{'.'.join(where)}: the built-in column is in {base['unit']}; say which unit yours is in, "
-                "as {column: ..., unit: ...}"
-            )
-        base = {key: value for key, value in base.items() if key not in ("aliases", "optional")}
-    return _overlay(base, own, where)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from sandbar.stats.method import Factor, Method, Settings, as_list
-from sandbar.survey.fields import COLUMN_NAMES
+from sandbar.survey.fields import COLUMN_NAMES, FIELDS, MESH_TABLES
 from sandbar.survey.tables import Column, Name, SomeTexts, Table, Texts
 
 # The columns that each needs. Any numeric column of the sets can be the effort too.
@@ -57,6 +57,7 @@ class Rule(Bounds):
     allowed: SomeTexts | None = Field(default=None, alias="in")
     not_in: Texts | None = None
     after_targeting: bool = False
+    description: str | None = None
 
     @model_validator(mode="after")
     def _test_something(self) -> Self:
@@ -89,6 +90,8 @@ class TargetingSettings(Settings):
 
 
 class Index(Method):
+    title: str | None = None
+    like: str | None = None
     species: SomeTexts | None = None
     length_cm: Bounds | None = None
     unmeasured: Literal["ignore", "allocate"] = "ignore"
@@ -105,6 +108,7 @@ class Survey(Settings):
     converts_dressed_weights: ClassVar[bool] = False
 
     name: str | None = None
+    set_noun: str = "set"
     origin: Literal["observed", "synthetic"] = "observed"
     confidential: bool = False
     species: SomeTexts | None = None
@@ -137,6 +141,10 @@ class Survey(Settings):
 
     def tables(self) -> dict[str, Table]:
         tables = {"sets": self.sets, "catches": self.catches, "lengths": self.lengths, "domain": self.domain}
+        meshes = [index.spatial.mesh for index in self.indices.values() if index.spatial and index.spatial.mesh]
+        for name, part in MESH_TABLES.items() if meshes else ():
+            columns = {field: Column(column=[field]) for field in FIELDS[name]}
+            tables[name] = Table(files=[getattr(mesh, part) for mesh in meshes], columns=columns)
         return {name: table for name, table in tables.items() if table}
 
     def file_patterns(self) -> list[str]:

@@ -1,6 +1,6 @@
 """What a build has to say about its input."""
 
-from duckdb import DuckDBPyConnection
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 _NOTICES = """
     select 'Note: ' || survey_id || ': ' || message from quality.program_notices where severity = 'note'
@@ -15,3 +15,12 @@ _NOTICES = """
 
 def notices(connection: DuckDBPyConnection) -> list[str]:
     return [line for (line,) in connection.execute(_NOTICES).fetchall()]
+
+
+def unfitted(connection: DuckDBPyConnection) -> DuckDBPyRelation:
+    """The indices and the combinations of the last build that have no current version."""
+    return connection.sql("""
+        select index_id as name, severity, message from indices.status where not is_fitted
+        union all select combination_id, severity, message from analysis.combinations where fingerprint is null
+        order by name
+    """)

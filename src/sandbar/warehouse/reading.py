@@ -40,7 +40,9 @@ def _refresh(copy: Path) -> None:
         wanted = {name for name in sql_models() if name.startswith("indices_")}
         # The status says which versions are current, and only a build can know that.
         wanted -= {"indices_status"} if has_table(connection, "indices", "status") else set()
-        seeds = {path.stem for path in (paths.PROJECT / "dbt_project" / "seeds").glob("*.csv")}
+        if not (has_table(connection, "history", "combinations") and has_table(connection, "analysis", "combinations")):
+            wanted = {name for name in wanted if not name.startswith("indices_combin")}
+        seeds = {path.stem for path in paths.SEEDS.glob("*.csv")}
         python_models = {path.stem for path in (paths.PROJECT / "python_models").rglob("*.py")}
         renderer = Renderer(connection, given={*sql_models(), *seeds, *python_models} - wanted)
         for name in sorted(wanted):

@@ -9,6 +9,7 @@ import jinja2
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
 from sandbar import paths
+from sandbar.warehouse.relations import quoted
 
 # The other macros need dbt itself.
 _MACROS = paths.PROJECT / "dbt_project" / "macros" / "sql"
@@ -47,6 +48,8 @@ class Renderer:
             if model in self.python_models:
                 self.connection.register("model_result", self.python_models[model]())
                 kind, query = "table", "from model_result"
+            elif (seed := paths.SEEDS / f"{model}.csv").is_file():
+                kind, query = "table", f"from read_csv({quoted(str(seed))})"
             else:
                 source = sql_models()[model].read_text(encoding="utf-8")
                 kind, query = "view" if "lean_view" in source else "table", self._jinja.from_string(source).render()

@@ -12,7 +12,7 @@ USUAL_VERTICES = 200
 # The ring keeps the boundary, where a field's variance doubles, away from the data. It is a share of their extent.
 MARGIN = 0.1
 # How fast triangles may grow with the distance from the sets. Faster would make slivers.
-GROWTH = 0.6
+GROWTH = 0.5
 LEAST_ANGLE = 15
 
 

@@ -1,0 +1,1 @@
+{{ combination_results('combined_series') }}

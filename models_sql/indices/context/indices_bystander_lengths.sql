@@ -1,0 +1,1 @@
+{{ version_context('bystander_lengths') }}

@@ -1,0 +1,1 @@
+{{ version_results('covariances', has_year=true) }}

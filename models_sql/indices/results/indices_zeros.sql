@@ -1,0 +1,1 @@
+{{ version_results('zeros', has_year=true) }}

@@ -1,0 +1,1 @@
+{{ version_results('centres', has_year=true) }}

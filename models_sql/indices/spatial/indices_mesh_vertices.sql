@@ -1,0 +1,1 @@
+{{ version_results('mesh_vertices') }}

@@ -1,0 +1,1 @@
+{{ version_results('predictions', has_year=true) }}

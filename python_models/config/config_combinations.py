@@ -1,0 +1,7 @@
+from typing import Any
+
+from sandbar.pipeline.combining import member_table
+
+
+def model(dbt: Any, session: Any) -> Any:
+    return member_table(session, dbt.ref("config_surveys"))
