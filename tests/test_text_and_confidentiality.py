@@ -132,7 +132,7 @@ def test_the_report_and_the_exports_withhold_the_same(place):
 def test_a_confidential_map_is_gridded_and_leaves_out_one_vessels_ground(place):
     with warehouse.connect(place.warehouse) as connection:
         overall, yearly = maps.map_plots(ReportData(Outlet(connection), choose_versions(connection, ["secret"])[0]))
-    _, cells = overall.figure.axes[0].collections
+    cells, _ = overall.figure.axes[0].collections
     corners = np.concatenate([path.vertices for path in cells.get_paths()])
     assert (corners % 1 == 0).all()
     assert (corners.min(axis=0).tolist(), corners.max(axis=0).tolist()) == ([-85, 26], [-83, 29])

@@ -6,15 +6,20 @@ from sandbar import warehouse
 from sandbar.disclosure import Outlet
 from sandbar.export import jabba, ss3, tables
 from sandbar.export.source import Source, describe
+from sandbar.warehouse.combinations import choose
 from sandbar.warehouse.reading import up_to_date
-from sandbar.warehouse.versions import choose_versions, unfitted
+from sandbar.warehouse.versions import unfitted
 
 
 def run(options: Namespace) -> None:
     with up_to_date(options.warehouse) as path, warehouse.connect(path) as connection:
-        versions = choose_versions(connection, options.indices, options.version)
+        versions, combinations = choose(connection, options.indices, options.version)
+        if options.format in ("ss3", "jabba") and not options.indices:
+            combinations = []  # Beside its members, a combination would count their data twice.
         options.out.mkdir(parents=True, exist_ok=True)
-        source = Source(Outlet(connection, options.include_withheld, {each.index_id for each in versions}), versions)
+        source = Source(
+            Outlet(connection, options.include_withheld, {each.index_id for each in versions}), versions, combinations
+        )
         for caution in source.cautions:
             print(f"Warning: {caution}")
         if options.format == "ss3":
@@ -24,7 +29,7 @@ def run(options: Namespace) -> None:
             files = jabba.write_jabba(source, options.out, options.years)
         else:
             files = (tables.write_workbook if options.format == "xlsx" else tables.write_csv_files)(source, options.out)
-        print("\n".join(map(describe, source.indices)))
+        print(*map(describe, source.indices), *(each.label for each in combinations), sep="\n")
         for index_id, message in {} if options.indices else unfitted(connection).items():
             print(f"Left out, because it is not fitted: {index_id}: {message}")
     print("\n".join(f"Wrote {file}" for file in files))

@@ -73,7 +73,15 @@ def _parser() -> argparse.ArgumentParser:
     diff.add_argument("index", metavar="INDEX")
     diff.add_argument("versions", type=_positive, nargs="*", metavar="A B", help="default: previous and current")
 
-    add_versions(command("report", "Write the working paper as HTML, with its figures."), "report")
+    compare = command("compare", "Set indices side by side: terms, fit, trend, CV and correlation.")
+    compare.add_argument("indices", nargs="+", metavar="INDEX", help="two or more, as ID or ID@VERSION")
+
+    report = command("report", "Write each index's working paper, with its figures.")
+    add_versions(report, "report")
+    report.add_argument("--format", choices=["html", "docx"], default="html", help="default: %(default)s")
+    report.add_argument(
+        "--earlier", type=Path, metavar="FILE", help="an earlier assessment's index_id, year and estimate"
+    )
 
     export = command("export", "Write an assessment model's input, or the tables.")
     add_versions(export, "export")

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from sandbar.disclosure import MARK, Disclosed
 from sandbar.errors import SandbarError
 from sandbar.export.series import series_of
 from sandbar.export.source import Source
@@ -12,7 +11,7 @@ from sandbar.export.source import Source
 
 def write_jabba(source: Source, folder: Path, span: tuple[int, int] | None) -> list[Path]:
     """`span` is that of the catch series, or else the indices' own."""
-    series = {_column_name(index): series_of(index) for index in source.indices}
+    series = {each.column: each.years for each in series_of(source)}
     years = [year for each in series.values() for year in each.index]
     if not years:
         raise SandbarError("Every year is withheld under the three-vessel rule; see --include-withheld.")
@@ -28,9 +27,3 @@ def write_jabba(source: Source, folder: Path, span: tuple[int, int] | None) -> l
         table = pd.DataFrame({name: each[column] for name, each in series.items()}).reindex(every_year)
         table.to_csv(path, na_rep="NA", float_format="%.8g", lineterminator="\n")
     return list(files.values())
-
-
-def _column_name(index: Disclosed) -> str:
-    """A comment would break read.csv, so the name says what there is to say."""
-    version = index.version
-    return f"{version.index_id}_v{version.version}{'_synthetic' * version.is_synthetic}{f'_{MARK}' * index.is_marked}"

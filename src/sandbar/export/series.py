@@ -1,12 +1,36 @@
-"""An index as assessment models take it."""
+"""An index, or a combination, as assessment models take it."""
+
+from dataclasses import dataclass
 
 import pandas as pd
 
-from sandbar.disclosure import Disclosed
+from sandbar.disclosure import MARK, Disclosed
+from sandbar.export.source import Source, describe
+from sandbar.warehouse.relations import Relation
 
 
-def series_of(index: Disclosed) -> pd.DataFrame:
-    """The years with a positive index, and its log-scale standard error."""
-    years = index.rows("estimates").filter("estimate > 0")
-    table = years.select("year, estimate, sqrt(ln(1 + cv * cv)) as se").order("year").to_arrow_table()
-    return table.to_pandas().set_index("year")
+@dataclass(frozen=True)
+class Series:
+    name: str
+    column: str  # says what there is to say, for a file that can hold no comment
+    description: str
+    years: pd.DataFrame  # those with a positive index, and its log-scale standard error
+    index: Disclosed | None  # None for a combination
+
+
+def series_of(source: Source) -> list[Series]:
+    found = []
+    for index in source.indices:
+        own = index.version
+        column = f"{own.index_id}_v{own.version}{'_synthetic' * own.is_synthetic}{f'_{MARK}' * index.is_marked}"
+        found.append(Series(own.index_id, column, describe(index), _years(index.rows("estimates")), index))
+    for each in source.combinations:
+        column = f"{each.combination_id}_v{each.version}{'_synthetic' * each.is_synthetic}"
+        years = _years(source.outlet.table("indices.combined").filter(each.condition))
+        found.append(Series(each.combination_id, column, f"{each.label}, a combined index without a unit", years, None))
+    return found
+
+
+def _years(rows: Relation) -> pd.DataFrame:
+    table = rows.filter("estimate > 0").select("year, estimate, sqrt(ln(1 + cv * cv)) as se").order("year")
+    return table.to_arrow_table().to_pandas().set_index("year")

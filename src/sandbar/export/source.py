@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from sandbar.disclosure import MARK, Disclosed, Outlet
+from sandbar.warehouse.combinations import Combination
 from sandbar.warehouse.versions import Version, build_warning
 
 
@@ -10,6 +11,7 @@ from sandbar.warehouse.versions import Version, build_warning
 class Source:
     outlet: Outlet
     versions: list[Version]
+    combinations: list[Combination]
 
     @property
     def indices(self) -> list[Disclosed]:

@@ -26,12 +26,15 @@ def _tables(source: Source) -> Iterator[tuple[str, list[str], list[tuple[Any, ..
         if owner in current:
             # A paper's own layouts are of the last build alone.
             parts = [source.outlet.table(f"{schema}.{name}", owner).select(f"{current[owner]} as version, *")]
+        elif "combination_id" in published[model].columns:
+            parts = [source.outlet.table(f"indices.{name}").filter(each.condition) for each in source.combinations]
         elif schema == "indices" and "version" in published[model].columns and name not in ("current", "status"):
             parts = [index.rows(name) for index in source.indices]
         else:
             continue
         rows = [(*row, *marking.values()) for part in parts for row in part.fetchall()]
-        yield name, [*parts[0].columns, *marking], rows
+        if parts:
+            yield name, [*parts[0].columns, *marking], rows
 
 
 def write_csv_files(source: Source, folder: Path) -> list[Path]:
@@ -49,7 +52,9 @@ def write_workbook(source: Source, folder: Path) -> list[Path]:
         bold = book.add_format({"bold": True})
         about = book.add_worksheet("about")
         heading = [*source.cautions, "The tables of these index versions"]
-        for line, text in enumerate([*heading, *map(describe, source.indices)]):
+        for line, text in enumerate(
+            [*heading, *map(describe, source.indices), *(each.label for each in source.combinations)]
+        ):
             about.write_string(line, 0, text, bold if line < len(heading) else None)
         for name, headers, rows in _tables(source):
             sheet = book.add_worksheet(name)

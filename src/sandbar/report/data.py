@@ -1,18 +1,68 @@
 """What the report reads of one version."""
 
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import pandas as pd
 
 from sandbar.disclosure import Disclosed
+from sandbar.report.wording import Terms
+from sandbar.stats.method import Factor
+from sandbar.survey.loading import survey_class
+from sandbar.survey.schema import Index, Rule, Survey
 from sandbar.warehouse.relations import Row, rows_of
-from sandbar.warehouse.versions import choose_versions
+from sandbar.warehouse.versions import Version, choose_versions
 
 # The same as the Stock Synthesis export's, so that the two cannot be set against each other.
 CONFIDENTIAL_BIN_CM = 5
 
+Described = TypeVar("Described", Rule, Factor)
 
+
+@dataclass(frozen=True)
 class ReportData(Disclosed):
+    alternatives: Sequence[Version] = ()
+    earlier: Sequence[Row] = ()  # an earlier assessment's series
+
+    @cached_property
+    def _today(self) -> Survey | None:
+        """The survey as the last build had it. Its words make no version, so they can be newer than the stored ones."""
+        query = "select survey_settings from config.surveys where survey_id = ?"
+        rows = self.outlet.connection.execute(query, [self.version.survey_id]).fetchall()
+        kind = survey_class(self.version.survey_id)
+        return (
+            kind.model_validate(
+                {key: value for key, value in json.loads(rows[0][0]).items() if key in kind.model_fields}
+            )
+            if rows
+            else None
+        )
+
+    @cached_property
+    def index(self) -> Index:
+        """The version's settings, with the survey's rules among its own."""
+        settings, today = self.version.settings, self._today and self._today.indices.get(self.version.index_id)
+        index = Index.model_validate({key: value for key, value in settings.items() if key != "survey"})
+        rules = {
+            f"survey {name}": Rule.model_validate(rule) for name, rule in settings["survey"]["rules"].items()
+        } | index.rules
+        if not (self._today and today):
+            return index.model_copy(update={"rules": rules})
+        current = {f"survey {name}": rule for name, rule in self._today.rules.items()} | today.rules
+        words = {"rules": _reworded(rules, current), "factors": _reworded(index.factors, today.factors)}
+        return index.model_copy(update=words | {"title": today.title if self.version.is_current else index.title})
+
+    @property
+    def noun(self) -> str:
+        return self._today.set_noun if self._today else "set"
+
+    @cached_property
+    def words(self) -> Terms:
+        return Terms(self.index.factors)
+
     @cached_property
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {}
@@ -47,6 +97,12 @@ class ReportData(Disclosed):
         return self.animals(CONFIDENTIAL_BIN_CM)
 
     @cached_property
+    def bystanders(self) -> pd.DataFrame:
+        """Sets that only their depth or their year kept out. A survey can have become confidential since."""
+        rows = self.set_rows("bystanders")
+        return rows[:0] if self.is_ruled else rows
+
+    @cached_property
     def residuals(self) -> pd.DataFrame:
         residuals = self.set_rows("residuals")
         return residuals.join(self.sets[["year", "vessel_id", "cpue", "levels"]], on="set_id", how="inner")
@@ -77,3 +133,14 @@ class ReportData(Disclosed):
     @property
     def log_label(self) -> str:
         return f"ln(CPUE{' + 1' * self.is_lognormal}), CPUE in {self.version.cpue_unit}"
+
+
+def _reworded(stored: Mapping[str, Described], current: Mapping[str, Described]) -> dict[str, Described]:
+    """Today's entry wherever it differs from the stored one in its description alone."""
+    return {
+        name: today
+        if (today := current.get(name))
+        and today.model_dump(exclude={"description"}) == own.model_dump(exclude={"description"})
+        else own
+        for name, own in stored.items()
+    }

@@ -1,17 +1,23 @@
 """The report's tables: which rows and columns each shows, and how its cells are written."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sandbar.output.text_table import shown
+from sandbar.report import wording
 from sandbar.report.data import ReportData
-from sandbar.report.methods import rule_conditions
+from sandbar.report.document import Table
+from sandbar.report.prose.methods import conditions
+from sandbar.report.wording import PARTS
 
 HEADERS = {
     "n": "N",
+    "nominal_scaled": "Relative nominal",
+    "scaled": "Relative index",
+    "proportion_positive": "Share positive",
     "n_positive": "Positive",
     "n_sets": "Sets",
     "n_sets_only_this_rule": "By this rule alone",
@@ -51,123 +57,228 @@ HEADERS = {
     "check_name": "Check",
     "sha256": "SHA-256",
 }
-FORMATS = dict.fromkeys(["deviance", "chi_square", "f_value", "m2_res_loglik", "aic", "bic"], ".2f")
+# Whole numbers, which pandas holds as floats where one is missing.
+COUNTS = {"n", "published_n", "n_collected", "num_df", "den_df", "residual_df", "step"}
+FORMATS = dict.fromkeys(["deviance", "chi_square", "f_value", "m2_res_loglik", "log_likelihood", "aic", "bic"], ".2f")
 FORMATS |= dict.fromkeys(["min_length_cm", "max_length_cm", "mean_length_cm", "sd_length_cm", "pct_difference"], ".1f")
-FORMATS |= dict.fromkeys(["cv", "published_cv", "proportion_positive", "pct_diff", "delta_pct"], ".3f")
-FORMATS |= dict.fromkeys(["scaled", "scaled_lcl", "scaled_ucl", "overall_influence", "trend"], ".3f")
+FORMATS |= dict.fromkeys(
+    [
+        "cv",
+        "published_cv",
+        "correlation",
+        "process_sd",
+        "relative_difference",
+        "proportion_positive",
+        "pct_diff",
+        "delta_pct",
+    ],
+    ".3f",
+)
+FORMATS |= dict.fromkeys(["nominal_scaled", "scaled", "scaled_lcl", "scaled_ucl", "overall_influence", "trend"], ".3f")
+PARAMETERS = {"phi": "Dispersion (phi)", "tweedie_p": "Tweedie power", "range_km": "Range (km)"}
+CHECK_NAMES = {"mohns_rho": "Mohn's rho", "finney_df": "Finney's degrees of freedom"}
+MAX_LEVELS_SHOWN = 60
 
 
-@dataclass(frozen=True)
-class Table:
-    caption: str
-    headers: list[str]
-    is_numeric: list[bool]
-    rows: list[list[str]]
-
-
-def table_of(caption: str, frame: pd.DataFrame, columns: str | None = None) -> Iterator[Table]:
+def table_of(
+    name: str, caption: str, frame: pd.DataFrame, columns: str | None = None, **headers: str
+) -> Iterator[Table]:
     """Nothing if there are no rows. Empty columns are left out."""
     frame = (frame[columns.split()] if columns else frame).dropna(axis="columns", how="all")
     if len(frame):
         # Without `columns` the headers are users' text, and stay as they are.
-        headers = [HEADERS.get(name, name.replace("_", " ").capitalize()) if columns else name for name in frame]
+        titles = [
+            (HEADERS | headers).get(each, each.replace("_", " ").capitalize()) if columns else each for each in frame
+        ]
         is_numeric = [pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
         rows = [[_cell(*each) for each in zip(frame, row, strict=True)] for row in frame.itertuples(index=False)]
-        yield Table(caption, headers, is_numeric, rows)
+        yield Table(name, caption, titles, is_numeric, rows)
 
 
 def _cell(column: str, value: Any) -> str:
-    if pd.isna(value) or not isinstance(value, float):
+    if pd.isna(value):
+        return ""
+    if not isinstance(value, float):
         return shown(value).replace("_", " ") if column in ("status", "decision") else shown(value)
     if column == "p_value":
         return "<0.0001" if value < 0.0001 else f"{value:.4f}"
     if column in FORMATS:
         return format(value, FORMATS[column])
-    return f"{value:.0f}" if value.is_integer() else shown(value, digits=4)
+    if column in COUNTS or not np.isfinite(value) or value == 0:
+        return shown(value, digits=6)
+    return wording.figure(value, 4)
+
+
+def _worded(data: ReportData, name: str) -> pd.DataFrame:
+    """A table with its terms in words."""
+    rows = data.table(name)
+    named = {column: rows[column].map(data.words.name) for column in ("term", "component", "factor") if column in rows}
+    said = {
+        column: rows[column].map(data.words.within, na_action="ignore")
+        for column in ("reason", "message")
+        if column in rows
+    }
+    checks = (
+        {"check_name": rows["check_name"].map(CHECK_NAMES.get).fillna(rows["check_name"].str.replace("_", " "))}
+        if "check_name" in rows
+        else {}
+    )
+    return rows.assign(**named, **said, **checks)
 
 
 def index_tables(data: ReportData) -> Iterator[Table]:
-    columns = "year n n_positive proportion_positive nominal_cpue"
-    columns += " estimate cv lcl ucl scaled log_mean log_lcl log_ucl status"
+    columns = "year n n_positive proportion_positive nominal_cpue nominal_scaled"
+    columns += " estimate cv lcl ucl scaled total log_mean log_lcl log_ucl status"
     years = data.table("estimates")
     years = years.assign(status=years["status"].where(years["status"] != "estimated"))
-    yield from table_of(f"The index, in {data.version.cpue_unit}.", years, columns)
+    caption = (
+        f"The index, as {data.version.cpue_unit}, with its coefficient of variation (CV) and its lower and upper 95% "
+        f"limits (LCL, UCL). N is the number of {data.noun}s. A relative series is divided by its mean."
+    )
+    yield from table_of("index_table", caption, years, columns)
     paper = data.table("versus_published").dropna(subset="published_value")
     if len(paper):
         about = paper.iloc[0]
         warning = " Synthetic data cannot reproduce a paper, however close it comes." * data.version.is_synthetic
         columns = "year n published_n value published_value pct_difference cv published_cv"
-        yield from table_of(f"Against the sandbar shark index of {about['source']}.{warning}", paper, columns)
+        yield from table_of(
+            "published", f"Against the sandbar shark index of {about['source']}.{warning}", paper, columns
+        )
         models = [
-            {"submodel": name, "here": about[f"{name}_terms"], "published": about[f"published_{name}_terms"]}
+            (
+                name,
+                *(
+                    data.words.name(terms) if pd.notna(terms) else None
+                    for terms in about[[f"{name}_terms", f"published_{name}_terms"]]
+                ),
+            )
             for name in ("presence", "positive")
             if pd.notna(about[f"{name}_terms"])
         ]
-        yield from table_of("The terms chosen here and in the paper.", pd.DataFrame(models), "submodel here published")
+        terms = pd.DataFrame(models, columns=["submodel", "here", "published"])
+        yield from table_of(
+            "published_terms", "The terms chosen here and in the paper.", terms, "submodel here published"
+        )
 
 
 def health_tables(data: ReportData) -> Iterator[Table]:
-    yield from table_of("Warnings about the data.", data.table("warnings"), "check_name message")
-    checks = data.table("health")
+    yield from table_of("warnings", "Warnings about the data.", _worded(data, "warnings"), "check_name message")
+    checks = _worded(data, "health")
     checks = checks.assign(result=checks["is_ok"].map({True: "ok", False: "WARNING"}).fillna("withheld"))
-    checks = checks.assign(remedy=checks["remedy"].where(checks["result"] == "WARNING")).sort_values(
-        "result", kind="stable"
+    checks = checks.assign(remedy=checks["remedy"].where(checks["result"] == "WARNING"))
+    yield from table_of(
+        "health", "Health checks.", checks.sort_values("result", kind="stable"), "check_name result message remedy"
     )
-    yield from table_of("Health checks.", checks, "check_name result message remedy")
 
 
 def data_tables(data: ReportData) -> Iterator[Table]:
-    rules = data.table("rule_counts")
-    rules = rules.assign(kept_if=rules["rule"].map(rule_conditions(data)))
-    caption = "Sets removed by each rule. A set can fail several."
-    yield from table_of(caption, rules, "rule kept_if n_sets n_sets_only_this_rule")
+    noun, rules, count = data.noun, data.table("rule_counts"), {"n_sets": f"{data.noun.capitalize()}s"}
+    rules = rules.assign(condition=rules["rule"].map(lambda name: wording.capital(conditions(data).get(name, name))))
+    caption = f"The {noun}s that failed each condition. One can fail several."
+    yield from table_of(
+        "rules",
+        caption,
+        rules,
+        "condition n_sets n_sets_only_this_rule",
+        n_sets_only_this_rule="This one alone",
+        **count,
+    )
+
+    formulas = [
+        (table, *each)
+        for table, own in data.version.settings["survey"].get("formulas", {}).items()
+        for each in own.items()
+    ]
+    formulas = [] if data.is_ruled else formulas  # A formula can name a vessel.
+    caption = "Values calculated from the recorded ones, in SQL."
+    yield from table_of(
+        "formulas", caption, pd.DataFrame(formulas, columns=["table", "value", "formula"]), "table value formula"
+    )
 
     stations = data.table("stations")
-    if len(stations):
-        wide = stations.pivot(index="year", columns="region", values="n_sets")
+    if stations["region"].nunique() > 1:
+        wide = stations.pivot(index="year", columns="region", values="n_sets").astype("Int64")
         if not data.is_ruled:
             wide = pd.concat([wide.fillna(0), wide.sum().to_frame("Total").T])
             wide.insert(wide.shape[1], "All regions", wide.sum(axis="columns"), allow_duplicates=True)
         wide.insert(0, "Year", wide.index.astype(str), allow_duplicates=True)
-        yield from table_of("Sets that pass the survey's rules, by year and region.", wide)
+        yield from table_of(
+            "stations", f"The {noun}s that meet the survey's general conditions, by year and region.", wide
+        )
     columns = "species year n_sets n_collected n_measured n_estimated"
     columns += " min_length_cm max_length_cm mean_length_cm sd_length_cm"
     lengths = data.table("length_summary")
     columns = columns.removeprefix("species ") if lengths["species"].nunique() == 1 else columns
-    yield from table_of("Animals of all sizes on the sets that pass the survey's rules.", lengths, columns)
-    caption = f"The index's sets by factor. CPUE is in {data.version.cpue_unit}."
-    yield from table_of(caption, data.table("factors"), "factor level n n_positive proportion_positive mean_cpue")
+    caption = f"Animals of all sizes on the {noun}s that meet the survey's general conditions, and their lengths."
+    yield from table_of("length_table", caption, lengths, columns, **count)
+    levels = _worded(data, "factors").groupby("factor", sort=False).filter(lambda rows: len(rows) <= MAX_LEVELS_SHOWN)
+    caption = f"The {noun}s of the index by factor. CPUE is {data.version.cpue_unit}."
+    yield from table_of("factors", caption, levels, "factor level n n_positive proportion_positive mean_cpue")
 
 
 def model_tables(data: ReportData) -> Iterator[Table]:
     columns = "step term num_df den_df residual_df deviance deviance_per_df pct_diff delta_pct"
     columns += " chi_square f_value p_value aic decision"
-    for submodel, steps in data.table("selection_steps").groupby("submodel", sort=False):
-        yield from table_of(f"Selection of the {submodel} submodel.", steps, columns)
-    tried = pd.concat([data.table(name) for name in ("selection_steps", "mixed_model_comparisons")])
-    yield from table_of("Terms passed over.", tried.dropna(subset="reason"), "submodel term reason")
-    for caption, name, columns in (
-        (
-            "Random terms tried.",
-            "mixed_model_comparisons",
-            "step term m2_res_loglik aic bic chi_square p_value decision",
-        ),
-        ("Type 3 tests of the final models.", "type3_tests", "term num_df den_df chi_square f_value p_value"),
-        ("Variance components.", "variance_components", "component variance"),
-        ("Fit statistics.", "fit_statistics", "n residual_df deviance dispersion m2_res_loglik aic bic"),
+    is_classic, steps, trials = (
+        data.index.is_classic,
+        _worded(data, "selection_steps"),
+        _worded(data, "mixed_model_comparisons"),
+    )
+    for submodel, own in (
+        steps[steps["reason"].isna()].groupby("submodel", sort=False) if data.index.selection != "none" else []
     ):
-        yield from table_of(caption, data.table(name), f"submodel {columns}")
+        caption, label = f"Selection of the terms for {PARTS[str(submodel)]}.", "AIC with the change"
+        if is_classic:
+            is_restricted = submodel == "positive" and data.index.selection == "backward"
+            label = "AIC (restricted likelihood)" if is_restricted else "AIC (likelihood)"
+        yield from table_of(f"selection_{submodel}", caption, own, columns, aic=label)
+    yield from table_of(
+        "passed_over",
+        "Terms that could not be tried.",
+        pd.concat([steps, trials]).dropna(subset="reason"),
+        "submodel term reason",
+    )
+
+    labels = {"aic": "AIC (restricted)", "bic": "BIC (restricted)"} if is_classic else {}
+    pseudo = (
+        " For presence these come from a pseudo-likelihood, which is of a working response and not of the catches: "
+        "they cannot be compared with the likelihood's AIC that the selection shows."
+    ) * (is_classic and not data.is_lognormal)
+    columns = "submodel step term m2_res_loglik aic bic chi_square p_value decision"
+    yield from table_of("random_terms", f"Random terms that were tried.{pseudo}", trials, columns, **labels)
+    columns = "submodel term num_df den_df chi_square f_value p_value"
+    yield from table_of("tests", "Type 3 tests of the terms of the final model.", _worded(data, "type3_tests"), columns)
+    columns = (
+        "submodel n residual_df deviance dispersion m2_res_loglik aic bic" if is_classic else "n log_likelihood aic bic"
+    )
+    yield from table_of("fit", f"Statistics of the fit.{pseudo}", data.table("fit_statistics"), columns, **labels)
+    if is_classic:
+        yield from table_of(
+            "parameters", "Variance components.", _worded(data, "variance_components"), "submodel component variance"
+        )
+    rows = data.table("parameters")
+    rows = rows.assign(
+        parameter=[PARAMETERS.get(each) or f"SD of {data.words.name(each[3:])}" for each in rows["parameter"]]
+    )
+    yield from table_of(
+        "parameters",
+        "Parameters of the distribution and the random terms.",
+        rows,
+        "submodel parameter estimate se",
+        estimate="Estimate",
+    )
 
 
-def influence_tables(data: ReportData) -> Iterator[Table]:
+def other_tables(data: ReportData) -> Iterator[Table]:
     caption = "The overall influence of each term, and its trend per year."
-    yield from table_of(caption, data.table("influence_summary"), "submodel term overall_influence trend")
-
-
-def retrospective_tables(data: ReportData) -> Iterator[Table]:
+    yield from table_of(
+        "influence_table", caption, _worded(data, "influence_summary"), "submodel term overall_influence trend"
+    )
     columns = "peel first_year_removed relative_difference message"
-    yield from table_of("The peels behind Mohn's rho.", data.table("peels"), columns)
-
-
-def source_tables(data: ReportData) -> Iterator[Table]:
-    yield from table_of("The files that this version was first fitted from.", data.table("input_files"), "file sha256")
+    yield from table_of("peels", "The refits behind Mohn's rho.", _worded(data, "peels"), columns)
+    yield from table_of(
+        "files",
+        "The files that this version was first fitted from.",
+        data.table("input_files").drop_duplicates("file"),
+        "file sha256",
+    )

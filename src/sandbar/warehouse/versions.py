@@ -53,6 +53,21 @@ def stored_versions(connection: DuckDBPyConnection) -> list[Version]:
     return [Version(**row | {key: json.loads(row[key]) for key in ("settings", "package_versions")}) for row in rows]
 
 
+def alternatives_of(connection: DuckDBPyConnection, version: Version) -> list[Version]:
+    """The other current indices of its survey that `like` ties it to, directly or through others."""
+    current = {
+        each.index_id: each
+        for each in stored_versions(connection)
+        if each.is_current and each.survey_id == version.survey_id
+    }
+
+    def root(each: Version) -> str:
+        like = each.settings.get("like")
+        return root(current[like]) if like in current else like or each.index_id
+
+    return [each for each in current.values() if each.index_id != version.index_id and root(each) == root(version)]
+
+
 def unfitted(connection: DuckDBPyConnection) -> dict[str, str]:
     """The indices of the last build that have no current version, and why."""
     return dict(

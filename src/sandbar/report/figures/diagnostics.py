@@ -7,12 +7,14 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 from scipy import special
 
-from sandbar.report import canvas
-from sandbar.report.canvas import BLUE, GREY, ORANGE, RED, Plot
+from sandbar.report import wording
 from sandbar.report.data import ReportData
+from sandbar.report.figures import canvas
+from sandbar.report.figures.canvas import BLUE, GREY, ORANGE, RED, Plot
 
 SETS_PER_POINT = 10
 MAX_LABELS = 12
+RESIDUALS = {"presence": "Pearson residual", "positive": "Residual (log scale)", "catch": "Quantile residual"}
 
 
 def catch_plots(data: ReportData) -> Iterator[Plot]:
@@ -31,39 +33,93 @@ def catch_plots(data: ReportData) -> Iterator[Plot]:
         canvas.histogram(axes, data, rows, "bar", edges)
         axes.set_title(str(year), pad=2)
         axes.xaxis.set_major_locator(MaxNLocator(2 if top > 999 else 3, integer=True))
-    figure.supxlabel(f"Catch per set ({data.catch_unit})")
-    figure.supylabel("Number of sets")
+    figure.supxlabel(f"Catch per {data.noun} ({data.catch_unit})")
+    figure.supylabel(f"Number of {data.noun}s")
     yield Plot(
         "catches",
-        "Catch per set in each year. A bar stands at its largest catch, but the last takes all the rest.",
+        f"Catch per {data.noun} in each year. A bar stands at its largest catch, but the last takes all the rest.",
         figure,
     )
 
 
 def residual_plots(data: ReportData) -> Iterator[Plot]:
+    yield from _shares_positive(data)
     positive = data.residuals[data.residuals["submodel"] == "positive"]
+    if not data.index.is_classic:
+        positive = data.sets[data.sets["cpue"] > 0].assign(observed=lambda sets: np.log(sets["cpue"]))
     figure, axes = canvas.single(2.8)
     edges = np.asarray(
         MaxNLocator(int(np.clip(np.sqrt(len(positive)), 5, 30))).tick_values(*positive["observed"].agg(["min", "max"]))
     )
     if canvas.histogram(axes, data, positive, "observed", edges):
-        axes.set(xlabel=data.log_label, ylabel="Number of sets")
+        axes.set(xlabel=data.log_label, ylabel=f"Number of {data.noun}s")
         yield Plot(
             "log_cpue",
-            f"The distribution of log CPUE on {'all' if data.is_lognormal else 'positive'} sets.",
+            f"The distribution of log CPUE on {'all' if data.is_lognormal and data.index.zeros == 'keep' else 'positive'} {data.noun}s.",
             figure,
         )
 
     for submodel, rows in data.residuals.groupby("submodel", sort=False):
-        unit = "Pearson residual" if submodel == "presence" else "Residual (log scale)"
-        if submodel == "positive" or rows["n_sets"].max() > 1:
+        unit = RESIDUALS[str(submodel)]
+        if submodel != "presence" or rows["n_sets"].max() > 1:
             yield from _qq_plot(data, str(submodel), rows, unit)
         yield from _by_factor(data, str(submodel), rows, unit)
 
 
+def _shares_positive(data: ReportData) -> Iterator[Plot]:
+    """Where presence is fitted to cells, this is its response."""
+    if data.index.model != "delta_lognormal" or data.index.presence.data != "cells":
+        return
+    cell = data.sets["year"].astype(str) + data.sets["levels"].map(lambda levels: str(sorted(levels.items())))
+    shares = (data.sets["cpue"] > 0).groupby(cell).transform("mean")
+    bars = data.sets.assign(cell=cell, bar=np.ceil(10 * shares - 0.5 - 1e-9))[["vessel_id", "cell", "bar"]]
+    counts = data.with_enough_vessels(bars, ["bar"]).groupby("bar")["cell"].nunique()
+    figure, axes = canvas.single(2.6)
+    axes.bar(counts.index / 10, counts, 0.09, color=BLUE)
+    axes.set(xlabel=f"Proportion of the cell's {data.noun}s with a catch", ylabel="Number of cells")
+    yield Plot(
+        "shares_positive", f"The proportion of positive {data.noun}s, over the cells of year and factors.", figure
+    )
+
+
+def model_plots(data: ReportData) -> Iterator[Plot]:
+    if curves := list(data.table("smooths").groupby(["submodel", "factor"], sort=False)):
+        figure, grid = canvas.panels(len(curves), 2, 2.1)
+        for axes, ((submodel, factor), rows) in zip(grid, curves, strict=True):
+            axes.axhline(0, color=GREY, linewidth=0.6)
+            axes.fill_between(
+                rows["value"],
+                rows["effect"] - 2 * rows["se"],
+                rows["effect"] + 2 * rows["se"],
+                color=BLUE,
+                alpha=0.15,
+                lw=0,
+            )
+            axes.plot(rows["value"], rows["effect"], color=BLUE)
+            unit = wording.column(data.index.factors[str(factor)].column or str(factor))[1]
+            axes.set(
+                xlabel=canvas.short(data.words.name(str(factor)), 40) + f" ({unit})" * bool(unit),
+                ylabel=f"Effect on {submodel}",
+            )
+        yield Plot(
+            "smooths",
+            "Each curved term on the scale of the link, about its mean, with two standard errors either way.",
+            figure,
+        )
+    if len(data.table("zeros")):
+        zeros, (figure, axes) = data.by_year(data.table("zeros")), canvas.single(2.8)
+        canvas.band(axes, zeros["expected"] - 2 * zeros["sd"], zeros["expected"] + 2 * zeros["sd"], BLUE)
+        axes.plot(zeros["expected"], "-", color=BLUE, label="Expected, with two standard deviations")
+        axes.plot(zeros["observed"], "o", color="black", label="Observed")
+        axes.set(xlabel="Year", ylabel=f"{data.noun.capitalize()}s with no catch")
+        canvas.year_axis(axes, zeros.index)
+        canvas.legend_above(axes)
+        yield Plot("zeros", f"The {data.noun}s that caught nothing, and the number that the model expects.", figure)
+
+
 def _qq_plot(data: ReportData, submodel: str, rows: pd.DataFrame, unit: str) -> Iterator[Plot]:
     points = rows.sort_values("residual").assign(normal=special.ndtri((np.arange(len(rows)) + 0.5) / len(rows)))
-    caption = f"Normal QQ plot of the {submodel} submodel's residuals."
+    caption = f"Normal QQ plot of the residuals for {wording.PARTS[submodel]}."
     if data.is_ruled:
         points["point"] = np.arange(len(rows)) * max(len(rows) // SETS_PER_POINT, 1) // len(rows)
         points = data.with_enough_vessels(points, ["point"]).groupby("point")[["normal", "residual"]].mean()
@@ -71,7 +127,9 @@ def _qq_plot(data: ReportData, submodel: str, rows: pd.DataFrame, unit: str) -> 
     if len(points):
         figure, axes = canvas.single()
         axes.plot(points["normal"], points["residual"], "o", color=BLUE, markersize=2)
-        axes.axline((0, rows["residual"].mean()), slope=rows["residual"].std(), color=RED, linewidth=0.9)
+        # Quantile residuals should be standard normal, and the others only normal.
+        centre, slope = (0, 1) if submodel == "catch" else rows["residual"].agg(["mean", "std"])
+        axes.axline((0, centre), slope=slope, color=RED, linewidth=0.9)
         axes.set(xlabel="Normal quantile (standard deviations)", ylabel=unit)
         yield Plot(f"qq_{submodel}", caption, figure)
 
@@ -87,7 +145,7 @@ def _by_factor(data: ReportData, submodel: str, rows: pd.DataFrame, unit: str) -
         places = [float(level) for level in levels] if name == "year" else list(map(float, range(len(levels))))
         canvas.boxes(axes, dict(zip(places, levels.values(), strict=True)), ORANGE if submodel == "presence" else BLUE)
         axes.plot(places, [values.mean() for values in levels.values()], ".", color="black")
-        axes.set_title(canvas.short(name), loc="left")
+        axes.set_title(canvas.short(data.words.name(name)), loc="left")
         if name == "year":
             canvas.year_axis(axes, map(int, places), 4)
         else:
@@ -96,8 +154,9 @@ def _by_factor(data: ReportData, submodel: str, rows: pd.DataFrame, unit: str) -
             axes.set_xticks(places[::every], labels, rotation=45, ha="right", rotation_mode="anchor", fontsize=7)
     figure.supylabel(unit)
     caption = (
-        f"Residuals of the {submodel} submodel by factor: mean (dot), median, quartiles, and 5% and 95%. "
-        "A continuous factor is cut into fifths."
+        f"Residuals for {wording.PARTS[submodel]} by factor: mean (dot), median, quartiles, and 5% and 95%."
+        + " A continuous factor is cut into fifths."
+        * any(each.type == "continuous" for each in data.index.factors.values())
     )
     yield Plot(f"residuals_{submodel}", caption, figure)
 
@@ -123,7 +182,11 @@ def targeting_plots(data: ReportData) -> Iterator[Plot]:
     colours = np.where(species["coefficient"] > 0, BLUE, ORANGE)
     places = np.arange(len(species))
     axes.barh(places, species["coefficient"], xerr=2 * species["se"], color=colours, error_kw={"linewidth": 0.6})
-    axes.set_yticks(places, [canvas.short(name, 34) for name in species["species"]], fontsize=7)
+    axes.set_yticks(
+        places,
+        [canvas.short(name.capitalize() if name.isupper() else name, 34) for name in species["species"]],
+        fontsize=7,
+    )
     axes.axvline(0, color=GREY, linewidth=0.6)
     axes.set(xlabel="Coefficient (log odds of catching the target)", ylim=(-0.7, len(species) - 0.3))
     yield Plot("targeting", "Stephens and MacCall coefficients, with two standard errors either way.", figure)

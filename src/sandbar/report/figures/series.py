@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from itertools import cycle
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
-from sandbar.report import canvas
-from sandbar.report.canvas import BLUE, COLOURS, GREY, ORANGE, Plot
+from sandbar.report import wording
 from sandbar.report.data import ReportData
+from sandbar.report.figures import canvas
+from sandbar.report.figures.canvas import BLUE, COLOURS, GREY, ORANGE, Plot
 
 PUBLISHED = "Published, sandbar shark"
 
@@ -39,6 +41,8 @@ def index_plots(data: ReportData) -> Iterator[Plot]:
     _finish(axes, 4)
     yield Plot("index", "The index with its 95% limits, and the nominal CPUE.", figure)
 
+    yield from _relative_plots(data)
+
     if data.is_lognormal:
         figure, axes = canvas.single()
         axes.plot(years["log_mean"], "o-", color=BLUE, label="Least-squares mean")
@@ -61,6 +65,47 @@ def index_plots(data: ReportData) -> Iterator[Plot]:
         yield Plot("previous_version", "This version against the one before it.", figure)
 
 
+def _relative_plots(data: ReportData) -> Iterator[Plot]:
+    others = {
+        "earlier": {"An earlier assessment": pd.DataFrame(data.earlier).set_index("year")["estimate"]}
+        if data.earlier
+        else {},
+        "alternatives": {
+            f"{wording.model_of(other.index)} ({other.version.index_id})": other.years["estimate"]
+            for other in (ReportData(data.outlet, version) for version in data.alternatives)
+            if other.about
+        },
+    }
+    captions = {"earlier": "The index and an earlier assessment's", "alternatives": "The index and its alternatives"}
+    for name, series in others.items():
+        own = data.years["scaled"]
+        series = {
+            label: each for label, each in series.items() if len(each.dropna().index.intersection(own.dropna().index))
+        }
+        if series:
+            figure, axes = canvas.single()
+            axes.plot(own, "o-", color=BLUE, label=f"This index: {wording.model_of(data.index)}", zorder=3)
+            canvas.band(axes, data.years["scaled_lcl"], data.years["scaled_ucl"], BLUE)
+            for (label, each), colour in zip(series.items(), cycle(COLOURS[1:]), strict=False):
+                common = each.dropna().index.intersection(own.dropna().index)
+                scaled = each * own[common].mean() / each[common].mean()
+                axes.plot(
+                    scaled.reindex(range(each.index.min(), each.index.max() + 1)),
+                    ".--",
+                    color=colour,
+                    label=canvas.short(label, 60),
+                    zorder=4,
+                )
+            axes.set(xlabel="Year", ylabel="Index (scaled to a mean of 1)")
+            canvas.year_axis(axes, [*own.index, *(year for each in series.values() for year in each.index)])
+            _finish(axes, 2)
+            yield Plot(
+                name,
+                f"{captions[name]}, at the same mean over the years in common. The band is this index's 95% limits.",
+                figure,
+            )
+
+
 def retrospective_plots(data: ReportData) -> Iterator[Plot]:
     peels = data.table("retrospective")
     if peels.empty:
@@ -79,12 +124,12 @@ def retrospective_plots(data: ReportData) -> Iterator[Plot]:
 def presence_plots(data: ReportData) -> Iterator[Plot]:
     figure, axes = canvas.single(2.8)
     axes.plot(data.years["proportion_positive"], "s--", color=GREY, label="Observed", clip_on=False)
-    if not data.is_lognormal:
+    if data.years["presence"].notna().any():
         axes.plot(data.years["presence"], "o-", color=BLUE, label="Standardized", clip_on=False)
-    axes.set(xlabel="Year", ylabel="Proportion of sets with a catch")
+    axes.set(xlabel="Year", ylabel=f"Proportion of {data.noun}s with a catch")
     canvas.year_axis(axes, data.years.index)
     _finish(axes)
-    yield Plot("proportion_positive", "The proportion of sets with a catch.", figure)
+    yield Plot("proportion_positive", f"The proportion of {data.noun}s with a catch.", figure)
 
 
 def influence_plots(data: ReportData) -> Iterator[Plot]:
@@ -93,14 +138,14 @@ def influence_plots(data: ReportData) -> Iterator[Plot]:
         figure, grid = canvas.panels(len(terms), 2, 1.6, sharex=True, sharey=True)
         for axes, ((submodel, term), rows) in zip(grid, terms, strict=True):
             axes.axhline(1, color=GREY, linewidth=0.6)
-            axes.plot(data.by_year(rows)["influence"], "o-", color=BLUE if submodel == "positive" else ORANGE)
-            axes.set_title(canvas.wrapped(f"{submodel}: {term}", 44), loc="left")
+            axes.plot(data.by_year(rows)["influence"], "o-", color=ORANGE if submodel == "presence" else BLUE)
+            axes.set_title(canvas.wrapped(f"{submodel}: {data.words.name(str(term))}", 44), loc="left")
             axes.ticklabel_format(axis="y", useOffset=False)
             canvas.year_axis(axes, data.years.index, 5)
         figure.supxlabel("Year")
-        figure.supylabel("Influence (ratio; odds for presence)")
+        figure.supylabel("Influence (ratio" + "; odds for presence" * data.index.model.startswith("delta") + ")")
         caption = (
-            "The influence of each term. Above 1, the year's sets favoured high catches, "
+            f"The influence of each term. Above 1, the year's {data.noun}s favoured high catches, "
             "and standardizing lowers the index."
         )
         yield Plot("influence", caption, figure)
@@ -114,7 +159,7 @@ def influence_plots(data: ReportData) -> Iterator[Plot]:
             series = data.by_year(rows)["scaled"].astype(float)
             axes.plot(before, ".--", color=GREY, linewidth=0.9)
             axes.plot(series, "o-", color=BLUE, markersize=2)
-            title = f"+ {term}" if step else "year alone, against nominal"
+            title = f"+ {data.words.name(str(term))}" if step else "year alone, against nominal"
             axes.set_title(canvas.wrapped(title + " (cannot be fitted)" * bool(series.isna().all()), 44), loc="left")
             canvas.year_axis(axes, data.years.index, 5)
             before = series
@@ -138,3 +183,19 @@ def overview_plot(indices: list[ReportData]) -> Plot:
     figure.supylabel("Index (scaled to a mean of 1)")
     caption = "Each index with its 95% limits, which are cut off at twice the highest estimate."
     return Plot("overview", caption, figure)
+
+
+def combination_plot(name: str, combined: pd.DataFrame, members: pd.DataFrame, caption: str) -> Plot:
+    figure, axes = canvas.single(3.6)
+    span = range(combined["year"].min(), combined["year"].max() + 1)
+    trend = combined.set_index("year").reindex(span)
+    canvas.band(axes, trend["lcl"], trend["ucl"], GREY, "95% credible interval")
+    axes.plot(trend["estimate"], "o-", color="black", label="Combined", zorder=4, linewidth=1.6)
+    for (label, rows), colour in zip(members.groupby("index_id"), cycle(COLOURS), strict=False):
+        own = rows.set_index("year")["estimate"]
+        level = np.exp(np.log(trend["estimate"] / own).mean())
+        axes.plot((own * level).reindex(span), ".--", color=colour, linewidth=0.9, label=canvas.short(label, 36))
+    axes.set(xlabel="Year", ylabel="Index (scaled to a mean of 1)")
+    canvas.year_axis(axes, span)
+    _finish(axes)
+    return Plot(name, caption, figure)

@@ -10,10 +10,11 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
-from sandbar.report import canvas
-from sandbar.report.canvas import GREY, WIDTH_INCHES, Plot
-from sandbar.report.coastline import Extent, land_in
 from sandbar.report.data import ReportData
+from sandbar.report.figures import canvas
+from sandbar.report.figures.canvas import GREY, WIDTH_INCHES, Plot
+from sandbar.report.figures.coastline import Extent, land_in
+from sandbar.report.wording import listed
 
 CELL_DEGREES = 1.0
 COLOURMAP = "viridis_r"
@@ -22,19 +23,26 @@ WITHHELD = f" Cells are {CELL_DEGREES:g} degree square; those with fewer than th
 
 
 def map_plots(data: ReportData) -> Iterator[Plot]:
-    sets = data.sets.dropna(subset=["latitude", "longitude"])
-    # A survey across the 180th meridian is drawn in one piece.
-    if len(sets) and np.ptp(sets["longitude"] % 360) < np.ptp(sets["longitude"]) - 1:
-        sets = sets.assign(longitude=sets["longitude"] % 360)
+    others = data.bystanders.dropna(subset=["latitude", "longitude", "cpue"])
+    sets = pd.concat([data.sets, others]).dropna(subset=["latitude", "longitude"])
+    sets = sets.assign(longitude=in_one_piece(sets["longitude"]))
     is_gridded = data.is_ruled
     overall, yearly = (_cells(data, sets, by) if is_gridded else sets for by in ([], ["year"]))
     if overall.empty:
         return
-    chart = _Chart(overall, is_gridded)
-    note = WITHHELD if is_gridded else ""
+    chart = Chart(overall, is_gridded)
+    years_out = set(others["year"]) - set(data.sets["year"])
+    kinds = [f"of {listed(sorted(years_out))}"] * bool(years_out) + ["at other depths"] * (
+        not others["year"].isin(years_out).all()
+    )
+    note = (
+        WITHHELD
+        if is_gridded
+        else f" The {data.noun}s {' and those '.join(kinds)} are shown, but are not in the index." * bool(kinds)
+    )
     cpue_label = f"{'Mean ' * is_gridded}CPUE ({data.version.cpue_unit})"
-    effort_unit = data.version.settings["cpue"]["effort"].replace("_", " ")
-    effort_label = f"Effort ({effort_unit} per {'cell' if is_gridded else 'set'})"
+    effort_unit = data.index.cpue.effort_unit
+    effort_label = f"Effort ({effort_unit} per {'cell' if is_gridded else data.noun})"
 
     columns = 1 if chart.shape < 0.75 else 2
     figure, grid = canvas.panels(2, columns, min(0.8 * WIDTH_INCHES / columns * chart.shape, 3.6) + 0.5 * (columns - 1))
@@ -82,6 +90,11 @@ def map_plots(data: ReportData) -> Iterator[Plot]:
         yield Plot("map_by_year", f"Effort and catch in each year. Grey marks no catch.{note}", figure)
 
 
+def in_one_piece(longitude: pd.Series) -> pd.Series:
+    """For a survey across the 180th meridian."""
+    return longitude % 360 if len(longitude) and np.ptp(longitude % 360) < np.ptp(longitude) - 1 else longitude
+
+
 def _cells(data: ReportData, sets: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     centres = {name: (sets[name] // CELL_DEGREES + 0.5) * CELL_DEGREES for name in ("longitude", "latitude")}
     keys = [*by, *centres]
@@ -94,7 +107,7 @@ def _scale(values: pd.Series) -> ScalarMappable:
     return ScalarMappable(Normalize(0, positive.quantile(0.98) if len(positive) else 1), COLOURMAP)
 
 
-class _Chart:
+class Chart:
     """The coast around some places, ready to be drawn many times."""
 
     def __init__(self, places: pd.DataFrame, is_gridded: bool) -> None:
@@ -110,9 +123,6 @@ class _Chart:
         self.land = land_in(self.extent)
 
     def draw(self, axes: Axes, rows: pd.DataFrame, column: str, scale: ScalarMappable, size: float, ticks: int) -> None:
-        axes.add_collection(
-            PolyCollection(self.land, facecolor="#ece8dc", edgecolor="#8a8778", linewidth=0.3, zorder=2)
-        )
         rows = rows.sort_values(column)
         colours = scale.to_rgba(rows[column].to_numpy())
         is_zero = rows[column].to_numpy() == 0
@@ -130,6 +140,12 @@ class _Chart:
                 linewidths=0,
                 zorder=3,
             )
+        self.frame(axes, ticks)
+
+    def frame(self, axes: Axes, ticks: int) -> None:
+        axes.add_collection(
+            PolyCollection(self.land, facecolor="#ece8dc", edgecolor="#8a8778", linewidth=0.3, zorder=2)
+        )
         axes.set(xlim=self.extent[:2], ylim=self.extent[2:], aspect=self.stretch)
         axes.spines[:].set(visible=True, color=GREY, linewidth=0.5)
         axes.xaxis.set_major_locator(MaxNLocator(ticks + (self.shape < 0.75), steps=[1, 2, 5, 10]))

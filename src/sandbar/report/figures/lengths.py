@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from sandbar.report import canvas
-from sandbar.report.canvas import BLUE, GREY, ORANGE, SKY, Plot
 from sandbar.report.data import CONFIDENTIAL_BIN_CM, ReportData
+from sandbar.report.figures import canvas
+from sandbar.report.figures.canvas import BLUE, GREY, ORANGE, SKY, Plot
+from sandbar.report.wording import listed
 
 SEXES = {"Female": ORANGE, "Male": BLUE, "Unknown": GREY}
 LENGTH = "Length (cm)"
@@ -29,11 +30,18 @@ def length_plots(data: ReportData) -> Iterator[Plot]:
     if canvas.histogram(axes, data, animals, "length_cm", edges):
         axes.set(xlabel=LENGTH, ylabel="Number of animals")
         yield Plot("lengths", "Lengths of the animals that the index counts, over all years.", figure)
-    yield _ridgelines(animals, edges, least_bandwidth=CONFIDENTIAL_BIN_CM / 2 if data.is_ruled else 0.5)
+    # A year that a rule keeps out of the index still has its lengths.
+    others = data.set_rows("bystander_lengths")[: 0 if data.is_ruled else None]
+    yield _ridgelines(
+        pd.concat([animals, others]),
+        set(others["year"]),
+        edges,
+        least_bandwidth=CONFIDENTIAL_BIN_CM / 2 if data.is_ruled else 0.5,
+    )
     yield from _by_sex(data, animals, edges)
 
 
-def _ridgelines(animals: pd.DataFrame, edges: np.ndarray, least_bandwidth: float) -> Plot:
+def _ridgelines(animals: pd.DataFrame, left_out: set[int], edges: np.ndarray, least_bandwidth: float) -> Plot:
     years = animals.groupby("year")["length_cm"]
     # One bandwidth for every year, the mean of Silverman's, keeps the shapes comparable.
     bandwidth = np.fmax((0.9 * years.std() * years.size() ** -0.2).mean(), least_bandwidth)
@@ -46,12 +54,22 @@ def _ridgelines(animals: pd.DataFrame, edges: np.ndarray, least_bandwidth: float
     first, last = animals["year"].min(), animals["year"].max()
     figure, axes = canvas.single(min(1.6 + 0.19 * (last - first), 8.5))
     for year, density in densities.items():
-        axes.fill_between(grid, year, year - 1.8 * density / tallest, facecolor=SKY, edgecolor=BLUE, alpha=0.85, lw=0.6)
+        axes.fill_between(
+            grid,
+            year,
+            year - 1.8 * density / tallest,
+            facecolor="lightgrey" if year in left_out else SKY,
+            edgecolor=BLUE,
+            alpha=0.85,
+            lw=0.6,
+        )
     axes.set_yticks(list(densities), [f"{year} (n = {n:,})" for year, n in years.size().items()], fontsize=7)
     axes.set(xlabel=LENGTH, ylabel="Year", ylim=(last + 0.4, first - 2))
     return Plot(
         "lengths_by_year",
-        f"The density of lengths in each year, with a bandwidth of {bandwidth:.1f} cm.",
+        f"The density of lengths in each year, with a bandwidth of {bandwidth:.1f} cm."
+        + f" {listed(sorted(left_out))}, in grey, {'is' if len(left_out) == 1 else 'are'} not in the index."
+        * bool(left_out),
         figure,
     )
 
