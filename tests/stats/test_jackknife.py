@@ -43,6 +43,13 @@ def test_the_deletion_formulas_equal_refitting_without_each_set(factors, setting
     assert list(years["cv"]) == pytest.approx(list(expected), rel=1e-6)
 
 
+def test_a_peel_has_the_jackknife_of_its_own_years_in_any_order_of_the_rows():
+    sets, settings = simulated_sets().sample(frac=1, random_state=1), {"selection": "none", "variance": "jackknife"}
+    peel = fit_index(sets, FACTORS, retrospective=1, **settings).retrospective
+    shorter = fit_index(sets.query("year < 2007"), FACTORS, **settings).estimates
+    assert list(peel["cv"]) == pytest.approx(list(shorter["cv"]), rel=1e-6)
+
+
 def test_the_jackknife_refuses_random_terms():
     with pytest.raises(SettingsError, match="without random terms"):
         fit_index(simulated_sets(), FACTORS, variance="jackknife", year_interactions="deviance")

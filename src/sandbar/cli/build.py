@@ -36,7 +36,7 @@ STAGES = {
     "analysis_fits": "Fitting",
     "history_contexts": "Storing, testing and publishing the results",
 }
-SAID_LATER = ("Warning", "Note", "Nothing was published")
+NOT_PROGRESS = ("Warning", "Note", "Nothing was published", "Traceback")
 
 SUMMARY = """
     select
@@ -81,7 +81,7 @@ def run(options: Namespace) -> None:
     def show_progress(event: Any) -> None:
         if event.info.name == "LogStartLine" and (stage := STAGES.get(event.data.node_info.node_name)):
             print(f"{time.perf_counter() - clock:4.0f} s  {stage}")
-        elif event.info.name == "Note" and event.info.level == "info" and not event.data.msg.startswith(SAID_LATER):
+        elif event.info.name == "Note" and event.info.level == "info" and not event.data.msg.startswith(NOT_PROGRESS):
             print(f"          {event.data.msg}")
 
     print(f"Building {path}")

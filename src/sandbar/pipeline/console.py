@@ -2,6 +2,7 @@
 
 import sys
 import time
+import traceback
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec
@@ -35,7 +36,10 @@ def progress_of(name: str) -> Callable[[str], None]:
 
 def failure(error: Exception) -> dict[str, str]:
     """Why an index is not fitted, as the columns of indices.status."""
-    message = str(error) if isinstance(error, SandbarError) else f"unexpected {type(error).__name__}: {error}"
+    message = str(error)
+    if not isinstance(error, SandbarError):
+        say("".join(traceback.format_exception(error)))
+        message = f"unexpected {type(error).__name__}: {error} (dbt.log has the traceback)"
     return {"severity": "warning" if isinstance(error, TooLittleDataError) else "error", "message": message}
 
 

@@ -29,9 +29,12 @@ def jackknife_variance(
     fits: Mapping[str, SubmodelFit], method: Method, years: Array, c: Array, p: Array, n_sets: int
 ) -> Array:
     replicates = np.tile(c * p, (n_sets, 1))
-    replicates[fits["positive"].part.rows] = p * _positive_replicates(fits["positive"], method, years)
+    # In a peel, the rows are still numbered as in all the years.
+    used = np.unique(np.concatenate([fit.part.rows for fit in fits.values()]))
+    at = {name: np.searchsorted(used, fit.part.rows) for name, fit in fits.items()}
+    replicates[at["positive"]] = p * _positive_replicates(fits["positive"], method, years)
     if (presence := fits.get("presence")) and presence.model:
-        replicates[presence.part.rows] *= _presence_replicates(presence, presence.model, years, p) / p
+        replicates[at["presence"]] *= _presence_replicates(presence, presence.model, years, p) / p
     return (n_sets - 1) * replicates.var(axis=0)
 
 
