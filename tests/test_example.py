@@ -138,7 +138,8 @@ def test_every_table_and_column_has_a_stored_description(example, database):
         union all select view_name, comment from duckdb_views() where not internal
         union all select table_name || '.' || column_name, comment from duckdb_columns()
         -- A stored result is described by the model that shows it.
-        where not internal and not (table_name in ('fits', 'versions', 'contexts', 'combinations') and data_type like 'STRUCT%')
+        where not internal
+            and not (table_name in ('fits', 'versions', 'contexts', 'combinations') and data_type like 'STRUCT%')
         """,
         example.folder / database,
     )

@@ -118,7 +118,7 @@ def with_formulas(tmp_path, **formulas):
     ids=lambda value: value[:30],
 )
 def test_a_formula_is_one_expression_that_always_gives_the_same(tmp_path, sql, words):
-    with pytest.raises(SettingsError, match="sets.formulas.x: ") as raised:
+    with pytest.raises(SettingsError, match=r"sets\.formulas\.x: ") as raised:
         with_formulas(tmp_path, x=sql)
     assert words in str(raised.value)
 

@@ -90,13 +90,19 @@ def test_the_next_build_migrates_it_whole_even_after_a_kill(old):
     old.sandbar("build", "--data", "data")
     assert old.rows("from meta.format") == [(2,)]
     assert history(old, types)[1] > stored
-    counted = "select list(n_catching_vessels order by row_order) from indices.factors where index_id <> 'shark' group by version"
+    counted = """
+        select list(n_catching_vessels order by row_order) from indices.factors
+        where index_id <> 'shark' group by version
+    """
     migrated, fresh = old.rows(counted)
     assert migrated == fresh
 
 
 def test_every_released_table_has_its_columns_and_their_types(example):
-    columns = "select schema_name || '.' || table_name, map(list(column_name), list(data_type)) from duckdb_columns() where not internal group by all"
+    columns = """
+        select schema_name || '.' || table_name, map(list(column_name), list(data_type))
+        from duckdb_columns() where not internal group by all
+    """
     for kind, database in (("warehouse", example.warehouse), ("published", example.published / "indices.duckdb")):
         today = dict(example.rows(columns, database))
         for table, released in INTERFACE[kind].items():

@@ -69,7 +69,8 @@ select
     end as catch,
     case
         when settings.effort_measure = 'hooks' then sets.hooks
-        when map_contains(sets.attributes, settings.effort_measure) then sets.attributes[settings.effort_measure]::double
+        when map_contains(sets.attributes, settings.effort_measure)
+            then sets.attributes[settings.effort_measure]::double
         when settings.effort_measure = 'hook_hours' then sets.hooks * (sets.soak_minutes / 60)
         when settings.effort_measure = 'hours' then sets.soak_minutes / 60
         when settings.effort_measure = 'sets' then 1

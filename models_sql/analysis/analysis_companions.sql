@@ -1,10 +1,15 @@
 {{ config(materialized='lean_view') }}
 
-with screened as (
+with failures as (
+    select * from {{ ref('quality_screening') }}
+    where not is_after_targeting
+),
+
+screened as (
     select rates.*
     from {{ ref('analysis_catch_rates') }} as rates
     inner join {{ ref('config_index_settings') }} as settings using (index_id, survey_id)
-    anti join (from {{ ref('quality_screening') }} where not is_after_targeting) as failures using (index_id, set_id)
+    anti join failures using (index_id, set_id)
     where settings.has_targeting
 ),
 

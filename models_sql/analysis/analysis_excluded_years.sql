@@ -8,11 +8,15 @@ with spans as (
 
 sampled as (
     select distinct survey_id, year from {{ ref('core_sets') }}
+),
+
+analysed as (
+    select distinct index_id, year from {{ ref('analysis_sets') }}
 )
 
 select settings.index_id, sampled.year
 from sampled
 inner join {{ ref('config_index_settings') }} as settings using (survey_id)
 inner join spans using (index_id)
-anti join (select distinct index_id, year from {{ ref('analysis_sets') }}) as analysed using (index_id, year)
+anti join analysed using (index_id, year)
 where sampled.year between spans.first_year and spans.last_year

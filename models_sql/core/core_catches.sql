@@ -5,7 +5,7 @@ with own_catches as (
 catch_rows as (
     select survey_id, set_id, species, count, weight_kg
     from {{ ref('stg_catches') }}
-    anti join (select distinct survey_id from own_catches) as programs using (survey_id)
+    anti join own_catches using (survey_id)
     union all
     select * from own_catches
 )

@@ -62,7 +62,7 @@ bystander_lengths as (
     from {{ ref('analysis_bystanders') }} as sets
     inner join {{ ref('core_lengths') }} as lengths using (survey_id, set_id)
     inner join {{ ref('analysis_species') }} as species using (index_id, survey_id, species)
-    inner join {{ ref('config_index_settings') }} as settings using (index_id, survey_id)
+    inner join {{ ref('config_index_settings') }} using (index_id, survey_id)
     where sets.is_out_for_its_year and species.is_target and {{ is_within_bounds('lengths.length_cm') }}
     group by sets.index_id
 ),

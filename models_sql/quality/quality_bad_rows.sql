@@ -33,7 +33,8 @@ incomplete as (
             when if(input_table = 'lengths' or surveys.has_animal_rows, not files.is_shared, count > 0) then ['species']
         end as at_fault,
         case
-            when at_fault[1] = 'set_id' and input_rows.set_id is not null then 'names no set; add the set, or correct the key'
+            when at_fault[1] = 'set_id' and input_rows.set_id is not null
+                then 'names no set; add the set, or correct the key'
             when at_fault[1] = 'set_id' then 'is blank; name the set, or remove the row if it is one of totals'
             else 'is blank; give the ' || at_fault[1]
         end as reason

@@ -1,7 +1,10 @@
 {{ config(materialized='lean_view') }}
 
 with pairs as (
-    select one.combination_id, one.survey_id, one.index_id, other.index_id as other_id, one.kind, other.kind as other_kind
+    select
+        one.combination_id, one.survey_id, one.index_id, one.kind,
+        other.index_id as other_id,
+        other.kind as other_kind
     from {{ ref('config_combinations') }} as one
     inner join {{ ref('config_combinations') }} as other using (combination_id, survey_id)
     where one.index_id < other.index_id

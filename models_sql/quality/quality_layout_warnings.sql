@@ -17,12 +17,27 @@ input_rows as (
     where not input_rows.is_malformed
 ),
 
+sets_on_several_rows as (
+    select * from {{ ref('stg_set_rows') }}
+    where n_rows > 1
+),
+
+copies as (
+    select * from input_rows
+    where is_repeat
+),
+
 -- Of the sets that are on several rows, with no part_id to say how their effort adds up.
 repeated as (
     select input_rows.* from input_rows
-    semi join (from {{ ref('stg_set_rows') }} where n_rows > 1) as sets using (survey_id, set_id)
-    anti join (from input_rows where is_repeat) as copies using (survey_id, file, line)
+    semi join sets_on_several_rows using (survey_id, set_id)
+    anti join copies using (survey_id, file, line)
     where not input_rows.has_parts
+),
+
+files_with_lengths as (
+    select * from files
+    where input_table = 'lengths' and is_shared
 ),
 
 counted_once as (
@@ -32,7 +47,7 @@ counted_once as (
     having count(*) > 1
     union
     select survey_id, file, set_id from repeated
-    anti join (from files where input_table = 'lengths' and is_shared) as measured using (survey_id, file)
+    anti join files_with_lengths using (survey_id, file)
     where input_table = 'catches' and (is_shared or has_set_fields) and not has_animal_rows and species is not null
     group by survey_id, file, set_id, species
     having count(*) > 1
@@ -45,7 +60,7 @@ identical as (
         count(*) filter (where is_repeat) as n_repeats,
         min(line) filter (where is_repeat) as first_line
     from input_rows
-    anti join (from files where input_table = 'lengths' and is_shared) as measured using (survey_id, file)
+    anti join files_with_lengths using (survey_id, file)
     where input_table = 'sets' and is_shared and not has_animal_rows
     group by all
     having n_repeats > 0
@@ -74,8 +89,14 @@ frequencies as (
 long_nights as (
     select sets.survey_id, sets.set_id
     from {{ ref('stg_read_sets') }} as sets
-    semi join (from surveys where has_one_date) as dated using (survey_id)
+    inner join surveys using (survey_id)
+    where surveys.has_one_date
     qualify sets.is_past_midnight and sets.soak_minutes > 4 * median(sets.soak_minutes) over (partition by survey_id)
+),
+
+indices_with_effort as (
+    select * from {{ ref('config_index_settings') }}
+    where effort_measure <> 'sets'
 )
 
 select
@@ -85,7 +106,7 @@ select
     || 'add up while their effort counts once; if the rows are parts of a set, such as skates, map '
     || 'sets.columns.part_id, with `combine: max` on an effort that is the whole set''s' as message
 from counted_once
-semi join (from {{ ref('config_index_settings') }} where effort_measure <> 'sets') as indices using (survey_id)
+semi join indices_with_effort using (survey_id)
 group by survey_id, file
 union all
 select

@@ -4,7 +4,9 @@
 with heavy_losses as (
     select * from {{ ref('quality_losses') }}
     where n_lost > 0.1 * n_wanted
-    qualify n_sets > 0.1 * n_wanted or row_number() over (partition by index_id, year order by n_sets desc, rule asc) = 1
+    qualify
+        n_sets > 0.1 * n_wanted
+        or row_number() over (partition by index_id, year order by n_sets desc, rule asc) = 1
 ),
 
 lost as (
@@ -48,6 +50,12 @@ unmeasured as (
     from unmeasured_years
     where n_without > 0.1 * n_animals
     group by index_id
+),
+
+warnings as (
+    select * from lost
+    union all
+    select * from unmeasured
 )
 
 select
@@ -58,5 +66,5 @@ select
     warnings.lead_in || if(
         warnings.check_name = 'lost_sets', regexp_replace(warnings.years, ' \(.*?\)', '', 'g'), 'some years'
     ) || warnings.advice as summary
-from (from lost union all from unmeasured) as warnings
+from warnings
 inner join {{ ref('config_index_settings') }} as settings using (index_id)

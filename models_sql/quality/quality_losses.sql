@@ -9,10 +9,14 @@ lost as (
     inner join {{ ref('quality_screening') }} as screening using (index_id, set_id)
 ),
 
+lost_sets as (
+    select distinct index_id, set_id from lost
+),
+
 totals as (
     select index_id, year, count(*) as n_wanted, count(lost_sets.set_id) as n_lost
     from wanted
-    left join (select distinct index_id, set_id from lost) as lost_sets using (index_id, set_id)
+    left join lost_sets using (index_id, set_id)
     group by all
 )
 

@@ -18,11 +18,15 @@ passed_over as (
     inner join files on passed.file_id = files.file_id
     where passed.is_skipped
     group by all
+),
+
+headers as (
+    select survey_id, file, header_line as line from files
 )
 
 select * from passed_over
 anti join input_rows using (survey_id, file, line)
-anti join (select survey_id, file, header_line as line from files) as headers using (survey_id, file, line)
+anti join headers using (survey_id, file, line)
 union all
 select survey_id, file, line, 'set ' || set_id || ' again; it counts once'
 from input_rows

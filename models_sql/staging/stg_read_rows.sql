@@ -1,6 +1,10 @@
 with tables_with_set_fields as (
     select distinct survey_id, input_table from {{ ref('config_fields') }}
     where is_set_field
+),
+
+surveys as (
+    select survey_id, has_animal_rows from {{ ref('config_surveys') }}
 )
 
 select
@@ -27,6 +31,6 @@ select
     case when files.input_table <> 'sets' then map(attribute_names, attribute_values) end as attributes
 from {{ ref('stg_row_values') }} as input_rows
 inner join {{ ref('raw_files') }} as files using (file_id)
-inner join (select survey_id, has_animal_rows from {{ ref('config_surveys') }}) as surveys using (survey_id)
+inner join surveys using (survey_id)
 left join tables_with_set_fields using (survey_id, input_table)
 left join {{ ref('stg_readings') }} as keys on input_rows.key_cell = keys.spelling_id

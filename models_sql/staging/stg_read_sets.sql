@@ -27,6 +27,10 @@ valued as (
     where sets.n_rows > 1
 ),
 
+surveys as (
+    select survey_id, has_one_date from {{ ref('config_surveys') }}
+),
+
 timed as (
     select
         valued.*,
@@ -37,7 +41,7 @@ timed as (
         coalesce({{ field_value('date') }}::date, start_text[:10]::date) as set_date,
         surveys.has_one_date and minutes_to_end < 0 and {{ field_value('soak') }} is null as is_past_midnight
     from valued
-    inner join (select survey_id, has_one_date from {{ ref('config_surveys') }}) as surveys using (survey_id)
+    inner join surveys using (survey_id)
 )
 
 select

@@ -1,8 +1,13 @@
 {{ config(materialized='lean_view') }}
 
-with input_rows as (
+with repeated as (
+    select * from {{ ref('stg_set_rows') }}
+    where n_rows > 1
+),
+
+input_rows as (
     select input_rows.* from {{ ref('stg_read_rows') }} as input_rows
-    semi join (from {{ ref('stg_set_rows') }} where n_rows > 1) as repeated using (survey_id, set_id)
+    semi join repeated using (survey_id, set_id)
     where input_rows.has_set_fields
 ),
 
@@ -15,7 +20,8 @@ cells as (
     select
         cells.*,
         readings.* exclude (spelling_id, field),
-        any_value(readings.clean_value) filter (where cells.field = 'part_id') over (partition by cells.row_id) as part_id
+        any_value(readings.clean_value) filter (where cells.field = 'part_id') over (partition by cells.row_id)
+            as part_id
     from ({{ cells_of('coded') }}) as cells
     inner join {{ ref('stg_readings') }} as readings using (spelling_id, field)
 )

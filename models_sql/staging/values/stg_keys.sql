@@ -5,7 +5,9 @@ with spellings as (
         *,
         case
             when is_plain then lower(tidy_value)
-            else array_to_string(list_transform(string_split(tidy_value, '|'), lambda part: {{ match_key('part') }}), '|')
+            else array_to_string(
+                list_transform(string_split(tidy_value, '|'), lambda part: {{ match_key('part') }}), '|'
+            )
         end as loose_key
     from {{ ref('stg_spellings') }}
     where value_type = 'key' and tidy_value is not null

@@ -25,7 +25,10 @@ parts as (
         ) as given,
         len(given) = len(string_split(value, chr(31))) as is_complete,
         field in ('latitude', 'longitude')
-        and (value_format in ('ddmm', 'degrees_minutes') or regexp_matches(given[1], '(?i)[°º˚:]|\d \d|^[nsew]|[nsew]$'))
+        and (
+            value_format in ('ddmm', 'degrees_minutes')
+            or regexp_matches(given[1], '(?i)[°º˚:]|\d \d|^[nsew]|[nsew]$')
+        )
             as is_angle
     from spellings
     where not is_plain

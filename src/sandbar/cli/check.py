@@ -88,6 +88,5 @@ def _show_understanding(models: Renderer) -> None:
         own = where(indices, "survey_id", survey_id).order("index_id").select("index_id, cpue_unit, has_targeting")
         for index_id, unit, has_targeting in own.fetchall():
             rows = where(years, "index_id", index_id).select("* exclude (index_id)").order("year")
-            print(
-                f"\n{index_id}, in {unit}{', before targeting' * has_targeting}\n{aligned(rows.columns, rows.fetchall())}"
-            )
+            print(f"\n{index_id}, in {unit}{', before targeting' * has_targeting}")
+            print(aligned(rows.columns, rows.fetchall()))

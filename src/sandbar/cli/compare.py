@@ -15,6 +15,7 @@ from sandbar.warehouse.reading import up_to_date
 from sandbar.warehouse.versions import Version, build_warning, choose_versions
 
 MIN_COMMON_YEARS = 3
+NOT_RANKED = "A negative binomial is not ranked against the others: its likelihood is a probability, theirs a density."
 
 
 def run(options: Namespace) -> None:
@@ -23,9 +24,10 @@ def run(options: Namespace) -> None:
         if len(versions) < 2:
             raise SandbarError("Name two or more indices, or versions of one, to compare.")
         labels = [each.index_id + f"@{each.version}" * (not each.is_current) for each in versions]
-        cautions = [build_warning(connection), *(f"{each.label} is made up." for each in versions if each.is_synthetic)]
+        cautions = [build_warning(connection), *(each.label for each in versions if each.is_synthetic)]
         cautions += [f"{MARK}: withheld years are included."] * any(each.is_confidential for each in versions)
-        print(*filter(None, cautions), sep="\n")
+        for caution in filter(None, cautions):
+            print(caution)
         years = [_rows(connection, each, "estimates").query("estimate > 0").set_index("year") for each in versions]
         logs = pd.DataFrame({label: np.log(own["estimate"]) for label, own in zip(labels, years, strict=True)})
         facts = [_facts(connection, *each, logs.dropna().index) for each in zip(versions, years, strict=True)]
@@ -36,8 +38,7 @@ def run(options: Namespace) -> None:
                 ["index", *headers], ([label, *map(own.get, headers)] for label, own in zip(labels, facts, strict=True))
             )
         )
-        print(*notes, sep="\n")
-        print("\nTerms")
+        print(*notes, "\nTerms", sep="\n")
         for label, version in zip(labels, versions, strict=True):
             for submodel, own in _rows(connection, version, "terms").groupby("submodel", sort=False):
                 print(f"  {label}, {submodel}: {' + '.join(own['term'] + np.where(own['is_random'], ' (random)', ''))}")
@@ -85,7 +86,5 @@ def _add_aic(connection: DuckDBPyConnection, versions: Sequence[Version], facts:
             own |= {"AIC": f"{aic:.1f}", "above the best": round(aic - min(rivals), 1) if len(rivals) > 1 else None}
             own |= {"data": number} if len(shared) > 1 else {}
         if len({is_count for is_count, *_ in group}) > 1:
-            notes = [
-                "A negative binomial's likelihood is a probability and the others' a density, so it is not ranked against them."
-            ]
+            notes = [NOT_RANKED]
     return notes

@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
 from sandbar.errors import SandbarError, nearest
+from sandbar.garbage import relax_garbage_collection
 from sandbar.reading.series import read_series
 from sandbar.report.overview import write_overview
 from sandbar.report.paper import Request, write_paper
@@ -38,7 +39,7 @@ def run(options: Namespace) -> None:
         request, first_page = Request(path, options.out, options.format, options.include_withheld, earlier), options.out
         workers = min(len(versions) or 1, os.cpu_count() or 1, MAX_WORKERS)
         # A forked worker would share DuckDB's threads and locks with this process.
-        with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+        with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), relax_garbage_collection) as pool:
             jobs = {pool.submit(write_paper, request, each): each for each in versions}
             if options.format == "html":
                 first_page = write_overview(

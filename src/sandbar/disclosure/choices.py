@@ -24,11 +24,14 @@ def _of_each_version(attribute: str) -> Choice:
 levels, peels, terms, totals = map(_of_each_version, ("levels", "peels", "terms", "totals"))
 
 
-def stations(connection: DuckDBPyConnection, table: str, _: Sequence[Secrecy]) -> Iterator[pd.DataFrame]:
+def stations(connection: DuckDBPyConnection, table: str, versions: Sequence[Secrecy]) -> Iterator[pd.DataFrame]:
     """An index's own tables can give the totals by year and by region, so those count as known."""
     cells = connection.table(table).to_arrow_table().to_pandas()
     owner = ["index_id", "version"] if "version" in cells else ["survey_id"]
-    for _, own in cells.groupby(owner):
+    wanted = {(each.version["index_id"], each.version["version"]) for each in versions}
+    for key, own in cells.groupby(owner):
+        if "version" in cells and key not in wanted:
+            continue
         if own["is_withheld"].any():
             own = own[own.groupby("year")["n_vessels"].transform("sum") >= MIN_VESSELS]
             own = own.sort_values(["year", "region"]).reset_index(drop=True)

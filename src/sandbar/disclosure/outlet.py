@@ -47,8 +47,11 @@ class Outlet:
             raise SandbarError(f"{name} has a row for each set, and such a table never leaves the warehouse.")
         if self.include_withheld:
             return table
-        if not self._has_secrets:
-            return table.select("columns(lambda name: name <> 'is_withheld')")
+        without_flag = "columns(lambda name: name <> 'is_withheld')"
+        if not self._secret_owners:
+            return table.select(without_flag)
+        if self._indices and self._secret_owners.isdisjoint(self._indices) and _has_owner(table.columns):
+            return table.filter(f"index_id in ({', '.join(map(quoted, self._indices))})").select(without_flag)
         rule, types = policy().get(name, {"rows": "false"}), dict(zip(table.columns, table.types, strict=True))
         join, is_chosen = self._choice(name, rule, table.columns)
         is_allowed = f"{rule.get('rows', 'is_shown')} and {is_chosen}" + " and not is_withheld" * (
@@ -69,9 +72,11 @@ class Outlet:
         """)
 
     @cached_property
-    def _has_secrets(self) -> bool:
-        owners = "select 1 from config.surveys where is_confidential union select 1 from indices.versions where is_confidential"
-        return bool(self.connection.execute(owners).fetchall())
+    def _secret_owners(self) -> set[str | None]:
+        """The confidential indices, and None if there is a confidential survey."""
+        owners = ["null from config.surveys", "index_id from indices.versions", "index_id from indices.status"]
+        query = " union ".join(f"select {each} where is_confidential" for each in owners)
+        return {owner for (owner,) in self.connection.execute(query).fetchall()}
 
     @cached_property
     def _versions(self) -> list[Secrecy]:
@@ -91,7 +96,7 @@ class Outlet:
     def _ownership(self, columns: list[str], index_id: str | None) -> str:
         """One row on the owner of a row of `own`. A table that names none belongs to every survey."""
         _ = self._versions
-        if index_id is None and ("index_id" not in columns or "combination_id" in columns):
+        if index_id is None and not _has_owner(columns):
             is_own = "surveys.survey_id = own.survey_id" if "survey_id" in columns else "true"
             return f"""
                 select count(*) > 0 as is_secret, true as is_shown, false as is_whole, true as hides_years
@@ -124,6 +129,11 @@ class Outlet:
             self.connection.register(name, pa.Table.from_pandas(chosen.assign(row=True).add_prefix("chosen_")))
         matches = [f"own.{key} is not distinct from chosen_{key}" for key in self._chosen[name]]
         return f"left join {name} on {' and '.join(matches) or 'false'}", "chosen_row is not null"
+
+
+def _has_owner(columns: list[str]) -> bool:
+    """A combination's `index_id` is only a member."""
+    return "index_id" in columns and "combination_id" not in columns
 
 
 def _value(column: str, rule: Rule) -> str:

@@ -100,7 +100,7 @@ def _tables_in(path: Path) -> Iterator[tuple[str | None, list[Column]]]:
 
 
 def _rows(grid: Grid, most: int) -> list[list[str]]:
-    found = []
+    found: list[list[str]] = []
     with closing(grid.rows()) as rows, suppress(QuotingError):
         for _, row in islice(rows, most):
             found += filter(any, [[text_of(cell).strip() for cell in row]])

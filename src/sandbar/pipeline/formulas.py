@@ -73,7 +73,8 @@ def _evaluate(connection: DuckDBPyConnection, key: str, table: str, program: Pro
 
     def as_map(is_replaced: bool) -> str:
         names = [each.name for each in program.formulas if (each.name in REPLACEABLE[table]) == is_replaced]
-        return f"map {{{', '.join(f'{quoted(name)}: {quoted_name(name)}::varchar' for name in names)}}}::map(varchar, varchar)"
+        entries = ", ".join(f"{quoted(name)}: {quoted_name(name)}::varchar" for name in names)
+        return f"map {{{entries}}}::map(varchar, varchar)"
 
     columns = f"{ROW} as row_id, {as_map(True)} as replaced, {as_map(False)} as attributes, {FAULTS} as faults"
     return connection.sql(f"select {columns} from step_{len(program.formulas)}").to_arrow_table()

@@ -1,7 +1,5 @@
 """Runs the dbt project from any folder, keeping all that dbt writes beside the warehouse."""
 
-import atexit
-import gc
 import hashlib
 import os
 import re
@@ -12,17 +10,12 @@ from typing import Any
 
 from sandbar import paths
 from sandbar.errors import SandbarError
+from sandbar.garbage import relax_garbage_collection
 
 
 def target_folder(warehouse: Path) -> Path:
     # dbt's parse cache holds the project's path, so each installation gets its own.
     return paths.work_folder(warehouse) / f"target-{hashlib.sha256(bytes(paths.PROJECT)).hexdigest()[:8]}"
-
-
-def relax_garbage_collection() -> None:
-    """At its default, the collector spends a fifth of a build walking the libraries and the rows again and again."""
-    gc.set_threshold(200_000, 50, 100)
-    atexit.register(gc.freeze)
 
 
 def run_dbt(

@@ -41,7 +41,7 @@ class TableSource:
 
 def wanted_columns(survey: Survey, table: str) -> dict[str, Wanted]:
     """A species' own column is the field `count:<species>` or `weight:<species>`."""
-    wanted = {}
+    wanted: dict[str, Wanted] = {}
     for name, spec in survey.columns_of(table).items():
         wanted |= {
             f"{name}:{species}": Wanted([[header]], spec.optional) for species, header in spec.by_species.items()

@@ -79,7 +79,8 @@ def _rows(content: bytes, code_page: str | None, separator: str) -> NumberedRows
         except UnicodeDecodeError as error:
             near = bytes(error.object[max(error.start - 20, 0) : error.start + 8])
             raise InputError(
-                f"the text at or below line {line}, near {near!r}, is not {code_page or 'UTF-8, UTF-16 or Windows-1252'}. "
+                f"the text at or below line {line}, near {near!r}, "
+                f"is not {code_page or 'UTF-8, UTF-16 or Windows-1252'}. "
                 "Save the file as UTF-8, or name its code page with `encoding` in survey.yml."
             ) from None
 

@@ -92,6 +92,6 @@ class Document:
         for at, stretch in enumerate(paragraph.split(_SLANT)):
             for within, text in enumerate(stretch.split(_CITE)):
                 if within % 2 and text in self.numbers:
-                    yield Run(f"{self.exhibits[text].kind}\xa0{self.numbers[text]}", cited=text)
+                    yield Run(f"{self.exhibits[text].kind} {self.numbers[text]}", cited=text)
                 elif text:
                     yield Run(text, is_italic=bool(at % 2))

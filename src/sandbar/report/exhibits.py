@@ -15,7 +15,10 @@ from sandbar.report.figures.canvas import Plot
 
 SYNTHETIC = "SYNTHETIC DATA"
 NOTICES = {
-    SYNTHETIC: "Results marked so come from made-up rows. They show the method, reproduce no paper, and must not be used in an assessment.",
+    SYNTHETIC: (
+        "Results marked so come from made-up rows. They show the method, reproduce no paper, "
+        "and must not be used in an assessment."
+    ),
     MARK: "This includes figures from fewer than three vessels.",
 }
 

@@ -45,9 +45,8 @@ def write_overview(outlet: Outlet, versions: Sequence[Version], combinations: Se
         f"{name} was not fitted in the last build: {why}."
         for name, why in (*failed, *unfitted_combinations(outlet.connection))
     ]
-    marks = marks_of(
-        any(each.is_synthetic for each in (*versions, *combinations)), any(data.is_marked for data in indices)
-    )
+    is_synthetic = any(each.is_synthetic for each in versions) or any(each.is_synthetic for each in combinations)
+    marks = marks_of(is_synthetic, any(data.is_marked for data in indices))
     notices = notices_of(marks, build_warning(outlet.connection), *problems)
     document = Document(
         "Indices of abundance", "Overview", marks, notices, [*sections, *references(sections)], exhibits

@@ -1,8 +1,7 @@
 """The working paper of one index version."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 
 from sandbar import warehouse
@@ -10,16 +9,18 @@ from sandbar.disclosure import Outlet
 from sandbar.output.folders import replacing
 from sandbar.report import tables, wording
 from sandbar.report.data import ReportData
-from sandbar.report.document import Document, Picture, Section
+from sandbar.report.document import Document, Picture, Section, Table
 from sandbar.report.exhibits import exhibits_of, marks_of, notices_of
 from sandbar.report.figures import diagnostics, fields, lengths, maps, series
+from sandbar.report.figures.canvas import Plot
 from sandbar.report.prose import results
 from sandbar.report.prose.citing import Citer, references
 from sandbar.report.prose.methods import methods
 from sandbar.warehouse.relations import Row
 from sandbar.warehouse.versions import Version, alternatives_of, build_warning
 
-MAKERS = [
+NOTHING_SHOWN = "Nothing can be shown: in no year did three vessels catch the species."
+MAKERS: list[Callable[[ReportData], Iterator[Plot | Table]]] = [
     *(tables.index_tables, tables.health_tables, tables.data_tables, tables.model_tables, tables.other_tables),
     *(series.index_plots, series.retrospective_plots, series.influence_plots, series.presence_plots),
     *(diagnostics.targeting_plots, diagnostics.catch_plots, diagnostics.residual_plots, diagnostics.model_plots),
@@ -64,24 +65,17 @@ def write_paper(request: Request, version: Version) -> int:
 def paper_of(data: ReportData, figures: Path) -> Document:
     version, is_shown = data.version, data.years["estimate"].notna().any()
     marks, source = marks_of(version.is_synthetic, data.is_marked), f"{version.index_id} version {version.version}"
+    items = (item for make in MAKERS if is_shown for item in make(data))
     with replacing(figures) as folder:
-        exhibits = exhibits_of(
-            chain.from_iterable(make(data) for make in MAKERS if is_shown), source, marks, folder, figures
-        )
-    sections, cite = (
-        [Section("Results", ["Nothing can be shown: in no year did three vessels catch the species."])],
-        Citer(exhibits),
-    )
-    if is_shown:
-        sections = [
-            results.abstract(data),
-            *methods(data, cite),
-            *results.results(data, cite),
-            results.sources(data, cite),
-        ]
-    usual = f"Standardized catch rates of {wording.species(data.index.species or [])} from the {wording.survey(version.survey_name)}"
-    notices = notices_of(
-        marks, build_warning(data.outlet.connection), "This is not the current version." * (not version.is_current)
-    )
+        exhibits = exhibits_of(items, source, marks, folder, figures)
+    sections = _sections(data, Citer(exhibits)) if is_shown else [Section("Results", [NOTHING_SHOWN])]
+    animals, survey = wording.species(data.index.species or []), wording.survey(version.survey_name)
+    title = data.index.title or f"Standardized catch rates of {animals} from the {survey}"
     subtitle = f"Version {version.version}, fitted on {version.fitted_at.day} {version.fitted_at:%B %Y}"
-    return Document(data.index.title or usual, subtitle, marks, notices, [*sections, *references(sections)], exhibits)
+    outdated = "This is not the current version." * (not version.is_current)
+    notices = notices_of(marks, build_warning(data.outlet.connection), outdated)
+    return Document(title, subtitle, marks, notices, [*sections, *references(sections)], exhibits)
+
+
+def _sections(data: ReportData, cite: Citer) -> list[Section]:
+    return [results.abstract(data), *methods(data, cite), *results.results(data, cite), results.sources(data, cite)]

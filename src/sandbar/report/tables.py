@@ -51,6 +51,7 @@ HEADERS = {
     "f_value": "F",
     "p_value": "p",
     "m2_res_loglik": "-2 res log L",
+    "basis": "Criteria from",
     "aic": "AIC",
     "bic": "BIC",
     "se": "SE",
@@ -141,9 +142,8 @@ def index_tables(data: ReportData) -> Iterator[Table]:
         about = paper.iloc[0]
         warning = " Synthetic data cannot reproduce a paper, however close it comes." * data.version.is_synthetic
         columns = "year n published_n value published_value pct_difference cv published_cv"
-        yield from table_of(
-            "published", f"Against the sandbar shark index of {about['source']}.{warning}", paper, columns
-        )
+        caption = f"The index beside the published one for sandbar shark. Source: {about['source']}.{warning}"
+        yield from table_of("published", caption, paper, columns)
         models = [
             (
                 name,
@@ -173,7 +173,7 @@ def health_tables(data: ReportData) -> Iterator[Table]:
 
 def data_tables(data: ReportData) -> Iterator[Table]:
     noun, rules, count = data.noun, data.table("rule_counts"), {"n_sets": f"{data.noun.capitalize()}s"}
-    rules = rules.assign(condition=rules["rule"].map(lambda name: wording.capital(conditions(data).get(name, name))))
+    rules = rules.assign(condition=rules["rule"].map(conditions(data).get).fillna(rules["rule"]).map(wording.capital))
     caption = f"The {noun}s that failed each condition. One can fail several."
     yield from table_of(
         "rules",
@@ -239,19 +239,18 @@ def model_tables(data: ReportData) -> Iterator[Table]:
         "submodel term reason",
     )
 
-    labels = {"aic": "AIC (restricted)", "bic": "BIC (restricted)"} if is_classic else {}
     pseudo = (
-        " For presence these come from a pseudo-likelihood, which is of a working response and not of the catches: "
-        "they cannot be compared with the likelihood's AIC that the selection shows."
+        " A pseudo-likelihood is that of a working response and not of the catches, so its AIC cannot be compared "
+        "with the likelihood's AIC that the selection shows."
     ) * (is_classic and not data.is_lognormal)
-    columns = "submodel step term m2_res_loglik aic bic chi_square p_value decision"
-    yield from table_of("random_terms", f"Random terms that were tried.{pseudo}", trials, columns, **labels)
+    bases = {"presence": "pseudo-likelihood", "positive": "restricted likelihood"} if is_classic else {}
+    trials, fit = (each.assign(basis=each["submodel"].map(bases)) for each in (trials, data.table("fit_statistics")))
+    columns = "submodel step term basis m2_res_loglik aic bic chi_square p_value decision"
+    yield from table_of("random_terms", f"Random terms that were tried.{pseudo}", trials, columns)
     columns = "submodel term num_df den_df chi_square f_value p_value"
     yield from table_of("tests", "Type 3 tests of the terms of the final model.", _worded(data, "type3_tests"), columns)
-    columns = (
-        "submodel n residual_df deviance dispersion m2_res_loglik aic bic" if is_classic else "n log_likelihood aic bic"
-    )
-    yield from table_of("fit", f"Statistics of the fit.{pseudo}", data.table("fit_statistics"), columns, **labels)
+    columns = "submodel n residual_df deviance dispersion basis m2_res_loglik" if is_classic else "n log_likelihood"
+    yield from table_of("fit", f"Statistics of the fit.{pseudo}", fit, f"{columns} aic bic")
     if is_classic:
         yield from table_of(
             "parameters", "Variance components.", _worded(data, "variance_components"), "submodel component variance"

@@ -47,8 +47,17 @@ def listed(items: Iterable[object], last: str = "and") -> str:
     return f"{', '.join(others)}{comma} {last} {final}" if others else final
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{NUMBERS[number] if number < len(NUMBERS) else f'{number:,}'} {noun}{'s' * (number != 1)}"
+def clauses(items: Sequence[str]) -> str:
+    """A list whose items may have commas of their own."""
+    return "; ".join([*items[:-1], "and " * (len(items) > 1) + items[-1]])
+
+
+def number(count: int) -> str:
+    return NUMBERS[count] if count < len(NUMBERS) else f"{count:,}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{number(count)} {noun}{'s' * (count != 1)}"
 
 
 def figure(value: float, digits: int = 3) -> str:

@@ -62,7 +62,7 @@ def smooth_terms(design: Design, beta: Array, covariance: Array) -> pd.DataFrame
         if block.term in block.covariates and block.width > 1:
             values = design.patterns.column(block.term)
             ends = np.quantile(values, [0.01, 0.99], weights=design.total(design.sample.n_sets), method="inverted_cdf")
-            grid, rows = np.linspace(*ends, SMOOTH_POINTS), np.zeros((SMOOTH_POINTS, len(design.owner)))
+            grid, rows = np.linspace(ends[0], ends[1], SMOOTH_POINTS), np.zeros((SMOOTH_POINTS, len(design.owner)))
             rows[:, design.owner == position] = block.covariates[block.term].at(grid)
             rows = rows[:, design.kept]
             se = np.sqrt((rows @ covariance * rows).sum(axis=1))

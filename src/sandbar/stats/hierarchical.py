@@ -48,7 +48,7 @@ def combine_indices(series: pd.DataFrame) -> Combined:
 
 
 class _Chains:
-    """Given the process errors the model is linear and normal, so the rest is drawn exactly. The first axis is the chain."""
+    """Given the process errors the model is linear and normal, so the rest is drawn exactly. Axis 0 is the chain."""
 
     def __init__(self, log_index: Array, sampling: Array, is_known: Array) -> None:
         self._y, self._sampling, self._is_known = log_index - TREND[0] - CATCHABILITY[0], sampling + 1e-8, is_known

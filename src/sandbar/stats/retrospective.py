@@ -29,7 +29,7 @@ def peel_back(
     """The series of each peel, and a row for each peel with its relative difference or why it has none."""
     series, peels = [], []
     for peel, year in enumerate(years, start=1):
-        row = {"peel": peel, "first_year_removed": year}
+        row: dict[str, object] = {"peel": peel, "first_year_removed": year}
         try:
             peeled = series_before(year)
         except SandbarError as error:

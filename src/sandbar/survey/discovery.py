@@ -36,7 +36,7 @@ def salvage_surveys(data: Path | None, landed: Collection[str], faults: Faults) 
     landed = [survey_id for survey_id in built_in if survey_id in landed]
     data = folder_to_read(data, landed)
     folders = visible_entries(paths.existing_data_folder(data)) if data else []
-    found = []
+    found: list[FoundSurvey] = []
     for folder in folders:
         with faults.collecting():
             found += filter(None, [_survey_in(folder, faults)])

@@ -17,7 +17,7 @@ REPLACEABLE = {
     "catches": {"species": "text", "count": "number", "weight_kg": "number"},
     "lengths": {"species": "text", "count": "number", "length_cm": "number", "sex": "text"},
     "domain": {"area": "number", **_PLACE},
-    **dict.fromkeys(MESH_TABLES, {}),
+    **{table: {} for table in MESH_TABLES},
 }
 
 # Those that they can only read, with the type of each and the fields that give it.
@@ -93,7 +93,7 @@ def _standard_columns(survey: Survey, table: str) -> dict[str, str]:
 
 
 def _typed(sql: str, inputs: Mapping[str, str | None]) -> tuple[dict[str, str], str]:
-    """An attribute is taken for a number unless it is used as text: a wrong guess that way is a bad row, not silence."""
+    """An attribute is taken for a number unless it is used as text: a wrong guess that way is a bad row."""
     texts, first_error = expressions.names_used_as_text(sql), None
     open_names = [name for name, kind in inputs.items() if kind is None]
     options = [

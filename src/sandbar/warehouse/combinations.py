@@ -57,9 +57,8 @@ def choose(
         found = [each for each in own if (str(each.version) == wanted if wanted else each.is_current)]
         if own and not found:
             numbers = ", ".join(str(each.version) for each in own)
-            raise SandbarError(
-                f"{combination_id} has no {f'version {wanted}' if wanted else 'current version'}. Stored versions: {numbers}."
-            )
+            which = f"version {wanted}" if wanted else "current version"
+            raise SandbarError(f"{combination_id} has no {which}. Stored versions: {numbers}.")
         chosen += found
         others += [name] * (not own)
     return choose_versions(connection, others, number) if others else [], list(dict.fromkeys(chosen))

@@ -18,28 +18,20 @@ RESIDUALS = {"presence": "Pearson residual", "positive": "Residual (log scale)",
 
 
 def catch_plots(data: ReportData) -> Iterator[Plot]:
-    sets = data.sets
-    top = np.quantile(data.sets["catch"][data.sets["catch"] > 0], 0.95)
-    step = MaxNLocator(12, integer=data.catch_unit == "number").tick_values(
-        0, max(top, 4 * (data.catch_unit == "number"))
-    )
-    width = step[1] - step[0]
+    catch, is_count = data.sets["catch"], data.catch_unit == "number"
+    top = max(np.quantile(catch[catch > 0], 0.95), 4 * is_count)
+    steps = MaxNLocator(12, integer=is_count).tick_values(0, top)
+    width = steps[1] - steps[0]
     # Zeros get a bar of their own, to the left of the smallest catches.
-    sets = sets.assign(bar=np.ceil(sets["catch"] / width).clip(upper=len(step) - 1) * width)
-    edges = (np.arange(len(step) + 1) - 0.5) * width
-    years = list(sets.groupby("year"))
-    figure, grid = canvas.panels(len(years), 5, 0.95, sharex=True, sharey=True)
-    for axes, (year, rows) in zip(grid, years, strict=True):
-        canvas.histogram(axes, data, rows, "bar", edges)
-        axes.set_title(str(year), pad=2)
-        axes.xaxis.set_major_locator(MaxNLocator(2 if top > 999 else 3, integer=True))
-    figure.supxlabel(f"Catch per {data.noun} ({data.catch_unit})")
-    figure.supylabel(f"Number of {data.noun}s")
-    yield Plot(
-        "catches",
-        f"Catch per {data.noun} in each year. A bar stands at its largest catch, but the last takes all the rest.",
-        figure,
-    )
+    sets = data.sets.assign(bar=np.ceil(catch / width).clip(upper=len(steps) - 1) * width)
+    edges = (np.arange(len(steps) + 1) - 0.5) * width
+    labels = f"Catch per {data.noun} ({data.catch_unit})", f"Number of {data.noun}s"
+    figure, grid = canvas.year_panels(sorted(set(sets["year"])), 5, 0.7, labels)
+    for year, axes in grid.items():
+        canvas.histogram(axes, data, sets[sets["year"] == year], "bar", edges)
+    axes.xaxis.set_major_locator(MaxNLocator(2 if top > 999 else 3, integer=True))
+    caption = f"Catch per {data.noun} in each year. Zeros have the first bar, and the last has all larger catches too."
+    yield Plot("catches", caption, figure)
 
 
 def residual_plots(data: ReportData) -> Iterator[Plot]:
@@ -48,16 +40,12 @@ def residual_plots(data: ReportData) -> Iterator[Plot]:
     if not data.index.is_classic:
         positive = data.sets[data.sets["cpue"] > 0].assign(observed=lambda sets: np.log(sets["cpue"]))
     figure, axes = canvas.single(2.8)
-    edges = np.asarray(
-        MaxNLocator(int(np.clip(np.sqrt(len(positive)), 5, 30))).tick_values(*positive["observed"].agg(["min", "max"]))
-    )
+    n_bars = int(np.clip(np.sqrt(len(positive)), 5, 30))
+    edges = np.asarray(MaxNLocator(n_bars).tick_values(*positive["observed"].agg(["min", "max"])))
     if canvas.histogram(axes, data, positive, "observed", edges):
         axes.set(xlabel=data.log_label, ylabel=f"Number of {data.noun}s")
-        yield Plot(
-            "log_cpue",
-            f"The distribution of log CPUE on {'all' if data.is_lognormal and data.index.zeros == 'keep' else 'positive'} {data.noun}s.",
-            figure,
-        )
+        which = "all" if data.is_lognormal and data.index.zeros == "keep" else "positive"
+        yield Plot("log_cpue", f"The distribution of log CPUE on {which} {data.noun}s.", figure)
 
     for submodel, rows in data.residuals.groupby("submodel", sort=False):
         unit = RESIDUALS[str(submodel)]
@@ -170,7 +158,8 @@ def _residual_groups(data: ReportData, rows: pd.DataFrame, factor: str) -> dict[
         level = pd.Series(np.array(order)[np.digitize(values, edges)], index=rows.index)
     else:
         order = list(data.table("factors").query("factor == @factor")["level"])
-    found = dict(list(data.with_enough_vessels(rows.assign(level=level), ["level"]).groupby("level")["residual"]))
+    shown = data.with_enough_vessels(rows[["residual", "vessel_id", "cpue"]].assign(level=level), ["level"])
+    found = dict(list(shown.groupby("level")["residual"]))
     return {name: found[name] for name in order if name in found}
 
 

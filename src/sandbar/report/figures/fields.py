@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 from scipy import interpolate, spatial
 
 from sandbar.report.data import ReportData
@@ -49,20 +48,10 @@ class _Sheet:
 
     def by_year(self, years: list[int], scale: ScalarMappable, label: str) -> tuple[Figure, dict[int, Axes]]:
         columns = min(int(np.ceil(np.sqrt(len(years) * self.shape / 1.05))), 6) + (len(years) < 3)
-        figure, grid = canvas.panels(
-            len(years), columns, 0.88 * WIDTH_INCHES / columns * self.shape + 0.25, sharex=True, sharey=True
-        )
-        for axes, year in zip(grid, years, strict=True):
+        figure, grid = canvas.year_panels(years, columns, self.shape, self.labels, canvas.Key(scale, label, "both"))
+        for axes in grid.values():
             self.frame(axes, 2)
-            axes.set_title(str(year), pad=2)
-            axes.tick_params(labelsize=6.5)
-        style = {"location": "top", "shrink": 0.5, "aspect": 35, "fraction": 0.03, "pad": 0.15 / figure.get_figheight()}
-        figure.colorbar(
-            scale, ax=grid, label=label, extend="both", format=FuncFormatter(lambda value, _: f"{value:g}"), **style
-        ).minorticks_off()
-        figure.supxlabel(self.labels[0])
-        figure.supylabel(self.labels[1])
-        return figure, dict(zip(years, grid, strict=True))
+        return figure, grid
 
 
 def field_plots(data: ReportData) -> Iterator[Plot]:
@@ -90,29 +79,14 @@ def field_plots(data: ReportData) -> Iterator[Plot]:
     nearest, is_empty, extent = _raster(sheet.placed(cells), sheet.chart.stretch if sheet.chart else 1)
     for year, rows in predictions.sort_values("cell").groupby("year"):
         image = np.ma.array(rows["cpue"].to_numpy()[nearest], mask=is_empty)
-        grid[year].imshow(
-            image,
-            scale.cmap,
-            scale.norm,
-            aspect=grid[year].get_aspect(),
-            origin="lower",
-            extent=extent,
-            interpolation="nearest",
-        )
+        grid[year].imshow(scale.to_rgba(image), aspect=grid[year].get_aspect(), origin="lower", extent=extent)
     yield Plot("predictions", "The predicted catch rate over the domain in each year, on a log scale.", figure)
 
     scale = ScalarMappable(Normalize(-3, 3), "RdBu_r")
     figure, grid = sheet.by_year(years, scale, "Quantile residual")
     for year, rows in data.residuals.sort_values("residual", key=abs).groupby("year"):
-        size = 36 / len(years) ** 0.5
-        grid[year].scatter(
-            *sheet.placed(rows).T,
-            size,
-            scale.to_rgba(rows["residual"].to_numpy()),
-            linewidths=0.15,
-            edgecolors=GREY,
-            zorder=3,
-        )
+        (x, y), colours = sheet.placed(rows).T, scale.to_rgba(rows["residual"].to_numpy())
+        grid[year].scatter(x, y, 36 / len(years) ** 0.5, colours, linewidths=0.15, edgecolors=GREY, zorder=3)
     yield Plot(
         "residual_map",
         "The residuals of each year. A patch of one colour is a pattern that the fields have missed.",

@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from sandbar.report.data import ReportData
@@ -62,31 +64,13 @@ def map_plots(data: ReportData) -> Iterator[Plot]:
         )
     yield Plot("map", f"Effort and catch over all years. Grey marks no catch.{note}", figure)
 
-    years = list(yearly.groupby("year"))
-    if years:
-        columns = min(4 if chart.shape < 0.75 else 6, max(len(years), 3))
-        figure, grid = canvas.panels(
-            len(years), columns, 0.85 * WIDTH_INCHES / columns * chart.shape + 0.3, sharex=True, sharey=True
-        )
-        scale = _scale(yearly["cpue"])
-        for axes, (year, rows) in zip(grid, years, strict=True):
-            chart.draw(axes, rows, "cpue", scale, size=3, ticks=2)
-            axes.set_title(str(year), pad=2)
-            axes.tick_params(labelsize=6.5)
-        figure.colorbar(
-            scale,
-            ax=grid,
-            label=cpue_label,
-            extend="max",
-            location="top",
-            shrink=0.5,
-            aspect=35,
-            fraction=0.03,
-            pad=0.15 / figure.get_figheight(),
-            ticks=MaxNLocator(5),
-        )
-        figure.supxlabel(LONGITUDE)
-        figure.supylabel(LATITUDE)
+    if years := sorted(set(yearly["year"])):
+        columns, scale = 4 if chart.shape < 0.75 else 6, _scale(yearly["cpue"])
+        columns = min(columns, max(len(years), 3))
+        key = canvas.Key(scale, cpue_label, "max")
+        figure, by_year = canvas.year_panels(years, columns, chart.shape, (LONGITUDE, LATITUDE), key)
+        for year, axes in by_year.items():
+            chart.draw(axes, yearly[yearly["year"] == year], "cpue", scale, size=3, ticks=2)
         yield Plot("map_by_year", f"Effort and catch in each year. Grey marks no catch.{note}", figure)
 
 
@@ -120,7 +104,8 @@ class Chart:
         (west, south), (east, north) = (low + high) / 2 - half, (low + high) / 2 + half
         self.extent: Extent = (west, east, south, north)
         self.shape = half[1] * self.stretch / half[0]
-        self.land = land_in(self.extent)
+        # One path draws many times faster than a polygon for each island.
+        self.land = Path.make_compound_path(*map(Path, land_in(self.extent)))
 
     def draw(self, axes: Axes, rows: pd.DataFrame, column: str, scale: ScalarMappable, size: float, ticks: int) -> None:
         rows = rows.sort_values(column)
@@ -143,9 +128,7 @@ class Chart:
         self.frame(axes, ticks)
 
     def frame(self, axes: Axes, ticks: int) -> None:
-        axes.add_collection(
-            PolyCollection(self.land, facecolor="#ece8dc", edgecolor="#8a8778", linewidth=0.3, zorder=2)
-        )
+        axes.add_artist(PathPatch(self.land, facecolor="#ece8dc", edgecolor="#8a8778", linewidth=0.3, zorder=2))
         axes.set(xlim=self.extent[:2], ylim=self.extent[2:], aspect=self.stretch)
         axes.spines[:].set(visible=True, color=GREY, linewidth=0.5)
         axes.xaxis.set_major_locator(MaxNLocator(ticks + (self.shape < 0.75), steps=[1, 2, 5, 10]))

@@ -14,13 +14,8 @@ from sandbar.survey.schema import Rule
 
 def methods(data: ReportData, cite: Citer) -> list[Section]:
     index = data.index
-    describe = (
-        estimators.classic
-        if index.is_classic
-        else estimators.likelihood
-        if index.has_likelihood
-        else estimators.stratified
-    )
+    newer = estimators.likelihood if index.has_likelihood else estimators.stratified
+    describe = estimators.classic if index.is_classic else newer
     return [
         Section("Methods", []),
         Section("Data", paragraphs(_catch(data, cite), _exclusions(data, cite)), 2),
@@ -52,20 +47,18 @@ def _catch(data: ReportData, cite: Citer) -> Iterator[str]:
     amount = "number" if index.cpue.of == "count" else "weight"
     yield f"The data are from the {wording.survey(version.survey_name)}."
     yield (
-        f"The catch per unit effort (CPUE) of a {data.noun} is the {amount} of {wording.species(index.species or [], True)} "
-        f"that it caught, expressed as {version.cpue_unit}."
+        f"The catch per unit effort (CPUE) of a {data.noun} is the {amount} of "
+        f"{wording.species(index.species or [], True)} that it caught, expressed as {version.cpue_unit}."
     )
     if index.length_cm:
         yield f"Only animals whose length was {wording.bounds(index.length_cm, 'cm')} were counted."
         if index.unmeasured == "allocate":
-            yield f"Unmeasured animals were shared out as the measured ones of their {data.noun} fell or, if it had none, as those of their year did."
-        else:
-            number = data.about["n_unmeasured"]
             yield (
-                ""
-                if number == 0
-                else f"Animals without a measured length{f' ({number:,.0f} in all)' if number else ''} were not counted."
+                f"Unmeasured animals were shared out as the measured ones of their {data.noun} fell or, "
+                "if it had none, as those of their year did."
             )
+        elif (number := data.about["n_unmeasured"]) != 0:
+            yield f"Animals without a measured length{f' ({number:,.0f} in all)' if number else ''} were not counted."
     yield from survey_class(version.survey_id).own_methods(version.settings["survey"])
     yield cite.showing("the values that were calculated from the recorded ones", "formulas")
 
@@ -81,11 +74,12 @@ def _exclusions(data: ReportData, cite: Citer) -> Iterator[str]:
         for is_later in (False, True)
     )
     if first:
-        yield f"A {noun} was used only if {'; '.join(first[:-1])}{'; and ' * (len(first) > 1)}{first[-1]}."
+        yield f"A {noun} was used only if {wording.clauses(first)}."
     if index.targeting:
         yield (
-            f"The {noun}s made in the habitat of the species were {'then ' * bool(first)}picked out by a logistic regression of its presence on that "
-            f"of each other species found on at least {100 * index.targeting.min_share:g}% of them (Stephens and MacCall 2004)."
+            f"The {noun}s made in the habitat of the species were {'then ' * bool(first)}picked out by a logistic "
+            "regression of its presence on that of each other species found on at least "
+            f"{100 * index.targeting.min_share:g}% of them (Stephens and MacCall 2004)."
         )
         yield f"Of these, a {noun} was kept only if {listed(later)}." * bool(later)
     yield f"A {noun} that lacked its catch, its effort or the value of a factor was left out."
@@ -100,10 +94,11 @@ def _diagnostics(data: ReportData, cite: Citer) -> Iterator[str]:
     if "qq_catch" in cite:
         yield "The fit was judged by randomized quantile residuals (Dunn and Smyth 1996)."
     if "influence" in cite:
-        yield "The influence of each term on the yearly series was measured as its mean effect in each year (Bentley et al. 2012)."
-    if data.table("peels")["relative_difference"].count():
+        yield "The influence of each term was measured as its mean effect in each year (Bentley et al. 2012)."
+    if (peels := data.table("peels"))["relative_difference"].count():
+        removed = f"one to {counted(len(peels), 'year')}" if len(peels) > 1 else "one year"
         yield (
-            "For a retrospective analysis, the index was estimated again with the same terms, after removing up to "
-            f"{counted(len(data.table('peels')), 'year')} from the end of the data. "
+            "For a retrospective analysis, the index was estimated again with the same terms, after removing "
+            f"{removed} from the end of the data. "
             "The mean relative difference in each shortened series' last year is Mohn's rho (Mohn 1999)."
         )

@@ -1,8 +1,9 @@
 """The abstract and the results."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
+import pandas as pd
 
 from sandbar.report import wording
 from sandbar.report.data import ReportData
@@ -49,11 +50,12 @@ FINDINGS = {
 
 def abstract(data: ReportData) -> Section:
     index, years = data.index, data.years["estimate"].dropna().index
-    size = f" of a length {wording.bounds(index.length_cm, 'cm')}" if index.length_cm else ""
+    size = f" with a length of {wording.bounds(index.length_cm, 'cm')}" if index.length_cm else ""
     way = "as a stratified mean" if index.model == "stratified" else f"with a {wording.model_of(index)} model"
+    animals, survey = wording.species(index.species or [], True), wording.survey(data.version.survey_name)
     opening = (
-        f"An index of the relative abundance of {wording.species(index.species or [], True)}{size} from {years.min()} to "
-        f"{years.max()} was estimated from the {wording.survey(data.version.survey_name)}, {way}."
+        f"An index of the relative abundance of {animals}{size} from {years.min()} to {years.max()} "
+        f"was estimated from the {survey}, {way}."
     )
     synthetic = "The data are synthetic, and say nothing about any real population." * data.version.is_synthetic
     nothing = Citer(())
@@ -69,7 +71,7 @@ def abstract(data: ReportData) -> Section:
 
 
 def results(data: ReportData, cite: Citer) -> list[Section]:
-    parts = {
+    parts: dict[str, list[Iterable[str]]] = {
         "Sampling and catches": [_catches(data, cite)],
         "The model": [[*_terms(data, cite), *_model_exhibits(data, cite)]],
         "The index": [_series(data, cite), _comparisons(data, cite)],
@@ -82,7 +84,8 @@ def results(data: ReportData, cite: Citer) -> list[Section]:
 def _sample(data: ReportData, cite: Citer) -> str:
     n, n_positive = int(data.years["n"].sum()), int(data.years["n_positive"].sum())
     shown = ", in the years that can be shown" * bool(data.is_ruled and data.version.withheld_years)
-    return f"Of the {n:,} {data.noun}s that were used{shown}, {n_positive:,} ({n_positive / n:.1%}) had a catch{cite('stations', 'factors')}."
+    exhibits = cite("stations", "factors")
+    return f"Of the {n:,} {data.noun}s used{shown}, {n_positive:,} ({n_positive / n:.1%}) had a catch{exhibits}."
 
 
 def _catches(data: ReportData, cite: Citer) -> Iterator[str]:
@@ -98,26 +101,35 @@ def _catches(data: ReportData, cite: Citer) -> Iterator[str]:
     yield cite.showing("the size of the catches", "catches", "log_cpue")
     if len(data.lengths) and not data.is_ruled:
         lengths = data.lengths["length_cm"]
-        yield f"The {len(lengths):,} animals with a length ranged from {lengths.min():.4g} to {lengths.max():.4g} cm, with a mean of {lengths.mean():.1f} cm."
+        yield (
+            f"The {len(lengths):,} animals with a length ranged from {lengths.min():.4g} to {lengths.max():.4g} cm, "
+            f"with a mean of {lengths.mean():.1f} cm."
+        )
     yield cite.showing("the lengths", "length_table", "lengths", "lengths_by_year", "lengths_by_sex")
     if n_warnings := len(data.table("warnings")):
         yield f"Reading the data gave {counted(n_warnings, 'warning')}{cite('warnings')}."
 
 
 def _terms(data: ReportData, cite: Citer) -> Iterator[str]:
+    parts: dict[str, list[str]] = {}
     for submodel, own in data.table("terms").query("submodel != 'strata'").groupby("submodel", sort=False):
-        fixed, random = (list(own["term"][own["is_random"] == flag]) for flag in (False, True))
-        fields = [wording.FIELDS[term] for term in random if data.index.spatial and term in data.index.spatial.fields]
-        others = [data.words.name(term) for term in random if wording.FIELDS.get(term) not in fields]
-        extras = [
-            *fields,
-            *[f"{listed(others)} as {'random terms' if len(others) > 1 else 'a random term'}"] * bool(others),
-        ]
-        subject = "" if len(data.index.submodels) == 1 else f" for {wording.PARTS[str(submodel)]}"
-        yield (
-            f"The final model{subject} had {listed(map(data.words.name, fixed))}{' alone' * (len(own) == 1)}"
-            f"{f', with {listed(extras)}' * bool(extras)}{cite(f'selection_{submodel}')}."
+        parts.setdefault(_terms_in_words(data, own), []).append(str(submodel))
+    for words, submodels in parts.items():
+        subject = f" for {' and for '.join(map(wording.PARTS.__getitem__, submodels))}" * (
+            len(data.index.submodels) > 1
         )
+        tables = cite(*(f"selection_{name}" for name in submodels))
+        yield f"The final model{'s' * (len(submodels) > 1)}{subject} had {words}{tables}."
+
+
+def _terms_in_words(data: ReportData, terms: pd.DataFrame) -> str:
+    fixed, random = (list(terms["term"][terms["is_random"] == flag]) for flag in (False, True))
+    fields = [term for term in random if data.index.spatial and term in data.index.spatial.fields]
+    extras = [wording.FIELDS[term] for term in fields]
+    if others := [data.words.name(term) for term in random if term not in fields]:
+        extras.append(f"{listed(others)} as {'random terms' if len(others) > 1 else 'a random term'}")
+    alone = " alone" * (len(terms) == 1)
+    return listed(map(data.words.name, fixed)) + (f", with {listed(extras)}" if extras else alone)
 
 
 def _model_exhibits(data: ReportData, cite: Citer) -> Iterator[str]:
@@ -127,14 +139,14 @@ def _model_exhibits(data: ReportData, cite: Citer) -> Iterator[str]:
     yield cite.showing("the shape of each curved term", "smooths")
     for row in data.table("parameters").query("parameter == 'range_km'").itertuples():
         subject = f"For {wording.PARTS[str(row.submodel)]}, the" if len(data.index.submodels) > 1 else "The"
-        yield f"{subject} spatial range was {figure(float(row.estimate))} km."  # type: ignore[arg-type]
+        yield f"{subject} spatial range was {figure(float(row.estimate))} km."
     yield cite.showing("the mesh", "mesh")
 
 
 def _extremes(data: ReportData) -> str:
-    estimate = data.years["estimate"]
+    estimate, unit = data.years["estimate"], data.version.cpue_unit.removeprefix("number ")
     return (
-        f"The index was highest in {estimate.idxmax()} ({figure(estimate.max())} {data.version.cpue_unit.removeprefix('number ')}) "
+        f"The index was highest in {estimate.idxmax()} ({figure(estimate.max())} {unit}) "
         f"and lowest in {estimate.idxmin()} ({figure(estimate.min())})."
     )
 
@@ -153,11 +165,12 @@ def _recent_change(data: ReportData) -> str:
     def change(value: float) -> str:
         return f"{abs(value - 1):.0%} {'higher' if value >= 1 else 'lower'}"
 
-    periods = [f"{each.index[0]}" + f"\N{EN DASH}{each.index[-1]}" * (size > 1) for each in (last, before)]
-    return (
-        f"{'On average it' if size > 1 else 'It'} was {change(ratio)} in {periods[0]} than in {periods[1]} (95% limits: {change(ratio / spread)} to "
-        f"{change(ratio * spread)}{', taking the years as independent' * stored.empty})."
-    )
+    recent, earlier = (f"{each.index[0]}" + f"\N{EN DASH}{each.index[-1]}" * (size > 1) for each in (last, before))
+    comparison = f"{change(ratio)} than" if abs(ratio - 1) >= 0.01 else "within 1% of that"
+    limits = f"{change(ratio / spread)} to {change(ratio * spread)}"
+    caveat = ", taking the years as independent" * stored.empty
+    subject = f"Its {'mean' if size > 1 else 'value'} in {recent}"
+    return f"{subject} was {comparison} in {earlier} (95% limits: {limits}{caveat})."
 
 
 def _series(data: ReportData, cite: Citer) -> Iterator[str]:
@@ -173,8 +186,8 @@ def _series(data: ReportData, cite: Citer) -> Iterator[str]:
     }
     gaps = {reason: list(years.index[years["status"] == status]) for status, reason in reasons.items()}
     gaps["fewer than three vessels caught the species"] = data.version.withheld_years if data.is_ruled else []
-    if gaps := {reason: own for reason, own in gaps.items() if own}:
-        yield f"There is no estimate for {'; or for '.join(f'{listed(own)}, when {reason}' for reason, own in gaps.items())}."
+    if clauses := [f"{listed(own)}, when {reason}" for reason, own in gaps.items() if own]:
+        yield f"There is no estimate for {'; or for '.join(clauses)}."
     yield cite.showing("the means on the log scale", "log_mean")
     yield cite.showing("the predicted catch rates over the domain, and their centre", "predictions", "centres")
 
@@ -190,10 +203,10 @@ def _health(data: ReportData, cite: Citer) -> str:
     checks = data.table("health")
     known = checks.dropna(subset="is_ok")
     failed = [FINDINGS.get(name, name.replace("_", " ")) for name in known["check_name"][~known["is_ok"].astype(bool)]]
-    which = f"{len(known)} health checks{' that can be shown' * (len(known) < len(checks))}{cite('health')}"
+    which = counted(len(known), "health check") + " that can be shown" * (len(known) < len(checks)) + cite("health")
     if not failed:
         return f"The index passed all {which}." * bool(len(known))
-    return f"The index failed {wording.NUMBERS[len(failed)] if len(failed) < 10 else len(failed)} of the {which}: {'; '.join(failed[:-1])}{'; and ' * (len(failed) > 1)}{failed[-1]}."
+    return f"The index failed {wording.number(len(failed))} of the {which}: {wording.clauses(failed)}."
 
 
 def _fit(data: ReportData, cite: Citer) -> Iterator[str]:
@@ -212,7 +225,9 @@ def _stability(data: ReportData, cite: Citer) -> Iterator[str]:
     if len(influence := data.table("influence_summary")):
         row = influence.loc[influence["overall_influence"].idxmax()]
         part = f" for {wording.PARTS[row['submodel']]}" * (influence["submodel"].nunique() > 1)
-        yield f"The term with the most influence on the yearly series was {data.words.name(row['term']).replace(' + ', ' with ')}{part}{cite('influence_table', 'influence')}."
+        term = "the " * (row["term"] in wording.FIELDS) + data.words.name(row["term"]).replace(" + ", " with ")
+        exhibits = cite("influence_table", "influence")
+        yield f"The term with the most influence on the yearly series was {term}{part}{exhibits}."
     yield cite.showing("how the index changed as each term was added", "steps")
     if (rho := data.about["mohns_rho"]) is not None:
         yield f"Mohn's rho was {rho:z.3f}{cite('peels', 'retrospective')}."
@@ -224,4 +239,6 @@ def sources(data: ReportData, cite: Citer) -> Section:
     versions = data.version.package_versions
     software = f"The analysis was made with Sandbar {versions['sandbar']}, on Python {versions['python']}."
     coast = "The coastline is from a global database (Wessel and Smith 1996)." * ("map" in cite)
-    return Section("Sources", paragraphs([software, cite.showing("the files that were read", "files"), coast]), 2)
+    return Section(
+        "Software and sources", paragraphs([software, cite.showing("the files that were read", "files"), coast])
+    )

@@ -21,7 +21,8 @@ def thin_years(found: Findings) -> Result:
 
 def all_positive_years(found: Findings) -> Result:
     years = found.estimates.query("status == 'all_positive'")[YEAR]
-    remedy = f"Treat the CV of those years as a lower bound, or {remedies.write('model', 'lognormal' if found.method.is_classic else 'tweedie')}."
+    other = "lognormal" if found.method.is_classic else "tweedie"
+    remedy = f"Treat the CV of those years as a lower bound, or {remedies.write('model', other)}."
     return none_of("Years whose CV has no presence variance", years, remedy)
 
 

@@ -19,9 +19,8 @@ MAX_SHARE_OF_ZEROS = 0.02
 
 def convergence(found: Findings) -> Result:
     largest, result = found.estimator.fit.optimum.largest_gradient, levels.convergence(found)
-    return result._replace(
-        message=f"The Hessian is positive definite, and no gradient is above {max(largest, 1e-6):.0e} per standard error. {result.message}"
-    )
+    words = f"The Hessian is positive definite, and no gradient is above {max(largest, 1e-6):.0e} per standard error."
+    return result._replace(message=f"{words} {result.message}")
 
 
 def variance_at_zero(found: Findings) -> Result:
@@ -145,7 +144,7 @@ def unlikely_catches(found: Findings) -> Result:
         f"{found.name_of(row.row)} ({found.data[YEAR].iloc[row.row]}, residual {row.residual:.1f})"
         for row in odd.itertuples()
     )
-    remedy = "Check those sets. If they are right, they pull their year's index, and a family with a longer tail may suit better."
+    remedy = "Check those sets. If they are right, they pull their year's index: try a family with a longer tail."
     return none_of("Sets whose catch is very unlikely under the model", names, remedy)
 
 

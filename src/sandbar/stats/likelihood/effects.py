@@ -1,4 +1,4 @@
-"""Random effects. To the solver, a random intercept, a year interaction and a field are each a design and a precision."""
+"""To the solver, a random intercept, a year interaction and a field are each a design and a precision."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

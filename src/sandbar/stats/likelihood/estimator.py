@@ -34,16 +34,11 @@ class Likelihood(Estimator):
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs, self.names = inputs, list(inputs.method.submodels)
-        self.space = inputs.method.spatial and Space.of(
-            inputs.data, inputs.factors, inputs.method, inputs.domain, inputs.mesh
-        )
-        sets = _sets(inputs, self.space)
-        cells, spots = (
-            (self.space.domain, self.space.mesh.locate(self.space.cells, "domain's cells"))
-            if self.space
-            else (inputs.domain, None)
-        )
-        self.domain = Domain(inputs.variables, cells, spots)
+        self.space, cells, spots = None, inputs.domain, None
+        if inputs.method.spatial:
+            self.space = Space.of(inputs.data, inputs.factors, inputs.method, inputs.domain, inputs.mesh)
+            cells, spots = self.space.domain, self.space.mesh.locate(self.space.cells, "domain's cells")
+        sets, self.domain = _sets(inputs, self.space), Domain(inputs.variables, cells, spots)
         try:
             self._selection = Selection(inputs, sets, self.domain)
             self.fit, self.passed_over = self._selection.fit, self._selection.passed_over
@@ -262,8 +257,8 @@ def _sets(inputs: Inputs, space: Space | None) -> Sets:
         raise InputError("'effort' must be above zero in every row, and no area below zero")
     catch, year = data["cpue"].to_numpy() * exposure, inputs.variables.codes[YEAR]
     catch = np.where(np.abs(catch - catch.round()) < 1e-9 * catch, catch.round(), catch)
-    rows = Rows(inputs.variables, space and space.mesh.locate(space.sets, "sets"))
-    sets = Sets(method.model, rows, catch, np.log(exposure), np.arange(len(data)), space and space.mesh)
+    rows = Rows(inputs.variables, space.mesh.locate(space.sets, "sets") if space else None)
+    sets = Sets(method.model, rows, catch, np.log(exposure), np.arange(len(data)), space.mesh if space else None)
     return sets.take((np.bincount(year, catch > 0) >= method.min_positives)[year])
 
 

@@ -151,14 +151,14 @@ class Point:
         for _ in range(MAX_STEPS):
             gradient = self.problem.loadings.gathered(self.at.first) + self._shrinkage
             step = factor.solve(gradient) if factor else gradient
-            decrement = gradient @ step
+            decrement = float(gradient @ step)
             # Rounding sets a floor, which a huge sum can put above the tolerance.
             if factor and (decrement < tolerance or (is_exact and last / 2 < decrement < 1e-12)):
                 return self._factor(self.at.second)
             is_exact = factor is None or decrement > last / 8
             if is_exact:
                 factor = self._any_factor()
-                decrement = gradient @ (step := factor.solve(gradient))
+                decrement = float(gradient @ (step := factor.solve(gradient)))
             self._descend(step, decrement)
             last = decrement
         raise ConvergenceError("the search for the random effects did not settle")

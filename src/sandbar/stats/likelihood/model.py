@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -141,7 +142,7 @@ class Fit:
     def columns(self) -> list[slice]:
         """Of each predictor's fixed effects, among the parameters."""
         ends = np.cumsum([0, *(design.rank if design else 0 for design in self.model.designs)])
-        return [slice(start, end) for start, end in zip(ends, ends[1:], strict=False)]
+        return [slice(start, end) for start, end in pairwise(ends)]
 
     @property
     def effects(self) -> dict[tuple[int, str], Array]:

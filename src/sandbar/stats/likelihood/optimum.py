@@ -30,7 +30,7 @@ class Optimum:
         curvature, age = self._rough_hessian(), 0
         for iteration in range(1, MAX_ITERATIONS + 1):
             step = self._step(curvature)
-            decrement = -step @ self.point.gradient
+            decrement = float(-step @ self.point.gradient)
             if decrement < TOLERANCE:
                 return
             progress(f"step {iteration}, negative log likelihood {self.point.objective:.3f}")

@@ -101,7 +101,8 @@ class Prediction:
         self._fit, model, problem = fit, fit.model, fit.model.problem
         self._rows, self._cell, weights = domain.rows_for(model)
         self.cells, self.area, self._weights = np.unique(self._cell), weights.sum(), weights / weights.sum()
-        self._timeless = [each and each.rows_for(self._rows.variables, _blocks(each, False)) for each in model.designs]
+        designs = {n: design for n, design in enumerate(model.designs) if design}
+        self._timeless = {n: each.rows_for(self._rows.variables, _blocks(each, False)) for n, each in designs.items()}
         predicted = [each.term for each in problem.random.effects if each.is_predicted]
         codes = [
             self._rows.variables.codes[name] for term in predicted if term not in FIELDS for name in variables_of(term)

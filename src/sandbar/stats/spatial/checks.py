@@ -19,13 +19,14 @@ def collapsed_fields(found: Findings) -> Result | None:
     left = [term for term in settings.fields if term in set(found.estimator.terms["term"])]
     remedy = "The index is that of the model without them."
     if left != settings.fields:
-        remedy += f" To spare the time, {remedies.write('fields', left, 'spatial') if left else remedies.write('spatial', None)}."
+        setting = remedies.write("fields", left, "spatial") if left else remedies.write("spatial", None)
+        remedy += f" To spare the time, {setting}."
     names = (f"{term} ({found.estimator.names[n]})" for n, term in gone)
     return none_of("Fields whose variance collapsed, and that were dropped before fitting again", names, remedy)
 
 
 def field_range(found: Findings) -> Result | None:
-    if not (space := found.estimator.space):
+    if not (space := found.estimator.space) or not (settings := found.method.spatial):
         return None
     # The distance between vertices where the sets are, which is what the fields can resolve.
     near = np.unique(found.estimator.fit.model.sets.rows.spots.corners)
@@ -34,9 +35,7 @@ def field_range(found: Findings) -> Result | None:
     for row in found.estimator.parameters.query("parameter == 'range_km'").itertuples():
         if row.estimate < 1.5 * spacing:
             faults.append(f"{row.estimate:.3g} km ({row.submodel}), with vertices {spacing:.3g} km apart")
-            finer = remedies.write(
-                "spatial", {"fields": found.method.spatial.fields, "cutoff_km": float(f"{0.6 * spacing:.2g}")}
-            )  # type: ignore[union-attr]
+            finer = remedies.write("spatial", {"fields": settings.fields, "cutoff_km": float(f"{0.6 * spacing:.2g}")})
             advice.append(f"The mesh is too coarse for the field. See whether a finer one moves the index: {finer}.")
         elif row.estimate > extent:
             faults.append(f"{row.estimate:.3g} km ({row.submodel}), in a domain {extent:.3g} km across")

@@ -43,10 +43,10 @@ def _farthest_first(candidates: Array, sizes: Array, fixed: Array, least: float,
         distances = spatial.KDTree(fixed).query(candidates)[0]
     else:
         distances = np.where(np.arange(len(candidates)) == 0, np.inf, 1e300)
-    taken, spacing = [], []
+    taken, spacing = list[int](), list[float]()
     while len(taken) <= most and len(candidates):
         room = distances / sizes
-        if room[best := room.argmax()] < max(least, 1e-9):
+        if room[best := int(room.argmax())] < max(least, 1e-9):
             break
         taken.append(best)
         spacing.append(room[best])

@@ -35,7 +35,7 @@ def projection_of(sets: pd.DataFrame, domain: pd.DataFrame | None, has_mesh: boo
     project = Proj(proj="laea", lon_0=centre[0], lat_0=centre[1], ellps="WGS84", units="km")
     return Projection(
         lambda table: np.column_stack(project(*_columns(table, DEGREES).T)),
-        lambda places: np.column_stack(project(*places.T, inverse=True)),
+        lambda places: np.column_stack(project(places[:, 0], places[:, 1], inverse=True)),
     )
 
 
