@@ -10,8 +10,8 @@ import pytest
 
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
-from sandbar.report import series
 from sandbar.report.data import ReportData
+from sandbar.report.figures import series
 from sandbar.warehouse.versions import choose_versions
 
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
@@ -50,29 +50,26 @@ def test_pages_load_with_no_error_and_no_network_request(report):
 
 def test_every_kind_of_figure_is_saved_and_marked_synthetic(report):
     files = list(report.glob("figures/**/*.png"))
-    assert {file.stem for file in files} == {
-        *(
-            "overview",
-            "index",
-            "log_mean",
-            "retrospective",
-            "map",
-            "map_by_year",
-            "lengths",
-            "lengths_by_year",
-        ),
-        *("lengths_by_sex", "proportion_positive", "catches", "log_cpue", "qq_positive", "qq_presence"),
-        *("residuals_presence", "residuals_positive", "targeting", "influence", "steps"),
-    }
+    kinds = "overview index log_mean retrospective map map_by_year lengths lengths_by_year lengths_by_sex catches"
+    kinds += " proportion_positive shares_positive log_cpue qq_positive qq_presence residuals_presence"
+    kinds += " residuals_positive targeting influence steps"
+    assert {file.stem for file in files} == set(kinds.split())
     assert all(b"SYNTHETIC DATA" in file.read_bytes() for file in files)
+
+
+def test_the_overview_has_the_combinations_and_does_not_call_them_synthetic(example, tmp_path):
+    example.sandbar("report", "--out", tmp_path, "older_sharks")
+    page = (tmp_path / "index.html").read_text()
+    assert "papers.logbook" in page and "correlation" in page and "no stock assessment" in page
+    assert "SYNTHETIC" not in page and (tmp_path / "figures" / "combined_1.png").exists()
 
 
 def test_the_methods_are_written_from_the_settings(report):
     sefsc, logbook, research = ((report / f"{name}.html").read_text() for name in REPORTED)
-    assert "soak_minutes is at least 40 and at most 80" in sefsc
+    assert "the soak was from 40 to 80 minutes" in sefsc
     assert "selected backward" in sefsc and "Stephens" not in sefsc
     assert "lb per hook" in logbook and "Stephens and MacCall" in logbook and "multiplied by 1.39" in logbook
-    assert "ln(CPUE + 1), zeros included" in research and "year first" in research
+    assert "ln(CPUE + 1) of all sets, zeros included" in research and "year first" in research
 
 
 def test_no_line_joins_across_an_unsampled_year(example):

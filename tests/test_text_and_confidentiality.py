@@ -2,6 +2,7 @@
 
 import csv
 
+import docx
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -10,8 +11,8 @@ from building import made_up_settings, made_up_survey, write_survey
 
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
-from sandbar.report import maps
 from sandbar.report.data import ReportData
+from sandbar.report.figures import maps
 from sandbar.warehouse.versions import choose_versions
 
 LEVELS = ["<script>alert(1)</script>", "=1+1", "'); drop table core.sets; --", '{{ 7 * 7 }} $x^$ "q"']
@@ -78,6 +79,13 @@ def test_text_stays_text_in_the_report(place):
     assert "{{ 7 * 7 }}" in page
 
 
+def test_text_stays_text_in_word(place):
+    place.sandbar("report", "text", "--format", "docx")
+    paper = docx.Document(place.folder / "report" / "text.docx")
+    assert SPECIES in paper.paragraphs[0].text and LEVELS[0] in paper.paragraphs[0].text
+    assert {cell.text for table in paper.tables for row in table.rows for cell in row.cells} >= set(LEVELS)
+
+
 def test_text_stays_text_in_spreadsheets(place):
     book = openpyxl.load_workbook(place.folder / "export" / "indices.xlsx")
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
@@ -132,7 +140,7 @@ def test_the_report_and_the_exports_withhold_the_same(place):
 def test_a_confidential_map_is_gridded_and_leaves_out_one_vessels_ground(place):
     with warehouse.connect(place.warehouse) as connection:
         overall, yearly = maps.map_plots(ReportData(Outlet(connection), choose_versions(connection, ["secret"])[0]))
-    cells, _ = overall.figure.axes[0].collections
+    (cells,) = overall.figure.axes[0].collections
     corners = np.concatenate([path.vertices for path in cells.get_paths()])
     assert (corners % 1 == 0).all()
     assert (corners.min(axis=0).tolist(), corners.max(axis=0).tolist()) == ([-85, 26], [-83, 29])

@@ -1,0 +1,114 @@
+"""Meshes, fields and the grid, on synthetic surveys."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pasting import pasted
+from simulated import simulated_fields
+
+from sandbar.errors import InputError, SettingsError
+from sandbar.stats import fit_index
+from sandbar.stats.spatial.grid import sampled_area
+from sandbar.stats.spatial.mesh import Mesh
+from sandbar.stats.spatial.meshing import make_mesh, smallest_angles
+
+KEYS = {"model": "negative_binomial", "retrospective": 1}
+COARSE = KEYS | {"spatial": {"cutoff_km": 14}}
+
+
+def failed(fit):
+    return fit.health[~fit.health["is_ok"]].set_index("check_name")
+
+
+def test_known_parameters_and_the_trend_are_recovered():
+    """Over three surveys, since each has only one draw of the spatial field."""
+    surveys = [simulated_fields(seed, n_years=8, per_year=400) for seed in range(3)]
+    fits = [fit_index(sets, spatial={}, **KEYS) for sets in surveys]
+    found = pd.concat(fit.parameters for fit in fits).groupby("parameter")["estimate"].mean()
+    truth = {"range_km": 40, "sd spatial": 0.8, "sd spatiotemporal": 0.5, "phi": 4}
+    assert found.to_dict() == pytest.approx(truth, rel=0.2)
+    sets, fit = surveys[0], fits[0]
+    means = sets.groupby("year")["true_mean"].mean()
+    assert list(fit.estimates["scaled"]) == pytest.approx(list(means / means.mean()), rel=0.15)
+    assert failed(fit).empty and 150 < len(fit.mesh_vertices) < 220
+    assert len(fit.predictions) == 8 * fit.predictions["cell"].nunique()
+    assert fit.centres[["x_km", "y_km"]].stack().between(20, 80).all()
+
+
+def test_the_finite_elements_of_a_unit_square_are_those_by_hand():
+    square = Mesh.given([[0, 0], [1, 0], [1, 1], [0, 1]], [[1, 2, 3], [1, 3, 4]])
+    mass, stiffness, at = np.zeros((4, 4)), np.zeros((4, 4)), (square.elements.rows, square.elements.columns)
+    mass[at], stiffness[at] = square.elements.mass, square.elements.stiffness
+    assert mass == pytest.approx(np.diag([2, 1, 2, 1]) / 6)
+    assert stiffness == pytest.approx(np.array([[2, -1, 0, -1], [-1, 2, -1, 0], [0, -1, 2, -1], [-1, 0, -1, 2]]) / 2)
+    spots = square.locate(np.array([[0.75, 0.25]]), "sets")
+    assert dict(zip(spots.corners[0], spots.weights[0], strict=True)) == pytest.approx({0: 0.25, 1: 0.5, 2: 0.25})
+
+
+@pytest.mark.parametrize("shape", ["square", "coast", "two_banks", "line"])
+def test_the_default_mesh_covers_the_sets_with_about_200_vertices_and_no_sliver(shape):
+    x, y = np.random.default_rng(1).random((2, 3000))
+    places = 100 * np.column_stack(
+        {
+            "square": (x, y),
+            "coast": ((9 + y) * np.cos(4 * x), (9 + y) * np.sin(4 * x)),
+            "two_banks": (x + 9 * (x > 0.5), y),
+            "line": (x, 2 * x),
+        }[shape]
+    )
+    mesh = make_mesh(places, places, None)
+    assert 140 <= len(mesh.vertices) <= 220 and mesh.covers(places).all()
+    assert smallest_angles(mesh).min() > 12
+    assert np.array_equal(make_mesh(np.vstack([places[::-1], places[:900]]), places, None).vertices, mesh.vertices)
+
+
+def test_heavy_sampling_adds_no_cells_to_the_grid():
+    rng = np.random.default_rng(1)
+    even = rng.uniform(0, 100, (1500, 2))
+    cells, area = sampled_area(np.vstack([even, rng.uniform(0, 20, (6000, 2))]))
+    assert len(cells) * area == pytest.approx(100**2, rel=0.15)
+    assert (cells < 20).all(axis=1).mean() == pytest.approx(0.04, abs=0.015)
+
+
+def test_a_survey_across_the_date_line_gives_what_it_gives_elsewhere():
+    sets = simulated_fields(n_years=3, per_year=150)
+    sets = sets.assign(latitude=52 + sets.pop("y_km") / 111, east=(sets.pop("x_km") - 50) / 68)
+    here, there = (
+        fit_index(sets.assign(longitude=(sets["east"] + middle + 180) % 360 - 180), **COARSE) for middle in (10, 180)
+    )
+    assert list(there.estimates["estimate"]) == pytest.approx(list(here.estimates["estimate"]), rel=1e-5)
+    assert there.predictions["longitude"].abs().min() > 178
+
+
+def test_a_field_that_collapses_is_dropped_and_the_remedy_gives_the_same_index():
+    sets = simulated_fields(seed=1, sd_year=0)
+    both = fit_index(sets, **COARSE)
+    assert "spatiotemporal" in failed(both)["message"]["collapsed_fields"]
+    one = fit_index(sets, **pasted(COARSE, failed(both)["remedy"]["collapsed_fields"]))
+    assert list(both.terms["term"]) == list(one.terms["term"]) == ["year", "spatial"]
+    assert list(both.estimates["estimate"]) == pytest.approx(list(one.estimates["estimate"]), rel=1e-4)
+
+
+def test_a_mesh_too_coarse_for_the_field_is_told_of():
+    found = failed(fit_index(simulated_fields(range_km=14, per_year=500), **KEYS, spatial={"cutoff_km": 22}))
+    assert "cutoff_km" in found["remedy"]["field_range"] and "spatial_correlation" in found.index
+
+
+def test_a_year_that_samples_a_corner_is_told_of():
+    sets = simulated_fields().query("year != 2002 or x_km < 30")
+    assert "2002" in failed(fit_index(sets, **COARSE))["message"]["coverage_by_year"]
+
+
+def test_a_peel_equals_a_fit_to_its_own_years():
+    sets, grid = simulated_fields(), pd.DataFrame({"x_km": [20, 50, 80.0], "y_km": [30, 60, 40.0], "area": 1.0})
+    peel = fit_index(sets, domain=grid, **COARSE).retrospective
+    shorter = fit_index(sets.query("year < 2004"), domain=grid, **COARSE).estimates
+    assert peel[["estimate", "cv"]].to_numpy() == pytest.approx(shorter[["estimate", "cv"]].to_numpy(), rel=1e-3)
+
+
+def test_a_mesh_beyond_the_limit_and_a_set_outside_the_mesh_are_refused():
+    with pytest.raises(SettingsError, match="which is the limit; write `cutoff_km"):
+        fit_index(simulated_fields(n_years=2, per_year=1200), **KEYS, spatial={"cutoff_km": 0.1})
+    corner = {"vertices": [[0, 0], [100, 0], [0, 100]], "triangles": [[1, 2, 3]]}
+    with pytest.raises(InputError, match="outside the mesh"):
+        fit_index(simulated_fields(), **KEYS, spatial={"mesh": corner})

@@ -1,0 +1,62 @@
+"""The working papers of the example as Word files, read back."""
+
+import re
+
+import docx
+import numpy as np
+import pytest
+
+PAPERS = ["sefsc_bll", "logbook"]
+
+
+@pytest.fixture(scope="module")
+def papers(example, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("papers")
+    example.sandbar("report", "--format", "docx", "--out", folder, *PAPERS)
+    return {name: docx.Document(folder / f"{name}.docx") for name in PAPERS}
+
+
+def texts(paper, style):
+    return [paragraph.text for paragraph in paper.paragraphs if paragraph.style.name == style]
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_the_sections_come_in_order_and_the_text_cites_each_exhibit_in_turn(papers, name):
+    paper = papers[name]
+    headings = ["Abstract", "Methods", "Results", "Software and sources", "References", "Tables", "Figures"]
+    assert texts(paper, "Heading 1") == headings
+    for kind, count in (("Table", len(paper.tables)), ("Figure", len(paper.inline_shapes))):
+        numbered = [f"{kind} {number}" for number in range(1, count + 1)]
+        assert [text.split(".")[0] for text in texts(paper, "Caption") if text.startswith(kind)] == numbered
+        assert list(dict.fromkeys(re.findall(rf"{kind} \d+", " ".join(texts(paper, "Normal"))))) == numbered
+    assert paper.sections[0].header.paragraphs[0].text == "SYNTHETIC DATA"
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_no_code_name_is_in_the_prose(papers, name):
+    prose = [text for style in ("Title", "Normal", "Caption") for text in texts(papers[name], style)]
+    assert len(prose) > 40 and not re.findall(r"\w*_\w*|[`{}]|PLUMBEUS|\bnan\b|None", " ".join(prose))
+
+
+def test_the_abstracts_numbers_are_those_of_the_tables(papers, example):
+    abstract = next(text for text in texts(papers["logbook"], "Normal") if text.startswith("An index"))
+    years = example.frame("from indices.current where index_id = 'logbook'").set_index("year")
+    estimate, n, n_positive = years["estimate"], years["n"].sum(), years["n_positive"].sum()
+    assert f"Of the {n:,} trips used, {n_positive:,} ({n_positive / n:.1%}) had a catch" in abstract
+    assert f"highest in {estimate.idxmax()} ({estimate.max():.3g} lb per hook)" in abstract
+    change = 1 - estimate.loc[2003:].mean() / estimate.loc[1998:2002].mean()
+    found = re.search(r"in 2003.2007 was (\d+)% lower than in 1998.2002 \(95% limits: (\d+)% lower to (\d+)%", abstract)
+    assert int(found[1]) == np.round(100 * change) and int(found[2]) > int(found[1]) > int(found[3])
+    assert "failed one of the" in abstract and "a measure of effort" in abstract
+
+
+def test_each_aic_says_what_it_is_of(papers):
+    rows = [[cell.text for cell in row.cells] for table in papers["sefsc_bll"].tables[4:8] for row in table.rows]
+    assert any("AIC (likelihood)" in row for row in rows)
+    assert any(row[0] == "presence" and "pseudo-likelihood" in row for row in rows)
+
+
+def test_the_maps_and_the_ridgeline_have_what_the_index_leaves_out(papers):
+    captions = " ".join(texts(papers["sefsc_bll"], "Caption"))
+    assert "The sets of 2020 and those at other depths are shown" in captions
+    assert "2020, in grey, is not in the index" in captions
