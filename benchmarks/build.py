@@ -1,4 +1,4 @@
-"""The build's three speed targets, each a ratio within this run: `python -m benchmarks.build [SCALE]`."""
+"""The speed targets of the commands, most as ratios within this run: `python -m benchmarks.build [SCALE]`."""
 
 import os
 import shutil
@@ -11,7 +11,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.timing import timed_alone
 from sandbar import paths
+from sandbar.stats.hierarchical import combine_indices
 
 FLOOR = "import dbt.cli.main, great_expectations, statsmodels.api"
 N_ROUNDS = 3
@@ -22,22 +24,13 @@ catches: {files: sets.csv, columns: {set_id: id, count: {by_species: {shark: n}}
 rules: {soak: {column: soak_minutes, min: 40, max: 80}}
 indices: {small: {species: shark, factors: {area: category}}}
 """
-JITTERED = [
-    "STARTLAT",
-    "STARTLON",
-    "STARTDEPTH",
-    "LATITUDE",
-    "LONGITUDE",
-    "DEPTH_M",
-    "SOAK_HOURS",
-    "SALINITY",
-]
+JITTERED = ["STARTLAT", "STARTLON", "STARTDEPTH", "LATITUDE", "LONGITUDE", "DEPTH_M", "SOAK_HOURS", "SALINITY"]
 
 
 def enlarge(data, scale):
     """Repeats the example under new keys, with its measurements moved so that the rows are distinct."""
     rng, n_sets = np.random.default_rng(1), 0
-    for source in sorted(paths.EXAMPLE_DATA.glob("*/*")):
+    for source in sorted(paths.EXAMPLE_DATA.rglob("*.*")):
         target = data / source.relative_to(paths.EXAMPLE_DATA)
         target.parent.mkdir(parents=True, exist_ok=True)
         if source.suffix != ".csv":
@@ -106,9 +99,26 @@ def whole_build(folder, scale):
     return seconds
 
 
+def report_and_combinations(folder):
+    seconds = timed("sandbar", "report", cwd=folder)[0]
+    print(f"`sandbar report` of the example: {seconds:.0f} s (target 45)")
+    papers = pd.read_csv(paths.SEEDS / "papers_indices.csv")
+    for members in (["sefsc_bll", "observer_bll", "logbook"], ["coastspan_se_yoy", "coastspan_ne_yoy"]):
+        series = (
+            papers[papers["index_id"].isin(members)]
+            .fillna({"estimate": papers["scaled"]})
+            .dropna(subset=["estimate", "cv"])
+        )
+        print(
+            f"Combining {len(members)} series: {timed_alone(combine_indices, series)[0]:.1f} s (target 3)", flush=True
+        )
+
+
 if __name__ == "__main__":
     scale = int(sys.argv[1]) if len(sys.argv) > 1 else 100
     with tempfile.TemporaryDirectory() as name:
         the_loop(Path(name))
-        example, enlarged = (whole_build(Path(name) / str(each), each) for each in (1, scale))
+        example = whole_build(Path(name) / "example", 1)
+        report_and_combinations(Path(name) / "example")
+        enlarged = whole_build(Path(name) / "enlarged", scale)
     print(f"{scale} times the example takes {enlarged / example:.1f} times as long (target 6, for 100)")

@@ -53,3 +53,16 @@ def index_sets(index_id):
         depth_band=np.digitize(sets["depth_m"], [100, 200]),
         soak_band=np.digitize(sets["soak"], [540]),
     ).reset_index(drop=True)
+
+
+def enlarged(sets, scale):
+    """Resampled sets, each with a depth of its own, so that no two rows are alike."""
+    if scale == 1:
+        return sets
+    rng = np.random.default_rng(1)
+    many = sets.sample(scale * len(sets), replace=True, random_state=rng)
+    depth_m = many["depth_m"] * rng.lognormal(0, 0.05, len(many))
+    # The catch rate moves by its effort, so that the counts stay whole.
+    effort = many["effort"] / rng.lognormal(0, 0.1, len(many))
+    bands = np.digitize(depth_m, [100, 200])
+    return many.assign(depth_m=depth_m, depth_band=bands, effort=effort, cpue=100 * many["count"] / effort)

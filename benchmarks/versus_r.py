@@ -1,51 +1,35 @@
-"""Times a fit with its five peels beside R's, on the real IPHC sets and on 100 times as many.
+"""Times the papers' method with its five peels beside R's: `python -m benchmarks.versus_r [SCALE ...]`.
 
-Run `python benchmarks/versus_r.py [SCALE ...]`. It needs ../shared, and R with lme4 and emmeans.
-Starting up, imports and reading the data are left out on both sides.
+It needs ../shared, and R with lme4 and emmeans. Starting up, imports and reading the data are not timed.
 """
 
-import multiprocessing
-import resource
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from iphc import SETTINGS, SHARED, index_sets
+
+from benchmarks.iphc import SETTINGS, SHARED, enlarged, index_sets
+from benchmarks.timing import timed_alone, timed_in_r
+from sandbar import stats
 
 
-def enlarged(sets, scale):
-    """Resampled sets, each with a depth and a catch rate of its own, so that no two rows are alike."""
-    if scale == 1:
-        return sets
-    rng = np.random.default_rng(1)
-    many = sets.sample(scale * len(sets), replace=True, random_state=rng)
-    depth_m = many["depth_m"] * rng.lognormal(0, 0.05, len(many))
-    cpue = many["cpue"] * rng.lognormal(0, 0.1, len(many))
-    return many.assign(depth_m=depth_m, depth_band=np.digitize(depth_m, [100, 200]), cpue=cpue)
+def last_peel(sets, index_id):
+    fit = stats.fit_index(sets, **SETTINGS[index_id])
+    assert len(fit.estimates)
+    return fit.retrospective.query("peel == 5")["estimate"].to_numpy()
 
 
-def time_ours(path, index_id, repeats):
-    from sandbar.stats import fit_index
-
-    sets, seconds = pd.read_csv(path), []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        fit = fit_index(sets, **SETTINGS[index_id])
-        last_peel = fit.retrospective.query("peel == 5")["estimate"].to_numpy()
-        assert len(fit.estimates) > len(last_peel)
-        seconds.append(time.perf_counter() - started)
-    return np.median(seconds), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6, last_peel
+def last_peel_in_r(sets, index_id, repeats):
+    with tempfile.TemporaryDirectory() as folder:
+        sets.to_csv(path := Path(folder) / "sets.csv", index=False)
+        return timed_in_r("versus_r.R", SHARED / "reference" / "delta_lognormal.R", path, index_id, repeats)
 
 
-def time_r(path, index_id, repeats):
-    script, method = Path(__file__).with_suffix(".R"), SHARED / "reference" / "delta_lognormal.R"
-    done = subprocess.run(["Rscript", script, method, path, index_id, str(repeats)], capture_output=True, check=True)
-    seconds, *last_peel = map(float, done.stdout.split())
-    return seconds, np.array(last_peel)
+def jackknife(sets):
+    factors = {"district": "category", "depth": "category"}
+    return stats.fit_index(sets, factors, selection="none", variance="jackknife").estimates
 
 
 if __name__ == "__main__":
@@ -53,16 +37,12 @@ if __name__ == "__main__":
     for scale in map(int, sys.argv[1:] or [1, 100]):
         for index_id in SETTINGS:
             sets, repeats = enlarged(index_sets(index_id), scale), 3 if scale == 1 else 1
-            # A fresh process, so that the peak memory is this fit's.
-            with (
-                tempfile.TemporaryDirectory() as folder,
-                multiprocessing.get_context("spawn").Pool(1) as pool,
-            ):
-                sets.to_csv(path := Path(folder) / "sets.csv", index=False)
-                ours, memory, our_peel = pool.apply(time_ours, (path, index_id, repeats))
-                theirs, their_peel = time_r(path, index_id, repeats)
+            ours, memory, our_peel = timed_alone(last_peel, sets, index_id, repeats=repeats)
+            theirs, their_peel = last_peel_in_r(sets, index_id, repeats)
             print(
                 f"{index_id:13} {len(sets):8,} {theirs:6.1f} s {ours:7.2f} s {theirs / ours:7.1f} {memory:5.1f} GB"
                 f"  {np.abs(our_peel / their_peel - 1).max():.0e}",
                 flush=True,
             )
+    sets = pd.read_csv(SHARED / "peers" / "adfg_cod" / "sets.csv")
+    print(f"An index of {len(sets):,} sets with its jackknife: {timed_alone(jackknife, sets, repeats=3)[0]:.2f} s")

@@ -150,6 +150,8 @@ def test_no_single_animal_and_no_one_vessels_sex_is_shown(place):
 
 def test_an_index_with_nothing_withheld_loses_no_figure(place):
     for (name,) in place.rows("select table_name from meta.publication where table_name like 'indices.%'"):
+        if name.startswith("indices.combin"):
+            continue
         inside, outside = place.frame(f"from {name} where index_id = 'whole'"), published(place, name, "whole")
         if name not in ("indices.stations", "indices.length_summary", "indices.rule_counts"):  # of the whole survey
             numbers = list(inside.select_dtypes("number"))

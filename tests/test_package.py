@@ -38,17 +38,14 @@ def test_the_guide_takes_three_spreadsheets_to_an_index_with_the_wheel(installed
     def sandbar(*arguments):
         return place.run([sys.executable, "-B", "-m", "sandbar", *arguments], PYTHONPATH=installed)
 
-    sandbar("init", "data", "--survey", "bay")
-    sandbar("init", "data", "--survey", "logbook")
-    folder = place.data / "bay"
-    for file in folder.glob("*.csv"):
-        file.unlink()
     sets, catches = made_up_survey()
-    sets.to_excel(folder / "Sets.xlsx", index=False)
-    catches.to_excel(folder / "Catches.xlsx", index=False)
-    catches.assign(**{"Fork length": 700 + catches["Set"], "Sex": "F"}).to_excel(folder / "Lengths.xlsx", index=False)
-    guide = (paths.PROJECT / "docs" / "your-own-data.md").read_text()
-    (folder / "survey.yml").write_text(re.search(r"```yaml\n(.*?)```", guide, re.DOTALL)[1])
+    lengths = catches.drop(columns="Count").assign(**{"Fork length": 700 + catches["Set"], "Sex": "F"})
+    for name, table in {"Sets": sets, "Catches": catches, "Lengths": lengths}.items():
+        table.to_excel(tmp_path / f"{name}.xlsx", index=False)
+    guide, file = (paths.PROJECT / "docs" / "your-own-data.md").read_text(), place.data / "bay" / "survey.yml"
+    assert f"its {guide.count('# was ANSWER')} ANSWERs" in sandbar(*re.search(r"sandbar (init .*)", guide)[1].split())
+    sandbar("init", "data", "--survey", "logbook")
+    file.write_text(re.search(r"```yaml\n(.*?)```", guide, re.DOTALL)[1])
 
     output = sandbar("build", "--data", "data")
     assert "1 of 2 indices fitted" in output

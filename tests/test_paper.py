@@ -6,6 +6,13 @@ import docx
 import numpy as np
 import pytest
 
+from sandbar import paths
+from sandbar.report.prose.results import FINDINGS
+from sandbar.stats import health
+from sandbar.stats.classic.checks import CHECKS as CLASSIC
+from sandbar.stats.likelihood.checks import CHECKS as LIKELIHOOD
+from sandbar.stats.stratified import Stratified
+
 PAPERS = ["sefsc_bll", "logbook"]
 
 
@@ -60,3 +67,10 @@ def test_the_maps_and_the_ridgeline_have_what_the_index_leaves_out(papers):
     captions = " ".join(texts(papers["sefsc_bll"], "Caption"))
     assert "The sets of 2020 and those at other depths are shown" in captions
     assert "2020, in grey, is not in the index" in captions
+
+
+def test_every_health_check_has_words_for_the_paper_and_is_in_the_docs():
+    names = {check.__name__ for own in (health.CHECKS, CLASSIC, LIKELIHOOD, Stratified.checks) for check in own}
+    docs = " ".join((paths.PROJECT / "docs" / f"{page}.md").read_text() for page in ("methods", "models", "spatial"))
+    assert names == FINDINGS.keys()
+    assert [name for name in names if f"`{name}`" not in docs] == []

@@ -67,7 +67,7 @@ def test_the_stratified_totals_are_those_that_dfo_publishes(peers):
 
 
 def test_the_raw_hauls_give_noaas_published_cod_index(peers):
-    assert_agrees(peers, "adfg_cod", "adfg_cod/assessment_2021.csv", 1e-5)
+    assert_agrees(peers, "adfg_cod", "adfg_cod/assessment_2021.csv", 1e-5, estimate="index", cv="jack_cv")
 
 
 @pytest.mark.parametrize("name", ["older_sharks", "young_of_the_year"])

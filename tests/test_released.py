@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -107,11 +108,8 @@ def test_every_released_table_has_its_columns_and_their_types(example):
         today = dict(example.rows(columns, database))
         for table, released in INTERFACE[kind].items():
             for column, old_type in released.items():
-                # A stored list of rows may have gained fields.
-                assert today[table][column].endswith("[]" if old_type == "LIST" else old_type), (
-                    table,
-                    column,
-                )
+                # A struct, or a stored list of them, may have gained fields.
+                assert re.sub(r"^STRUCT.*", "STRUCT", today[table][column]) == old_type, (table, column)
 
 
 def accepts(kind, path):

@@ -11,7 +11,7 @@ unset SANDBAR_DATA SANDBAR_WAREHOUSE
 for source in "$scratch"/dist/*.whl "git+file://$root"; do
     rm -rf "$scratch/env" "$scratch/work"
     mkdir "$scratch/work"
-    python3 -m venv "$scratch/env"
+    "${PYTHON:-python3}" -m venv "$scratch/env"
     "$scratch/env/bin/pip" install --quiet "$source"
     touch "$scratch/installed"
     (cd "$scratch/work" && "$scratch/env/bin/sandbar" build) | tee "$scratch/log"

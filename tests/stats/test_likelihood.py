@@ -131,12 +131,11 @@ def test_every_table_can_be_read_and_the_covariances_have_the_standard_errors(mo
 
 def test_quantile_residuals_are_normal_under_the_true_family_and_not_under_another():
     sets = simulated_counts(per_year=600)
-    right, wrong = (
-        fit_index(sets, FACTORS, model=model, retrospective=2) for model in ("negative_binomial", "delta_gamma")
-    )
+    schools = sets.eval("catch = (catch > 0) * (catch + 12)").drop(columns="cpue")
+    right, wrong = (fit_index(each, FACTORS, model="negative_binomial", retrospective=2) for each in (sets, schools))
     assert stats.kstest(right.residuals["residual"], "norm").pvalue > 0.05
     assert right.health["is_ok"].all()
-    assert not wrong.health.set_index("check_name")["is_ok"]["residual_normality"]
+    assert {"residual_normality", "zeros"} <= set(wrong.health.query("not is_ok")["check_name"])
 
 
 @pytest.mark.parametrize(

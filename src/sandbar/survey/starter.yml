@@ -1,6 +1,6 @@
 name: My survey
 
-# One row per set. `files` is a glob or a list: CSV, TSV, Excel, Parquet or SAS, as many as you have.
+# One row per set. `files` is a glob or a list: CSV, TSV, Excel, Parquet, SAS or R, as many as you have.
 sets:
   files: sets*
   columns:                # on the right, the headers in your files
@@ -44,7 +44,7 @@ rules:
 indices:
   my_index:
     species: Sandbar shark                # as in your catches, in any letter case
-    cpue: {per: 100, effort: hook_hours}  # or hooks
+    cpue: {per: 100, effort: hook_hours}  # or hooks, hours, sets, or an attribute
     # length_cm: {below: 80}              # count only the measured animals in this range
     factors:                              # year is always in the model
       region: category
