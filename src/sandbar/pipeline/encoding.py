@@ -19,7 +19,7 @@ from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, TEXT
 
 IDS = pa.list_(INTEGER)
 SPELLINGS = pa.schema(
-    {"spelling_id": INTEGER, "file_id": INTEGER, "field": TEXT, "header": TEXT, "value": TEXT, "n_cells": INTEGER}
+    {"spelling_id": INTEGER, "file_id": INTEGER, "field": TEXT, "header": TEXT, "value": TEXT} | {"n_cells": pa.int64()}
 )
 ROWS = pa.schema(
     {
