@@ -62,12 +62,18 @@ def test_the_default_mesh_covers_the_sets_with_about_200_vertices_and_no_sliver(
     assert np.array_equal(make_mesh(np.vstack([places[::-1], places[:900]]), places, None).vertices, mesh.vertices)
 
 
-def test_heavy_sampling_adds_no_cells_to_the_grid():
+def test_heavy_sampling_adds_no_cells_to_the_grid_and_thin_sampling_leaves_no_holes():
     rng = np.random.default_rng(1)
-    even = rng.uniform(0, 100, (1500, 2))
-    cells, area = sampled_area(np.vstack([even, rng.uniform(0, 20, (6000, 2))]))
-    assert len(cells) * area == pytest.approx(100**2, rel=0.15)
-    assert (cells < 20).all(axis=1).mean() == pytest.approx(0.04, abs=0.015)
+    thin, heavy = rng.uniform(0, 100, (400, 2)), rng.uniform(0, 1, (6000, 2)) * [50, 100]
+    cells, area = sampled_area(np.vstack([thin, heavy]))
+    assert len(cells) * area == pytest.approx(100**2, rel=0.1)
+    assert (cells[:, 0] < 50).mean() == pytest.approx(0.5, abs=0.05)
+
+
+def test_stray_sets_bring_no_open_sea_into_the_grid():
+    even = np.random.default_rng(1).uniform(0, 100, (1500, 2))
+    cells, _ = sampled_area(np.vstack([even, [[300, 0], [300, 100], [220, 50]]]))
+    assert (cells[:, 0] > 110).mean() < 0.03
 
 
 def test_a_survey_across_the_date_line_gives_what_it_gives_elsewhere():
