@@ -1,5 +1,7 @@
 """The warehouse's format, and bringing an earlier one up to it."""
 
+from typing import Any
+
 from duckdb import DuckDBPyConnection
 
 from sandbar.errors import SandbarError
@@ -47,9 +49,12 @@ def stored_format(connection: DuckDBPyConnection) -> int | None:
 def migrate(connection: DuckDBPyConnection) -> None:
     """Each step is a transaction that can be repeated, so a kill leaves a warehouse that the next build mends."""
     found = stored_format(connection)
-    for result in declared_results().values():
-        if has_table(connection, "history", result.stored_in):
-            _make_room(connection, result)
+    for name in sorted({result.stored_in for result in declared_results().values()}):
+        if has_table(connection, "history", name):
+            table = connection.table(f"history.{name}")
+            types = dict(zip(table.columns, table.types, strict=True))
+            for result in (each for each in declared_results().values() if each.stored_in == name):
+                _make_room(connection, result, types.get(result.name))
     for version, rewrite in MIGRATIONS.items():
         if found and found < version and has_table(connection, "history", "versions"):
             connection.execute(f"begin; {rewrite}; {_MARK.format(version)} commit")
@@ -57,11 +62,9 @@ def migrate(connection: DuckDBPyConnection) -> None:
         connection.execute(f"begin; {_MARK.format(FORMAT_VERSION)} commit")
 
 
-def _make_room(connection: DuckDBPyConnection, result: Result) -> None:
-    """Adds what is declared and not yet stored. It is null in earlier versions."""
-    table = connection.table(f"history.{result.stored_in}")
-    column = dict(zip(table.columns, table.types, strict=True)).get(result.name)
-    stored = {name: str(kind) for name, kind in column.children[0][1].children} if column else {}  # type: ignore[union-attr]
+def _make_room(connection: DuckDBPyConnection, result: Result, column: Any) -> None:
+    """Adds what is declared and not yet in the stored `column` type. It is null in earlier versions."""
+    stored = {name: str(kind) for name, kind in column.children[0][1].children} if column else {}
     if result.types.keys() - stored.keys():
         fields = stored | {name: kind for name, kind in result.types.items() if name not in stored}
         kind = f"struct({', '.join(f'{quoted_name(name)} {kind}' for name, kind in fields.items())})[]"
