@@ -27,8 +27,18 @@ def showable(totals: Sequence[Total], vessels: Sequence[frozenset], known: Colle
         return len(reduce(or_, (vessels[atom] for atom in atoms), frozenset())) < MIN_VESSELS
 
     whole = Total("", None, frozenset(range(len(vessels))), 0)
-    secret = [total for total in totals if is_too_few(total.atoms)]
-    shown = sorted((total for total in totals if total not in secret), key=lambda total: (total.size, str(total.level)))
+    thin = [total for total in totals if is_too_few(total.atoms)]
+    shown = sorted((total for total in totals if total not in thin), key=lambda total: (total.size, str(total.level)))
+
+    def weights_giving(wanted: list[Total], given: list[Total]) -> tuple[np.ndarray, np.ndarray]:
+        """A row for each that is wanted, and whether it gives that total exactly."""
+        rows, sums = _indicators([whole, *given], len(vessels)), _indicators(wanted, len(vessels))
+        weights = np.linalg.lstsq(rows, sums, rcond=1e-9)[0]
+        return weights.T[:, 1:], np.abs(rows @ weights - sums).max(axis=0) < 1e-6
+
+    # Withholding other rows cannot hide what the known totals give by themselves.
+    is_lost = weights_giving(thin, [total for total in shown if total.factor in known])[1] if thin else []
+    secret = [total for total, lost in zip(thin, is_lost, strict=True) if not lost]
 
     def exposing_a_remainder() -> list[Total]:
         for outer in (whole, *shown):
@@ -41,16 +51,22 @@ def showable(totals: Sequence[Total], vessels: Sequence[frozenset], known: Colle
         return []
 
     def adding_up_to_a_secret() -> list[Total]:
-        rows, wanted = _indicators([whole, *shown], len(vessels)), _indicators(secret, len(vessels))
-        weights = np.linalg.lstsq(rows, wanted, rcond=1e-9)[0]
-        for own in weights.T[np.abs(rows @ weights - wanted).max(axis=0) < 1e-6]:
-            used = [total for total, weight in zip(shown, own[1:], strict=True) if abs(weight) > 1e-6]
+        weights, is_exact = weights_giving(secret, shown)
+        for own in weights[is_exact]:
+            used = [total for total, weight in zip(shown, own, strict=True) if abs(weight) > 1e-6]
             if culprits := [total for total in used if total.factor not in known]:
                 return culprits
         return []
 
+    removed = []
     while secret and (culprits := exposing_a_remainder() or adding_up_to_a_secret()):
         shown.remove(culprits[0])
+        removed.append(culprits[0])
+    # Most of those that went on the way are needless in the end.
+    for total in reversed(removed):
+        shown.append(total)
+        if adding_up_to_a_secret() or exposing_a_remainder():
+            shown.pop()
     return shown
 
 

@@ -26,6 +26,7 @@ Described = TypeVar("Described", Rule, Factor)
 class ReportData(Disclosed):
     alternatives: Sequence[Version] = ()
     earlier: Sequence[Row] = ()  # an earlier assessment's series
+    has_remedies: bool = True  # They quote settings, which are for the analyst and not for a paper's readers.
 
     @cached_property
     def _today(self) -> Survey | None:

@@ -49,7 +49,8 @@ def write_paper(request: Request, version: Version) -> int:
         others = alternatives_of(connection, version)
         outlet = Outlet(connection, request.include_withheld, [each.index_id for each in (version, *others)])
         earlier = [row for row in request.earlier if row["index_id"] == version.index_id]
-        document = paper_of(ReportData(outlet, version, others, earlier), request.out / "figures" / page_name(version))
+        data = ReportData(outlet, version, others, earlier, has_remedies=request.format == "html")
+        document = paper_of(data, request.out / "figures" / page_name(version))
     path = request.out / f"{page_name(version)}.{request.format}"
     if request.format == "docx":
         from sandbar.report.formats.word import write_word

@@ -104,7 +104,7 @@ def _cell(column: str, value: Any) -> str:
     if column == "p_value":
         return "<0.0001" if value < 0.0001 else f"{value:.4f}"
     if column in FORMATS:
-        return format(value, FORMATS[column])
+        return format(value, f"z{FORMATS[column]}")
     if column in COUNTS or not np.isfinite(value) or value == 0:
         return shown(value, digits=6)
     return wording.figure(value, 4)
@@ -136,6 +136,7 @@ def index_tables(data: ReportData) -> Iterator[Table]:
         f"The index, as {data.version.cpue_unit}, with its coefficient of variation (CV) and its lower and upper 95% "
         f"limits (LCL, UCL). N is the number of {data.noun}s. A relative series is divided by its mean."
     )
+    caption += " The total is the index times the area." * bool(years["total"].notna().any())
     yield from table_of("index_table", caption, years, columns)
     paper = data.table("versus_published").dropna(subset="published_value")
     if len(paper):
@@ -165,7 +166,7 @@ def health_tables(data: ReportData) -> Iterator[Table]:
     yield from table_of("warnings", "Warnings about the data.", _worded(data, "warnings"), "check_name message")
     checks = _worded(data, "health")
     checks = checks.assign(result=checks["is_ok"].map({True: "ok", False: "WARNING"}).fillna("withheld"))
-    checks = checks.assign(remedy=checks["remedy"].where(checks["result"] == "WARNING"))
+    checks = checks.assign(remedy=checks["remedy"].where((checks["result"] == "WARNING") & data.has_remedies))
     yield from table_of(
         "health", "Health checks.", checks.sort_values("result", kind="stable"), "check_name result message remedy"
     )

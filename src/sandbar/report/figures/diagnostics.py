@@ -110,7 +110,12 @@ def _qq_plot(data: ReportData, submodel: str, rows: pd.DataFrame, unit: str) -> 
     caption = f"Normal QQ plot of the residuals for {wording.PARTS[submodel]}."
     if data.is_ruled:
         points["point"] = np.arange(len(rows)) * max(len(rows) // SETS_PER_POINT, 1) // len(rows)
-        points = data.with_enough_vessels(points, ["point"]).groupby("point")[["normal", "residual"]].mean()
+        # Half the points of presence are sets without a catch, so here any three vessels count.
+        points = (
+            data.with_enough_vessels(points.drop(columns="cpue"), ["point"])
+            .groupby("point")[["normal", "residual"]]
+            .mean()
+        )
         caption += f" Each point is the mean of {SETS_PER_POINT} or more."
     if len(points):
         figure, axes = canvas.single()

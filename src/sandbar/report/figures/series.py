@@ -39,7 +39,8 @@ def index_plots(data: ReportData) -> Iterator[Plot]:
     elif printed_as == "scaled":
         axes.plot(paper["scaled"] * years["estimate"].mean(), "^:", color=ORANGE, label=f"{PUBLISHED} (at our mean)")
     _finish(axes, 4)
-    yield Plot("index", "The index with its 95% limits, and the nominal CPUE.", figure)
+    others = "the nominal CPUE" + " and the published series" * (printed_as in ("estimate", "scaled"))
+    yield Plot("index", f"The index with its 95% limits, beside {others}.", figure)
 
     yield from _relative_plots(data)
 

@@ -133,9 +133,8 @@ def _likelihood_model(data: ReportData) -> Iterator[str]:
         fields, size = [FIELDS[name] for name in dict.fromkeys(index.spatial.fields)], len(data.table("mesh_vertices"))
         yield f"{'Each' if len(index.submodels) > 1 else 'The'} linear predictor was given {' and '.join(fields)}."
         mesh = "a triangular mesh" + f" of {size:,} vertices" * bool(size)
-        subject = "fields had one range and a Matérn covariance, and were"
-        subject = subject if len(fields) > 1 else "field had a Matérn covariance, and was"
-        yield f"The {subject} approximated on {mesh} (Lindgren et al. 2011)."
+        yield f"A field had a Matérn covariance, and was approximated on {mesh} (Lindgren et al. 2011)."
+        yield "The fields of a predictor shared their range." * (len(fields) > 1)
     has_random = index.spatial or data.table("terms")["is_random"].any() or index.year_interactions != "none"
     laplace = ", with the random effects integrated out by Laplace's approximation" * bool(has_random)
     yield f"The model was fitted by maximum likelihood{laplace}."

@@ -86,6 +86,7 @@ def _exclusions(data: ReportData, cite: Citer) -> Iterator[str]:
     yield cite.showing(f"how many {noun}s each condition removed", "rules")
     if data.is_ruled:
         yield "The records are confidential, so nothing is shown that rests on fewer than three vessels."
+        yield "Such rows, cells, bars and points are left out, with any from which they could be worked out."
 
 
 def _diagnostics(data: ReportData, cite: Citer) -> Iterator[str]:
