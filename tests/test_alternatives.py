@@ -97,12 +97,15 @@ def test_a_paper_tells_only_of_its_own_methods_and_cites_them(place):
 def test_a_combination_takes_indices_and_a_file_but_no_withheld_year(place):
     members = dict(place.rows("select index_id, list(year) from indices.combined_series group by 1"))
     assert LONE_YEAR in members["shark"] and LONE_YEAR not in members["hidden"]
+    used = pd.read_parquet(place.published / "indices_combined_series.parquet").query("index_id == 'hidden'")
+    assert [float(f"{cv:.3g}") for cv in used["cv"]] == list(used["cv"])
     published = pd.read_parquet(place.published / "indices_combined.parquet").query("combination_id == 'trend'")
     assert list(published["year"]) == list(range(2001, 2012)) and set(published["origin"]) == {"synthetic"}
     assert published["estimate"].mean() == pytest.approx(1)
-    place.sandbar("export", "trend", "--format", "jabba")
-    exported = pd.read_csv(place.folder / "export" / "jabba_cpue.csv")["trend_v1_synthetic"]
-    assert list(exported) == pytest.approx(list(published["estimate"]))
+    place.sandbar("export", "trend", "shark_deep", "--format", "jabba")
+    exported = pd.read_csv(place.folder / "export" / "jabba_cpue.csv")
+    assert list(exported) == ["year", "trend_v1_synthetic", "shark_deep_v1_synthetic"]
+    assert list(exported["trend_v1_synthetic"]) == pytest.approx(list(published["estimate"]))
 
 
 def test_members_from_the_same_sets_get_a_warning(place):

@@ -239,6 +239,19 @@ case("xls_1904", {"sets.xls": old_workbook(SINCE_1904, is_1904=True)}, ONLY_DATE
 case("merged", {"sets.xlsx": workbook(SETS, merged)})
 case("chart", {"catches.xlsx": workbook(CATCHES, with_chart_and_error)})
 case("totals_and_units", {"sets.csv": csv(SETS).replace(b"\n", b"\n,yyyy,n\n", 1) + b"Total,,800\n"})
+NO_KEY = {"columns": {"set_id": None}}
+LOG = csv(BOTH[["Year", "Hooks", "Species", "Count"]].assign(Trip=range(8)))
+case("no_key_subtotal", {"log.csv": LOG.replace(b"\n2021", b"\nTotal,400,shark,12,\n2021", 1)}, NO_KEY, NO_KEY)
+case(
+    "no_key_unjoined",
+    {
+        "log.csv": LOG.replace(b"\n2020", b"\n2019,100,shark,50,99\n2020", 1),
+        "trips.csv": csv(pd.DataFrame({"Trip": range(8)})),
+    },
+    NO_KEY | {"joins": {"files": "trips.csv", "key": "Trip"}},
+    NO_KEY,
+    on_bad_rows="exclude",
+)
 case("sas", {"sets.xpt": None}, ONLY_DATE)
 case("rds", {"sets.rds": None}, ONLY_DATE)
 case("rda", {"log.rda": None})
@@ -319,6 +332,7 @@ def test_a_bad_value_is_placed_in_the_file_that_it_stands_in(query):
         ("bad_minutes", "sets.csv", 2, "Lat", "3875"),
         ("bad_parent", "gear.csv", 9, "Hooks", "many"),
         ("bad_xls", "catches.xls [Sheet]", 2, "Count", "#REF!"),
+        ("no_key_unjoined", "log.csv", 2, "Trip", "99"),
     ]
 
 

@@ -27,9 +27,8 @@ parts as (
         field in ('latitude', 'longitude')
         and (
             value_format in ('ddmm', 'degrees_minutes')
-            or regexp_matches(given[1], '(?i)[°º˚:]|\d \d|^[nsew]|[nsew]$')
-        )
-            as is_angle
+            or regexp_matches(given[1], '(?i)[°º˚:]|\d \d|^[nsew].*\d|\d.*[nsew]$')
+        ) as is_angle
     from spellings
     where not is_plain
 )

@@ -17,9 +17,8 @@ def run(options: Namespace) -> None:
         if options.format in ("ss3", "jabba") and not options.indices:
             combinations = []  # Beside its members, a combination would count their data twice.
         options.out.mkdir(parents=True, exist_ok=True)
-        source = Source(
-            Outlet(connection, options.include_withheld, {each.index_id for each in versions}), versions, combinations
-        )
+        outlet = Outlet(connection, options.include_withheld, {each.index_id for each in versions})
+        source = Source(outlet, versions, combinations, options.indices)
         for caution in source.cautions:
             print(f"Warning: {caution}")
         if options.format == "ss3":

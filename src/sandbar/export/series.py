@@ -12,6 +12,7 @@ from sandbar.warehouse.relations import Relation
 @dataclass(frozen=True)
 class Series:
     name: str
+    version: int
     column: str  # says what there is to say, for a file that can hold no comment
     description: str
     years: pd.DataFrame  # those with a positive index, and its log-scale standard error
@@ -19,16 +20,19 @@ class Series:
 
 
 def series_of(source: Source) -> list[Series]:
+    """In the order in which they were named, which numbers the fleets."""
     found = []
     for index in source.indices:
         own = index.version
         column = f"{own.index_id}_v{own.version}{'_synthetic' * own.is_synthetic}{f'_{MARK}' * index.is_marked}"
-        found.append(Series(own.index_id, column, describe(index), _years(index.rows("estimates")), index))
+        found.append(Series(own.index_id, own.version, column, describe(index), _years(index.rows("estimates")), index))
     for each in source.combinations:
         column = f"{each.combination_id}_v{each.version}{'_synthetic' * each.is_synthetic}"
         years = _years(source.outlet.table("indices.combined").filter(each.condition))
-        found.append(Series(each.combination_id, column, f"{each.label}, a combined index without a unit", years, None))
-    return found
+        description = f"{each.label}, a combined index without a unit"
+        found.append(Series(each.combination_id, each.version, column, description, years, None))
+    places = {name: place for place, name in reversed(list(enumerate(source.names)))}
+    return sorted(found, key=lambda each: places.get(f"{each.name}@{each.version}", places.get(each.name, 0)))
 
 
 def _years(rows: Relation) -> pd.DataFrame:

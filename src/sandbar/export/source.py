@@ -12,6 +12,7 @@ class Source:
     outlet: Outlet
     versions: list[Version]
     combinations: list[Combination]
+    names: list[str]  # as the user gave them
 
     @property
     def indices(self) -> list[Disclosed]:

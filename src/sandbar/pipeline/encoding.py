@@ -63,8 +63,7 @@ class Encoder:
                 own_numbers = {name for name in fields if name.partition(":")[0] in numbers}
                 cells = table.read(fields, own_numbers, keeps_hashes=source.name == "sets")
                 if "set_id" not in fields and source.name in OF_SETS:
-                    prefix = stem if stems.count(stem) == 1 else found.name
-                    cells.columns["set_id"] = [pa.array([f"{prefix}:{n + 1}" for n in range(len(cells.lines))], TEXT)]
+                    cells.number_the_sets(stem if stems.count(stem) == 1 else found.name)
                 self._add_file(self._file_ids[found], table, fields, cells, source)
         for parent, parts in source.parents:
             skipped = [(file, Aside(line, SKIPPED, why, whole(row))) for file, (line, row), why in parent.skipped()]

@@ -37,6 +37,13 @@ class Cells:
     parents: list[list[ParentRow]] = field(default_factory=list)  # of each row, if there are joins
     aside: list[Aside] = field(default_factory=list)
 
+    def number_the_sets(self, prefix: str) -> None:
+        """A row that cannot be read keeps its number, since another table of the same file may be able to read it."""
+        lines = sorted([*self.lines, *(row.line for row in self.aside if row.kind != SKIPPED)])
+        keys = {line: f"{prefix}:{number}" for number, line in enumerate(lines, start=1)}
+        self.columns["set_id"] = [pa.array([keys[line] for line in self.lines], pa.string())]
+        self.aside = [replace(row, set_id=keys.get(row.line)) for row in self.aside]
+
 
 def own_columns(columns: Columns, keys: Sequence[Sequence[str]]) -> Columns:
     """What to find a table's header by. With joins, only the first key is sure to be its own."""
@@ -68,8 +75,7 @@ class JoinedTable:
 
     def read(self, fields: dict[str, list[int]], numbers: Collection[str], keeps_hashes: bool) -> Cells:
         """`fields` gives the columns of each."""
-        own = self.own.positions
-        sorter, cells = RowSorter(self.own, (own.get("set_id") or own.get(KEY) or min(own.values()))[0]), Cells()
+        sorter, cells = RowSorter(self.own, self._telling_column()), Cells()
         cells.columns = {name: [] for name in fields}
         is_text = self.own.grid.file_type == "text" and not self.parents
         rows = sorter.data_rows()
@@ -91,6 +97,12 @@ class JoinedTable:
         ]
         cells.aside += [Aside(line, SKIPPED, reason, whole(row)) for (line, row), reason in sorter.skipped]
         return cells
+
+    def _telling_column(self) -> int:
+        """With no key it is the file's first, so that every table of the file passes over the same rows."""
+        if "set_id" in self.layout.positions:
+            return (self.own.positions.get("set_id") or self.own.positions[KEY])[0]
+        return next(position for position, header in enumerate(self.own.headers) if header)
 
     def _joined(self, batch: list[Row], cells: Cells) -> list[Row]:
         mapped = {position for each in self.layout.positions.values() for position in each}

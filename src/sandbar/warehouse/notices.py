@@ -7,7 +7,8 @@ _NOTICES = """
     union all
     select 'Warning: ' || coalesce(index_id, survey_id) || ': ' || message from quality.warnings
     union all
-    select 'Warning: ' || survey_id || ': ' || n_bad_values || ' bad values; see quality.bad_rows'
+    select 'Warning: ' || survey_id || ': ' || n_bad_values
+        || if(n_bad_values = 1, ' bad value', ' bad values') || '; see quality.bad_rows'
     from quality.input_check
     order by 1
 """

@@ -58,12 +58,13 @@ def abstract(data: ReportData) -> Section:
         f"was estimated from the {survey}, {way}."
     )
     synthetic = "The data are synthetic, and say nothing about any real population." * data.version.is_synthetic
-    nothing = Citer(())
+    nothing, n_thin = Citer(()), int((data.years["status"] == "too_few_positives").sum())
     sentences = [
         opening,
         synthetic,
         _sample(data, nothing),
         *_terms(data, nothing),
+        f"In {counted(n_thin, 'year')} the catches were too few for an estimate." * bool(n_thin),
         _extremes(data),
         _recent_change(data),
     ]
@@ -129,7 +130,9 @@ def _terms_in_words(data: ReportData, terms: pd.DataFrame) -> str:
     if others := [data.words.name(term) for term in random if term not in fields]:
         extras.append(f"{listed(others)} as {'random terms' if len(others) > 1 else 'a random term'}")
     alone = " alone" * (len(terms) == 1)
-    return listed(map(data.words.name, fixed)) + (f", with {listed(extras)}" if extras else alone)
+    return listed(map(data.words.name, sorted(fixed, key=lambda term: term != "year"))) + (
+        f", with {listed(extras)}" if extras else alone
+    )
 
 
 def _model_exhibits(data: ReportData, cite: Citer) -> Iterator[str]:
@@ -170,6 +173,8 @@ def _recent_change(data: ReportData) -> str:
     limits = f"{change(ratio / spread)} to {change(ratio * spread)}"
     caveat = ", taking the years as independent" * stored.empty
     subject = f"Its {'mean' if size > 1 else 'value'} in {recent}"
+    if (data.years.loc[span[0] : span[-1], "status"] == "too_few_positives").any():
+        subject += ", over the years with an estimate,"
     return f"{subject} was {comparison} in {earlier} (95% limits: {limits}{caveat})."
 
 
