@@ -121,6 +121,16 @@ def test_a_combination_gets_a_version_only_when_a_member_moves(place):
     assert place.rows(versions) == [(1, False), (2, True)]
 
 
+def test_a_data_folder_of_combinations_alone_builds_reports_and_exports(new_workplace):
+    place = new_workplace()
+    place.data.mkdir()
+    (place.data / "combined.yml").write_text("two: {members: [papers.sefsc_bll, papers.logbook]}")
+    place.build()
+    place.sandbar("report")
+    place.sandbar("export", "--format", "jabba")
+    assert list(pd.read_csv(place.folder / "export" / "jabba_cpue.csv")) == ["year", "two_v1"]
+
+
 @pytest.mark.parametrize(
     ("members", "reason"),
     [

@@ -1,5 +1,6 @@
 """`sandbar init --from` and `sandbar check`, and the formulas that they judge."""
 
+import pandas as pd
 import pytest
 import yaml
 from building import made_up_settings, made_up_survey, write_survey
@@ -53,6 +54,25 @@ def test_a_draft_asks_for_a_unit_that_no_header_states_and_check_waits_for_it(sa
         each for each in output.splitlines() if each[:4] == "2001"
     )
     assert not list(tmp_path.glob("*.duckdb"))
+
+
+def test_a_draft_does_not_take_strata_or_a_grid_for_the_sets(sandbar, tmp_path):
+    sets, _ = made_up_survey()
+    sets.assign(Shark=sets["Soak"] % 5).to_csv("tows.csv", index=False)
+    pd.DataFrame({"Area": sets["Area"].unique(), "Size": [5, 7]}).to_csv("strata.csv", index=False)
+    pd.DataFrame({"X": range(900), "Depth (m)": 50}).to_csv("grid.csv", index=False)
+    sandbar("init", "data", "--survey", "bay", "--from", "strata.csv", "grid.csv", "tows.csv")
+    draft = yaml.safe_load((tmp_path / "data" / "bay" / "survey.yml").read_text())
+    assert draft["sets"]["files"] == draft["catches"]["files"] == "tows.csv"
+
+
+def test_check_finds_a_member_that_shares_no_year(sandbar, tmp_path):
+    sets, catches = made_up_survey()
+    write_survey(tmp_path / "data" / "one", made_up_settings("shark"), sets=sets, catches=catches)
+    late = pd.DataFrame({"index_id": "late", "year": [2015, 2016], "estimate": 1, "cv": 0.2, "origin": "synthetic"})
+    late.to_csv("data/late.csv", index=False)
+    (tmp_path / "data" / "combined.yml").write_text("trend: {members: [shark, late.csv]}")
+    assert "trend: shark shares no year with the rest" in sandbar("check", "--data", "data", status=1)
 
 
 @needs_shared

@@ -1,6 +1,7 @@
 """`sandbar check`: every fault of the settings and the files at once, and then what was understood."""
 
 from argparse import Namespace
+from collections.abc import Iterator
 
 from sandbar import paths
 from sandbar.errors import Faults, SandbarError
@@ -18,6 +19,15 @@ REFUSALS = """
     select index_id || ': ' || message from quality.unmatched_species where leaves_no_species
     union all select survey_id || ': ' || message from quality.program_notices where severity = 'error'
     order by 1
+"""
+MEMBER_YEARS = """
+    with years as (
+        select distinct index_id, year from analysis.sets where cpue > 0
+        union all select 'papers.' || index_id, year from papers.indices where cv is not null
+    )
+    select combination_id, index_id, year from config.combinations inner join years using (index_id)
+    where kind <> 'file'
+    union all select combination_id, index_id, unnest(rows).year from config.combinations
 """
 SURVEYS = f"""
     with caught as (
@@ -65,12 +75,25 @@ def run(options: Namespace) -> None:
         for model in ("quality_warnings", "quality_screening"):
             models.build(model)
         problems += [line for (line,) in models.connection.execute(REFUSALS).fetchall()]
+        problems += _members_apart(models)
         print(*problems, *notices(models.connection), sep="\n")
         _show_understanding(models)
     else:
         print(*problems, sep="\n", end="\n" * bool(problems))
     if faults.errors or problems:
         raise SandbarError("A build would stop. Put the faults above right, and check again.")
+
+
+def _members_apart(models: Renderer) -> Iterator[str]:
+    if not models.table("config_combinations").fetchall():
+        return
+    from sandbar.stats.hierarchical import require_shared_years
+
+    for name, years in models.connection.sql(MEMBER_YEARS).to_arrow_table().to_pandas().groupby("combination_id"):
+        try:
+            require_shared_years(years)
+        except SandbarError as error:
+            yield f"{name}: {error}"
 
 
 def _worth_saying(faults: Faults) -> str:

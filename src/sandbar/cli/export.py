@@ -14,7 +14,7 @@ from sandbar.warehouse.versions import unfitted
 def run(options: Namespace) -> None:
     with up_to_date(options.warehouse) as path, warehouse.connect(path) as connection:
         versions, combinations = choose(connection, options.indices, options.version)
-        if options.format in ("ss3", "jabba") and not options.indices:
+        if options.format in ("ss3", "jabba") and versions and not options.indices:
             combinations = []  # Beside its members, a combination would count their data twice.
         options.out.mkdir(parents=True, exist_ok=True)
         outlet = Outlet(connection, options.include_withheld, {each.index_id for each in versions})

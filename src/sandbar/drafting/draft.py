@@ -42,9 +42,11 @@ class _Draft:
         # A table of species has one row for each, and a table of catches has many.
         of_animals = [each for each in samples if _has_animals(each, samples)]
         measured = [each for each in of_animals if roles.candidates("length", each.columns)]
-        caught = max(
-            [each for each in of_animals if each not in measured] or measured or samples, key=lambda each: each.size
-        )
+        # With a column for each species, the catches are still dated or tied to what is. A grid or strata are not.
+        dated = [each for each in samples if _times(each)]
+        tied = [each for each in samples if each in dated or any(links.link(other, each) for other in dated)]
+        unmeasured = [each for each in of_animals if each not in measured]
+        caught = max(unmeasured or measured or tied or samples, key=lambda each: each.size)
         self.catches = Part(caught)
         self.sets = self._sets_of(self.catches)
         self.lengths = Part(measured[0]) if measured else None
@@ -64,7 +66,9 @@ class _Draft:
     def _sets_of(self, catches: Part) -> Part:
         for other in sorted(self.samples, key=lambda each: -each.size):
             is_of_sets = other is not catches.sample and not roles.candidates("species", other.columns)
-            if is_of_sets and (link := links.link(other, catches.sample)):
+            link = links.link(other, catches.sample) if is_of_sets else None
+            # A stratum or a station recurs over the years, and a set does not.
+            if link and links.is_constant(_times(catches.sample)[:1], link[1]):
                 catches.key = link[1]
                 return Part(other, link[0])
         of_the_set = [column for role in SET_ROLES for column in catches.find(role)[:1]]
@@ -245,6 +249,10 @@ class _Draft:
 def _has_animals(sample: Sample, samples: Sequence[Sample]) -> bool:
     found = roles.candidates("species", sample.columns)
     return bool(found) and (len(samples) == 1 or len(found[0].counts) < sample.size)
+
+
+def _times(sample: Sample) -> list[Column]:
+    return [*roles.candidates("year", sample.columns), *roles.candidates("date", sample.columns)]
 
 
 def _place(sample: Sample) -> dict[str, str]:

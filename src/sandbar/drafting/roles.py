@@ -8,6 +8,7 @@ from sandbar.drafting.samples import Column
 DATE = r"(\d{1,4}|[a-z]{3,9})[-/. ]+(\d{1,2}|[a-z]{3,9})[-/., ]+\d{1,4}([ t].*)?|\d{1,2}[a-z]{3}\d{2,4}.*"
 TIME = r"\d{1,2}:\d\d(:\d\d)?( ?[ap]m)?"
 START, END = r"start|begin|\bin\b|\bset\b|deploy|shoot", r"\bend|\bout\b|haul|retriev|stop|finish"
+NOT_A_SPECIES = r"month|\b(day|id|code)\b|temp|sal|oxy|effort|area|dist|speed|^[xy]$|station|set|haul|tow|trip"
 RAISING = r"factor|rais|expan|sub ?sampl"
 
 # The words that state each unit. Nothing else is ever taken for one.
@@ -88,5 +89,5 @@ def is_category(column: Column) -> bool:
 
 def may_be_a_species(column: Column) -> bool:
     """In a table with a column for each."""
-    is_other = column.says(r"month|\bday\b|temp|sal|oxy|\bid\b|effort|area|dist|speed|^[xy]$|station|set|haul|tow|trip")
+    is_other = column.says(NOT_A_SPECIES)
     return _is_amount(column) and not is_other and not is_row_number(column) and not is_category(column)

@@ -22,14 +22,19 @@ class Combined:
     process_sd: pd.Series
 
 
+def require_shared_years(series: pd.DataFrame) -> None:
+    counts = pd.crosstab(series["index_id"], series["year"])
+    n_groups, group = connected_components((counts @ counts.T).to_numpy())
+    if n_groups > 1:
+        apart = ", ".join(counts.index[group != np.bincount(group).argmax()])
+        raise SettingsError(f"{apart} shares no year with the rest, so nothing ties their levels together; remove it")
+
+
 def combine_indices(series: pd.DataFrame) -> Combined:
     """`series` has a row for each index_id and year, with a positive `estimate` and its `cv`."""
     table = series.pivot(index="index_id", columns="year", values=["estimate", "cv"]).astype(float)
     is_known = table["estimate"].notna().to_numpy()
-    n_groups, group = connected_components(is_known @ is_known.T)
-    if n_groups > 1:
-        apart = ", ".join(table.index[group != np.bincount(group).argmax()])
-        raise SettingsError(f"{apart} shares no year with the rest, so nothing ties their levels together; remove it")
+    require_shared_years(series)
     log_index = np.log(table["estimate"].div(table["estimate"].mean(axis=1), axis=0)).fillna(0).to_numpy()
     chains = _Chains(log_index, np.log1p(table["cv"].fillna(1).to_numpy() ** 2), is_known)
     means, draws, deviations = zip(*[chains.advance() for _ in range(N_WARM_UP + N_KEPT)][N_WARM_UP:], strict=True)

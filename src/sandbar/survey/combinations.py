@@ -13,14 +13,13 @@ from sandbar import paths
 from sandbar.errors import Faults, SettingsError, nearest
 from sandbar.reading.finding import matching_files
 from sandbar.stats.method import Settings
-from sandbar.survey.discovery import FoundSurvey
+from sandbar.survey.discovery import COMBINED_FILES, FoundSurvey
 from sandbar.survey.loading import built_in_ids, load_survey
 from sandbar.survey.problems import describe
 from sandbar.survey.schema import Id
 from sandbar.survey.tables import SomeTexts
 from sandbar.survey.yaml_files import read_yaml
 
-FILE_NAMES = ("combined.yml", "combined.yaml")
 PAPERS = "papers."
 MAX_MEMBERS = 30
 
@@ -47,7 +46,7 @@ class FoundCombination:
 
 
 def find_combinations(data: Path | None, surveys: Sequence[FoundSurvey], faults: Faults) -> list[FoundCombination]:
-    files = [path for path in sorted(data.iterdir()) if path.name.lower() in FILE_NAMES] if data else []
+    files = [path for path in sorted(data.iterdir()) if path.name.lower() in COMBINED_FILES] if data else []
     found = []
     for file in files:
         with faults.collecting(file):

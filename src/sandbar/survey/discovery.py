@@ -11,6 +11,7 @@ from sandbar.survey.loading import built_in_ids, load_survey, salvage_survey
 from sandbar.survey.schema import Survey, checked_id
 
 SURVEY_FILES = ("survey.yml", "survey.yaml")
+COMBINED_FILES = ("combined.yml", "combined.yaml")
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def salvage_surveys(data: Path | None, landed: Collection[str], faults: Faults) 
             found += filter(None, [_survey_in(folder, faults)])
     in_folders = [survey.survey_id for survey in found]
     found += [FoundSurvey(name, None, load_survey(name)) for name in landed if name not in in_folders]
-    if not found and not faults.errors:
+    if not found and not faults.errors and not any(path.name.lower() in COMBINED_FILES for path in folders):
         raise InputError(
             f"The data folder '{data}' holds no survey. It needs one sub-folder for each, holding a "
             f"survey.yml or named {', '.join(built_in)}. If this is a survey's own folder, name its parent."

@@ -46,7 +46,9 @@ def choose(
             for row in rows_of(connection.sql(f"select {columns} from indices.combinations order by all"))
         ]
     if not names:
-        return choose_versions(connection, names, number), [each for each in stored if each.is_current]
+        current = [each for each in stored if each.is_current]
+        is_alone = current and not number and not connection.sql("from indices.status").fetchall()
+        return [] if is_alone else choose_versions(connection, names, number), current
     others, chosen = [], []
     for name in names:
         combination_id, _, suffix = name.partition("@")
