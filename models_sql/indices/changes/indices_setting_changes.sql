@@ -8,7 +8,10 @@ facts as (
         versions.index_id, versions.version,
         'setting' as kind, leaves.fullkey[3:] as item, leaves.value ->> '$' as value
     from versions, json_tree(versions.settings) as leaves
-    where leaves.type not in ('OBJECT', 'NULL') and not contains(leaves.fullkey, '[')
+    where
+        leaves.type not in ('OBJECT', 'NULL') and not contains(leaves.fullkey, '[')
+        -- The report's words make no version.
+        and not regexp_matches(leaves.fullkey, '^\$\.title$|\.description$')
     union all
     select
         index_id, version, 'terms', submodel,
@@ -39,4 +42,13 @@ select
 from {{ ref('indices_version_pairs') }} as pairs
 inner join facts on pairs.index_id = facts.index_id and facts.version in (pairs.from_version, pairs.to_version)
 group by all
-having from_value is distinct from to_value
+having
+    from_value is distinct from to_value
+    -- A key that the first method lacked, at its default, is no change.
+    and not (
+        (from_value is null or to_value is null)
+        and regexp_extract(facts.item, '\w+$') || ': ' || coalesce(from_value, to_value) in (
+            'after_targeting: false', 'back_transform: finney', 'degree: 1', 'random: []', 'unmeasured: ignore',
+            'variance: delta', 'zeros: keep'
+        )
+    )

@@ -25,7 +25,7 @@ def run(options: Namespace) -> None:
             raise SandbarError("Name two or more indices, or versions of one, to compare.")
         labels = [each.index_id + f"@{each.version}" * (not each.is_current) for each in versions]
         cautions = [build_warning(connection), *(each.label for each in versions if each.is_synthetic)]
-        cautions += [f"{MARK}: withheld years are included."] * any(each.is_confidential for each in versions)
+        cautions += [f"{MARK}: withheld years are included."] * any(each.withheld_years for each in versions)
         for caution in filter(None, cautions):
             print(caution)
         years = [_rows(connection, each, "estimates").query("estimate > 0").set_index("year") for each in versions]

@@ -9,7 +9,7 @@ from typing import TypeVar
 import pandas as pd
 
 from sandbar.disclosure import Disclosed
-from sandbar.report.wording import Terms
+from sandbar.report.wording import PARTS, Terms
 from sandbar.stats.method import Factor
 from sandbar.survey.loading import survey_class
 from sandbar.survey.schema import Index, Rule, Survey
@@ -125,6 +125,12 @@ class ReportData(Disclosed):
     @property
     def is_lognormal(self) -> bool:
         return self.version.settings["model"] == "lognormal"
+
+    @property
+    def parts(self) -> dict[str, str]:
+        """What each submodel is of."""
+        has_zeros = self.is_lognormal and self.index.zeros == "keep"
+        return PARTS | ({"positive": "the catch rates"} if has_zeros else {})
 
     @property
     def catch_unit(self) -> str:

@@ -11,7 +11,6 @@ from sandbar.report import wording
 from sandbar.report.data import ReportData
 from sandbar.report.document import Table
 from sandbar.report.prose.methods import conditions
-from sandbar.report.wording import PARTS
 
 HEADERS = {
     "n": "N",
@@ -228,7 +227,7 @@ def model_tables(data: ReportData) -> Iterator[Table]:
     for submodel, own in (
         steps[steps["reason"].isna()].groupby("submodel", sort=False) if data.index.selection != "none" else []
     ):
-        caption, label = f"Selection of the terms for {PARTS[str(submodel)]}.", "AIC with the change"
+        caption, label = f"Selection of the terms for {data.parts[str(submodel)]}.", "AIC with the change"
         if is_classic:
             is_restricted = submodel == "positive" and data.index.selection == "backward"
             label = "AIC (restricted likelihood)" if is_restricted else "AIC (likelihood)"

@@ -107,7 +107,7 @@ def model_plots(data: ReportData) -> Iterator[Plot]:
 
 def _qq_plot(data: ReportData, submodel: str, rows: pd.DataFrame, unit: str) -> Iterator[Plot]:
     points = rows.sort_values("residual").assign(normal=special.ndtri((np.arange(len(rows)) + 0.5) / len(rows)))
-    caption = f"Normal QQ plot of the residuals for {wording.PARTS[submodel]}."
+    caption = f"Normal QQ plot of the residuals for {data.parts[submodel]}."
     if data.is_ruled:
         points["point"] = np.arange(len(rows)) * max(len(rows) // SETS_PER_POINT, 1) // len(rows)
         # Half the points of presence are sets without a catch, so here any three vessels count.
@@ -147,7 +147,7 @@ def _by_factor(data: ReportData, submodel: str, rows: pd.DataFrame, unit: str) -
             axes.set_xticks(places[::every], labels, rotation=45, ha="right", rotation_mode="anchor", fontsize=7)
     figure.supylabel(unit)
     caption = (
-        f"Residuals for {wording.PARTS[submodel]} by factor: mean (dot), median, quartiles, and 5% and 95%."
+        f"Residuals for {data.parts[submodel]} by factor: mean (dot), median, quartiles, and 5% and 95%."
         + " A continuous factor is cut into fifths."
         * any(each.type == "continuous" for each in data.index.factors.values())
     )

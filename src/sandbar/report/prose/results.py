@@ -116,9 +116,7 @@ def _terms(data: ReportData, cite: Citer) -> Iterator[str]:
     for submodel, own in data.table("terms").query("submodel != 'strata'").groupby("submodel", sort=False):
         parts.setdefault(_terms_in_words(data, own), []).append(str(submodel))
     for words, submodels in parts.items():
-        subject = f" for {' and for '.join(map(wording.PARTS.__getitem__, submodels))}" * (
-            len(data.index.submodels) > 1
-        )
+        subject = " and".join(f" for {data.parts[name]}" for name in submodels if len(data.index.submodels) > 1)
         tables = cite(*(f"selection_{name}" for name in submodels))
         yield f"The final model{'s' * (len(submodels) > 1)}{subject} had {words}{tables}."
 
@@ -141,7 +139,7 @@ def _model_exhibits(data: ReportData, cite: Citer) -> Iterator[str]:
     yield cite.showing("the tests and the estimates of the final model", "tests", "fit", "parameters")
     yield cite.showing("the shape of each curved term", "smooths")
     for row in data.table("parameters").query("parameter == 'range_km'").itertuples():
-        subject = f"For {wording.PARTS[str(row.submodel)]}, the" if len(data.index.submodels) > 1 else "The"
+        subject = f"For {data.parts[str(row.submodel)]}, the" if len(data.index.submodels) > 1 else "The"
         yield f"{subject} spatial range was {figure(float(row.estimate))} km."
     yield cite.showing("the mesh", "mesh")
 
@@ -216,7 +214,7 @@ def _health(data: ReportData, cite: Citer) -> str:
 
 def _fit(data: ReportData, cite: Citer) -> Iterator[str]:
     yield cite.showing("the distribution of the share of positive catches", "shares_positive")
-    for submodel, part in wording.PARTS.items():
+    for submodel, part in data.parts.items():
         yield cite.showing(
             f"the residuals for {part}",
             f"qq_{submodel}",
@@ -229,7 +227,7 @@ def _fit(data: ReportData, cite: Citer) -> Iterator[str]:
 def _stability(data: ReportData, cite: Citer) -> Iterator[str]:
     if len(influence := data.table("influence_summary")):
         row = influence.loc[influence["overall_influence"].idxmax()]
-        part = f" for {wording.PARTS[row['submodel']]}" * (influence["submodel"].nunique() > 1)
+        part = f" for {data.parts[row['submodel']]}" * (influence["submodel"].nunique() > 1)
         term = "the " * (row["term"] in wording.FIELDS) + data.words.name(row["term"]).replace(" + ", " with ")
         exhibits = cite("influence_table", "influence")
         yield f"The term with the most influence on the yearly series was {term}{part}{exhibits}."
