@@ -37,7 +37,7 @@ def showable(totals: Sequence[Total], vessels: Sequence[frozenset], known: Colle
         return weights.T[:, 1:], np.abs(rows @ weights - sums).max(axis=0) < 1e-6
 
     # Withholding other rows cannot hide what the known totals give by themselves.
-    is_lost = weights_giving(thin, [total for total in shown if total.factor in known])[1] if thin else []
+    is_lost = list(weights_giving(thin, [total for total in shown if total.factor in known])[1]) if thin else []
     secret = [total for total, lost in zip(thin, is_lost, strict=True) if not lost]
 
     def exposing_a_remainder() -> list[Total]:
