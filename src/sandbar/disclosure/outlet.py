@@ -54,9 +54,7 @@ class Outlet:
             return table.filter(f"index_id in ({', '.join(map(quoted, self._indices))})").select(without_flag)
         rule, types = policy().get(name, {"rows": "false"}), dict(zip(table.columns, table.types, strict=True))
         join, is_chosen = self._choice(name, rule, table.columns)
-        is_allowed = f"{rule.get('rows', 'is_shown')} and {is_chosen}" + " and not is_withheld" * (
-            "is_withheld" in types
-        )
+        conditions = [rule.get("rows", "is_shown"), is_chosen, *["not is_withheld"] * ("is_withheld" in types)]
         columns = [
             f"if(is_secret, ({_value(column, rule)})::{kind}, {quoted_name(column)}) as {quoted_name(column)}"
             for column, kind in types.items()
@@ -67,7 +65,7 @@ class Outlet:
             from (select *, row_number() over () as row_in_table from {name}) as own
             cross join lateral ({self._ownership(table.columns, index_id)}) as ownership
             {join}
-            where not is_secret or ({is_allowed})
+            where not is_secret or ({" and ".join(conditions)})
             order by row_in_table
         """)
 

@@ -212,9 +212,8 @@ class _Draft:
         if line := self._column("species", self.catches):
             yield line
             yield from filter(None, (self._column(role, self.catches, True) for role in ("count", "weight")))
-            yield from ["# With neither count nor weight, a row is one animal."] * (
-                not self.mapped & {"count", "weight"}
-            )
+            if not self.mapped & {"count", "weight"}:
+                yield "# With neither count nor weight, a row is one animal."
             return
         self.mapped.add("count")
         yield "count:  # or `weight`, with its `unit`. Delete the columns that are not species"

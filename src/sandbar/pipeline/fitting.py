@@ -62,11 +62,8 @@ def fit_table(session: DuckDBPyConnection, tables: Tables) -> pa.Table:
     batches, folders = [], dict(tables.surveys.select("survey_id, folder").fetchall())
     for given in rows_of(tables.inputs.order("index_id")):
         index_id, survey_id = given["index_id"], given["survey_id"]
-        survey, index, row = (
-            settings[survey_id],
-            settings[survey_id].indices[index_id],
-            dict[str, Any](index_id=index_id),
-        )
+        survey, row = settings[survey_id], dict[str, Any](index_id=index_id)
+        index = survey.indices[index_id]
         try:
             if index_id in stopped:
                 raise SandbarError(stopped[index_id])

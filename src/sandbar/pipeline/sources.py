@@ -56,13 +56,8 @@ class SurveySources:
     def __init__(
         self, session: DuckDBPyConnection, survey_id: str, survey: Survey, folder: Path | None, faults: Faults
     ) -> None:
-        self._session, self.survey_id, self.survey, self._folder, self._faults = (
-            session,
-            survey_id,
-            survey,
-            folder,
-            faults,
-        )
+        self.survey_id, self.survey = survey_id, survey
+        self._session, self._folder, self._faults = session, folder, faults
         self._matched = set(self._matching(survey.file_patterns()))
         own_files = self._matching([pattern for name in OF_SETS for pattern in self._patterns(name)])
         self._is_landed = not own_files and has_landed(session, survey_id)

@@ -99,9 +99,8 @@ class RowSorter:
         return wanted in cells and len(cells) == len(row) and not any(cell[:1].isdigit() for cell in cells)
 
     def _is_own_header(self, row: Sequence[Any]) -> bool:
-        return [bare(text_of(cell)) for cell in row if not is_blank(cell)] == list(
-            map(bare, filter(None, self.layout.headers))
-        )
+        own = [bare(header) for header in self.layout.headers if header]
+        return [bare(text_of(cell)) for cell in row if not is_blank(cell)] == own
 
 
 def _is_note(row: Sequence[Any]) -> bool:

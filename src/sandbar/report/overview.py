@@ -10,6 +10,7 @@ import pandas as pd
 
 from sandbar.disclosure import Outlet
 from sandbar.report import wording
+from sandbar.report.cells import table_of
 from sandbar.report.data import ReportData
 from sandbar.report.document import Document, Exhibit, Section, Table, plain
 from sandbar.report.exhibits import exhibits_of, marks_of, notices_of
@@ -18,7 +19,6 @@ from sandbar.report.figures.canvas import Plot
 from sandbar.report.formats.html import write_html
 from sandbar.report.paper import page_name
 from sandbar.report.prose.citing import Citer, paragraphs, references
-from sandbar.report.tables import table_of
 from sandbar.warehouse.combinations import Combination, unfitted_combinations
 from sandbar.warehouse.versions import Version, build_warning
 

@@ -159,6 +159,10 @@ def _estimator_for(method: Method) -> Callable[[Inputs], Estimator]:
         from sandbar.stats.classic.estimator import Classic
 
         return Classic
+    if method.spatial:
+        from sandbar.stats.spatial.estimator import Spatial
+
+        return Spatial
     if method.has_likelihood:
         from sandbar.stats.likelihood.estimator import Likelihood
 

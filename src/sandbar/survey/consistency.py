@@ -122,10 +122,8 @@ def _check_column(survey: Survey, table: str, field: str, column: Column) -> Non
     if column.unit and not (is_attribute and is_number) and UNITS[column.unit][0] != resolved.dimension:
         fitting = [unit for unit, (dimension, _) in UNITS.items() if dimension == resolved.dimension]
         raise SettingsError(f"unit '{column.unit}' does not fit; valid here: {', '.join(fitting) or 'none'}")
-    if (column.format in ANGLE_FORMATS and field not in HEMISPHERES) or column.hemisphere not in (
-        None,
-        *HEMISPHERES.get(field, ()),
-    ):
+    is_misplaced = column.hemisphere and column.hemisphere not in HEMISPHERES.get(field, ())
+    if is_misplaced or (column.format in ANGLE_FORMATS and field not in HEMISPHERES):
         raise SettingsError(
             "only a position takes that format, or a hemisphere: south for latitude, west for longitude"
         )

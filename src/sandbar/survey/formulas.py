@@ -96,12 +96,8 @@ def _typed(sql: str, inputs: Mapping[str, str | None]) -> tuple[dict[str, str], 
     """An attribute is taken for a number unless it is used as text: a wrong guess that way is a bad row."""
     texts, first_error = expressions.names_used_as_text(sql), None
     open_names = [name for name, kind in inputs.items() if kind is None]
-    options = [
-        (["text", "number", "date"] if name.lower() in texts else ["number", "text", "date"])[
-            : 3 if at < MAX_GUESSED else 1
-        ]
-        for at, name in enumerate(open_names)
-    ]
+    likeliest = [("text", "number") if name.lower() in texts else ("number", "text") for name in open_names]
+    options = [(*kinds, "date") if at < MAX_GUESSED else kinds[:1] for at, kinds in enumerate(likeliest)]
     for kinds in product(*options):
         typed = {name: kind or kinds[open_names.index(name)] for name, kind in inputs.items()}
         try:

@@ -52,10 +52,8 @@ def choose(
     others, chosen = [], []
     for name in names:
         combination_id, _, suffix = name.partition("@")
-        own, wanted = (
-            [each for each in stored if each.combination_id == combination_id],
-            suffix or (number and str(number)),
-        )
+        own = [each for each in stored if each.combination_id == combination_id]
+        wanted = suffix or (number and str(number))
         found = [each for each in own if (str(each.version) == wanted if wanted else each.is_current)]
         if own and not found:
             numbers = ", ".join(str(each.version) for each in own)

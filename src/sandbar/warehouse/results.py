@@ -36,10 +36,8 @@ def declared_models() -> dict[str, Declaration]:
     models = {}
     for path in sorted([*(paths.MODELS / "indices").rglob("*.yml"), *paths.PROGRAMS.rglob("summaries_*.yml")]):
         for model in yaml.load(path.read_bytes(), _LOADER).get("models", []):
-            config, columns = (
-                model.get("config", {}),
-                {each["name"]: each.get("data_type") for each in model["columns"]},
-            )
+            config = model.get("config", {})
+            columns = {each["name"]: each.get("data_type") for each in model["columns"]}
             models[model["name"]] = Declaration(config.get("tags", []), config.get("meta", {}), columns)
     return models
 

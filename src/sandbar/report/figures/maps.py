@@ -34,14 +34,10 @@ def map_plots(data: ReportData) -> Iterator[Plot]:
         return
     chart = Chart(overall, is_gridded)
     years_out = set(others["year"]) - set(data.sets["year"])
-    kinds = [f"of {listed(sorted(years_out))}"] * bool(years_out) + ["at other depths"] * (
-        not others["year"].isin(years_out).all()
-    )
-    note = (
-        WITHHELD
-        if is_gridded
-        else f" The {data.noun}s {' and those '.join(kinds)} are shown, but are not in the index." * bool(kinds)
-    )
+    kinds = [f"of {listed(sorted(years_out))}"] * bool(years_out)
+    kinds += ["at other depths"] * (not others["year"].isin(years_out).all())
+    unused = f" The {data.noun}s {' and those '.join(kinds)} are shown, but are not in the index." * bool(kinds)
+    note = WITHHELD if is_gridded else unused
     cpue_label = f"{'Mean ' * is_gridded}CPUE ({data.version.cpue_unit})"
     effort_unit = data.index.cpue.effort_unit
     effort_label = f"Effort ({effort_unit} per {'cell' if is_gridded else data.noun})"

@@ -65,14 +65,9 @@ def _catch(data: ReportData, cite: Citer) -> Iterator[str]:
 
 def _exclusions(data: ReportData, cite: Citer) -> Iterator[str]:
     index, noun = data.index, data.noun
-    first, later = (
-        [
-            _worded(data, rule)
-            for rule in index.rules.values()
-            if (rule.after_targeting and bool(index.targeting)) == is_later
-        ]
-        for is_later in (False, True)
-    )
+    first, later = list[str](), list[str]()
+    for rule in index.rules.values():
+        (later if rule.after_targeting and index.targeting else first).append(_worded(data, rule))
     if first:
         yield f"A {noun} was used only if {wording.clauses(first)}."
     if index.targeting:

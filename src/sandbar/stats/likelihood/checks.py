@@ -100,12 +100,8 @@ def curvature(found: Findings) -> Result | None:
             for size in (1, 4)
         ]
         (_, line, *_), (_, curve, rank, _) = fits
-        if (
-            len(line)
-            and len(curve)
-            and rank > 1
-            and special.chdtrc(rank - 1, len(x) * (line[0] / curve[0] - 1)) < ALPHA
-        ):
+        can_bend = len(line) and len(curve) and rank > 1
+        if can_bend and special.chdtrc(rank - 1, len(x) * (line[0] / curve[0] - 1)) < ALPHA:
             bent.append(name)
     settings = " and ".join(remedies.write_factor(name, found.factors[name], spline=4) for name in bent)
     return none_of(
@@ -137,9 +133,8 @@ def zeros(found: Findings) -> Result:
 def unlikely_catches(found: Findings) -> Result:
     residuals = found.estimator.residuals
     # Fewer than one index in a hundred has such a set by chance.
-    odd = residuals[residuals["residual"].abs() > -special.ndtri(0.005 / len(residuals))].sort_values(
-        "residual", key=lambda r: -r.abs()
-    )
+    sizes = residuals["residual"].abs().sort_values(ascending=False)
+    odd = residuals.loc[sizes.index[sizes > -special.ndtri(0.005 / len(residuals))]]
     names = (
         f"{found.name_of(row.row)} ({found.data[YEAR].iloc[row.row]}, residual {row.residual:.1f})"
         for row in odd.itertuples()

@@ -9,7 +9,6 @@ from scipy import special
 
 from sandbar.errors import ConvergenceError, InputError, TooLittleDataError
 from sandbar.stats import remedies
-from sandbar.stats.contrasts import to_own_units, type3_contrast
 from sandbar.stats.design import Design
 from sandbar.stats.estimator import Estimator, Inputs, by_submodel, smooth_terms, with_limits
 from sandbar.stats.influence import annual_influence, influence_of, step_series
@@ -18,6 +17,7 @@ from sandbar.stats.likelihood.effects import RANGE, Rows
 from sandbar.stats.likelihood.model import FIELDS, Fit, Model, Sets, Terms
 from sandbar.stats.likelihood.prediction import Domain, Prediction, inestimable_year
 from sandbar.stats.likelihood.selection import Selection
+from sandbar.stats.likelihood.wald import coefficient_table, wald_tests
 from sandbar.stats.method import AREA, SPATIAL, YEAR
 from sandbar.stats.sample import Array, finite_numbers
 from sandbar.stats.spatial.space import Space
@@ -78,11 +78,11 @@ class Likelihood(Estimator):
 
     @property
     def coefficients(self) -> pd.DataFrame:
-        return self._of_predictors(_coefficients)
+        return self._of_predictors(coefficient_table)
 
     @property
     def type3_tests(self) -> pd.DataFrame:
-        return self._of_predictors(_wald_tests)
+        return self._of_predictors(wald_tests)
 
     @property
     def smooths(self) -> pd.DataFrame:
@@ -148,18 +148,13 @@ class Likelihood(Estimator):
     @cached_property
     def influence(self) -> pd.DataFrame:
         """Of the fixed terms, and of the places that a year's sets were at."""
-        tables, rows = (
-            [self._of_predictors(lambda design, beta, _: annual_influence(design, beta))],
-            self.fit.model.sets.rows,
-        )
+        tables = [self._of_predictors(lambda design, beta, _: annual_influence(design, beta))]
+        rows = self.fit.model.sets.rows
         for (n, term), field in self.fit.effects.items():
             if term == SPATIAL and rows.spots:
                 at_sets = (field[rows.spots.corners] * rows.spots.weights).sum(axis=1)
-                tables.append(
-                    influence_of({term: at_sets}, rows.variables.column(YEAR), np.ones(len(rows))).assign(
-                        submodel=self.names[n]
-                    )
-                )
+                table = influence_of({term: at_sets}, rows.variables.column(YEAR), np.ones(len(rows)))
+                tables.append(table.assign(submodel=self.names[n]))
         return pd.concat(tables, ignore_index=True)
 
     @cached_property
@@ -178,41 +173,6 @@ class Likelihood(Estimator):
 
         fixed, random = ([term for each in final for term in each[kind]] for kind in (0, 1))
         return step_series(fixed, random, list(self.series[YEAR]), series_with)
-
-    @property
-    def mesh_vertices(self) -> pd.DataFrame:
-        if not self.space:
-            return pd.DataFrame()
-        return self.space.described(self.space.mesh.vertices).assign(vertex=lambda table: table.index + 1)
-
-    @property
-    def mesh_triangles(self) -> pd.DataFrame:
-        return pd.DataFrame(self.space.mesh.triangles + 1, columns=["v1", "v2", "v3"]) if self.space else pd.DataFrame()
-
-    @property
-    def predictions(self) -> pd.DataFrame:
-        """The CPUE of each cell and year, at the mode of the fields."""
-        if not self.space:
-            return pd.DataFrame()
-        index = self.prediction
-        cells = self.space.described(self.space.cells[index.cells]).assign(
-            cell=index.cells + 1, area=self.domain.areas[index.cells]
-        )
-        return pd.concat(
-            [cells.assign(year=year, cpue=cpue) for year, cpue in zip(index.years, index.by_cell, strict=True)],
-            ignore_index=True,
-        )
-
-    @property
-    def centres(self) -> pd.DataFrame:
-        """Of gravity."""
-        if not self.space:
-            return pd.DataFrame()
-        index = self.prediction
-        mass = index.by_cell * self.domain.areas[index.cells]
-        return self.space.described(mass @ self.space.cells[index.cells] / mass.sum(axis=1, keepdims=True)).assign(
-            year=index.years
-        )
 
     def _refit(self, model: Model, words: str) -> Fit:
         if year := inestimable_year(model, self.domain):
@@ -270,24 +230,3 @@ def _what_to_try(inputs: Inputs) -> str:
     return (
         f"Try {'fewer random terms, ' * has_random}fewer factors, a band in the place of a covariate, or another family"
     )
-
-
-def _coefficients(design: Design, beta: Array, covariance: Array) -> pd.DataFrame:
-    to_own = to_own_units(design)
-    beta, se = to_own @ beta, np.sqrt((to_own @ covariance * to_own).sum(axis=1))
-    levels = np.array([name or None for block in design.fixed for name in design.level_names(block)], object)[
-        design.kept
-    ]
-    terms = [design.fixed[position].term for position in design.owner[design.kept]]
-    return pd.DataFrame(
-        {"term": terms, "level": levels, "coefficient": beta, "se": se, "p_value": 2 * special.ndtr(-np.abs(beta / se))}
-    )
-
-
-def _wald_tests(design: Design, beta: Array, covariance: Array) -> pd.DataFrame:
-    rows = []
-    for position, block in enumerate(design.fixed[1:], start=1):
-        if len(contrast := type3_contrast(design, position)):
-            chi_square = contrast @ beta @ np.linalg.lstsq(contrast @ covariance @ contrast.T, contrast @ beta)[0]
-            rows.append((block.term, len(contrast), chi_square, *[special.chdtrc(len(contrast), chi_square)] * 2))
-    return pd.DataFrame(rows, columns=["term", "num_df", "chi_square", "p_value", "chi_square_p_value"])

@@ -114,9 +114,8 @@ class Delta(Family):
         """The likelihood of presence alone, and what this predictor adds to a positive's log mean; with derivatives."""
         p, hits = special.expit(eta), self.catch > 0
         spread = p * special.expit(-eta)
-        return [np.logaddexp(0, np.where(hits, -eta, eta)), p - hits, spread, spread * (1 - 2 * p)], np.zeros(
-            (4, hits.sum())
-        )
+        value = np.logaddexp(0, np.where(hits, -eta, eta))
+        return [value, p - hits, spread, spread * (1 - 2 * p)], np.zeros((4, hits.sum()))
 
     def _log_mean(self, eta: Array, lift: Array) -> Array:
         return (eta[1] + self.offset)[self.catch > 0] + lift[0]

@@ -12,7 +12,8 @@ from scipy import sparse
 
 from sandbar.errors import ConvergenceError
 from sandbar.stats.likelihood.arrow import Factor
-from sandbar.stats.likelihood.effects import Prior, RandomEffects, Rows
+from sandbar.stats.likelihood.assembly import Prior, RandomEffects
+from sandbar.stats.likelihood.effects import Rows
 from sandbar.stats.likelihood.families import Derivatives, Family
 from sandbar.stats.sample import Array
 
@@ -76,9 +77,8 @@ class Point:
             each.value.sum() + np.vdot(each.second, self._covariances) / 2 - np.vdot(each.first, moved)
             for each in self._by_parameter
         ]
-        of_prior = (self.effects / 2 - self.pull) @ self._prior_by_parameter + self.prior.determinant_gradient(
-            inverse
-        ) / 2
+        of_prior = (self.effects / 2 - self.pull) @ self._prior_by_parameter
+        of_prior += self.prior.determinant_gradient(inverse) / 2
         return np.concatenate([problem.x_transposed @ by_predictor.ravel(), of_family, of_prior])
 
     @cached_property

@@ -10,7 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from sandbar.stats.design import Design
-from sandbar.stats.likelihood.effects import Effect, Field, Independent, RandomEffects, Rows
+from sandbar.stats.likelihood.assembly import RandomEffects
+from sandbar.stats.likelihood.effects import Effect, Field, Independent, Rows
 from sandbar.stats.likelihood.families import FAMILIES, Family
 from sandbar.stats.likelihood.laplace import Problem
 from sandbar.stats.likelihood.optimum import Optimum, Progress

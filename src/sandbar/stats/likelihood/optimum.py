@@ -121,9 +121,8 @@ class Optimum:
                 point = Point(problem, values, effects, start.factor, tolerance)
                 gain = start.objective - point.objective
                 # Near the optimum the gain is lost in rounding, and only the gradient can tell.
-                if (gain > 1e-4 * length * decrement or (decrement < 1e-4 and gain > -1e-5)) and np.isfinite(
-                    point.gradient
-                ).all():
+                is_better = gain > 1e-4 * length * decrement or (decrement < 1e-4 and gain > -1e-5)
+                if is_better and np.isfinite(point.gradient).all():
                     self.point, self._is_loose = point, tolerance > TIGHT
                     return True
             except ConvergenceError:
