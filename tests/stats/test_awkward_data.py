@@ -3,13 +3,14 @@
 import warnings
 
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from simulated import FACTORS, simulated_sets
 
 from sandbar.errors import SandbarError
 from sandbar.pipeline.packing import packed_results
 from sandbar.stats import fit_index
+from sandbar.stats.likelihood.families import FAMILIES
 
 
 def one_of(words):
@@ -30,9 +31,19 @@ methods = st.fixed_dictionaries(
 )
 
 
-@given(
-    st.integers(0, 999), st.integers(2, 8), st.sampled_from([4, 10, 60]), st.sets(one_of("area gear depth")), methods
+likelihoods = st.fixed_dictionaries(
+    {
+        "model": st.sampled_from(list(FAMILIES)),
+        "selection": one_of("backward forward none"),
+        "year_interactions": one_of("none likelihood_ratio"),
+        "retrospective": st.just(1),
+    }
 )
+factor_sets = st.sets(one_of("area gear depth"))
+
+
+@settings(max_examples=100)
+@given(st.integers(0, 999), st.integers(2, 8), st.sampled_from([4, 10, 60]), factor_sets, methods | likelihoods)
 def test_every_table_can_be_stored(seed, n_years, per_year, factors, method):
     sets = simulated_sets(seed, n_years, per_year, noise=seed % 3 / 2).assign(
         set_id=lambda rows: rows.index.astype(str)

@@ -149,7 +149,7 @@ class PoissonLink(Delta):
         return [groups, Family.start(self)[0] - groups]
 
     def _zero(self, eta: Array) -> Array:
-        return np.exp(-np.exp(eta + self.offset))
+        return np.exp(-np.exp(np.minimum(eta + self.offset, 700)))
 
     def _presence(self, eta: Array) -> tuple[list[Array], Array]:
         hits, groups = self.catch > 0, np.exp(eta + self.offset)

@@ -97,6 +97,9 @@ def inestimable_year(model: Model, domain: Domain) -> int | None:
 
 
 class Prediction:
+    """An index that overflows is refused later, for its standard error."""
+
+    @np.errstate(over="ignore", invalid="ignore")
     def __init__(self, fit: Fit, domain: Domain) -> None:
         self._fit, model, problem = fit, fit.model, fit.model.problem
         self._rows, self._cell, weights = domain.rows_for(model)
@@ -116,6 +119,7 @@ class Prediction:
         )
 
     @cached_property
+    @np.errstate(over="ignore", invalid="ignore")
     def covariance(self) -> Array:
         """Of the log index, by the delta method, with both the parameters and the random effects uncertain."""
         fit, covariance = self._fit, self._fit.optimum.covariance
