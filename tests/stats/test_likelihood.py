@@ -13,6 +13,8 @@ from simulated import FACTORS, simulated_counts, simulated_fields
 
 from sandbar.errors import ConvergenceError
 from sandbar.stats import fit_index
+from sandbar.stats.likelihood import curvature
+from sandbar.stats.likelihood.arrow import Arrow, Factor
 from sandbar.stats.likelihood.families import FAMILIES
 from sandbar.stats.likelihood.laplace import Point
 from sandbar.stats.likelihood.tweedie import Tweedie
@@ -46,17 +48,50 @@ def test_a_familys_derivatives_equal_finite_differences(model):
             assert found[order] == close(slope(lambda at, k=order: family.at(eta, at)[k], psi, n))
 
 
-@every_family
-def test_the_gradient_of_laplaces_approximation_equals_finite_differences(model):
+def problem_and_values(model, random=("boat", "spatial", "spatiotemporal")):
     sets = simulated_fields(n_years=3, per_year=80, sd_year=0.8)
     sets = sets.assign(cpue=sets["cpue"] * (np.arange(len(sets)) % 5 > 0), boat=sets["x_km"] // 25)
     keys = {"selection": "none", "spatial": {"cutoff_km": 25}, "terms": {"fixed": [], "random": ["boat"]}}
     fit = fit_index(sets, {"boat": "category"}, model=model, **keys).fit
-    problem = type(fit.model)(fit.model.all_sets, fit.terms).problem
-    values = np.r_[np.full(problem.n_fixed, 0.4), [each.start for each in problem.parameters]]
+    problem = type(fit.model)(fit.model.all_sets, [each._replace(random=random) for each in fit.terms]).problem
+    return problem, np.r_[np.full(problem.n_fixed, 0.4), [each.start for each in problem.parameters]]
+
+
+@every_family
+def test_the_gradient_of_laplaces_approximation_equals_finite_differences(model):
+    problem, values = problem_and_values(model)
     start = np.zeros(problem.random.arrow.size)
     expected = [slope(lambda at: Point(problem, at, start).objective, values, n) for n in range(len(values))]
     assert Point(problem, values, start).gradient == pytest.approx(expected, rel=1e-4, abs=1e-4)
+
+
+@every_family
+@pytest.mark.parametrize("random", ["boat", "spatial", "spatiotemporal", "boat spatial spatiotemporal"])
+def test_the_hessian_from_pairs_of_sets_equals_finite_differences(model, random, monkeypatch):
+    monkeypatch.setattr(curvature, "PAIRS_AT_ONCE", 1)
+    problem, values = problem_and_values(model, tuple(random.split()))
+    point, fixed = Point(problem, values, np.zeros(problem.random.arrow.size)), range(problem.n_fixed)
+    expected = np.array([slope(lambda at: Point(problem, at, point.effects).gradient[fixed], values, n) for n in fixed])
+    assert point.fixed_curvature() != close(expected)
+    assert point.fixed_curvature() + curvature.determinant_curvature(point) == close(expected)
+
+
+@pytest.mark.parametrize("shape", [(3, 20, 5), (3, 20, 0), (4, 2, 20), (0, 0, 20)])
+def test_an_arrows_factor_equals_dense_algebra(shape, capfd):
+    arrow, rng = Arrow(*shape), np.random.default_rng(1)
+    group = np.r_[np.repeat(np.arange(arrow.n_blocks), arrow.block), np.full(arrow.border, -1)]
+    on_arrow = (group[:, None] == group) | (group[:, None] < 0) | (group < 0)
+    dense = rng.uniform(-1, 1, on_arrow.shape) * on_arrow
+    # The first block does not reach the border, and no block reaches its last column.
+    dense[np.ix_(group == 0, group < 0)] = dense[:, -1] = 0
+    dense = np.triu(dense) + np.triu(dense).T + 30 * np.eye(arrow.size)
+    stored, places = np.zeros(arrow.n_stored), arrow.places(*np.nonzero(on_arrow))
+    stored[places] = dense[on_arrow]
+    factor, inverse = Factor(arrow, stored), np.linalg.inv(dense)
+    assert factor.log_determinant == pytest.approx(np.linalg.slogdet(dense)[1])
+    assert factor.solve(np.eye(arrow.size)) == pytest.approx(inverse)
+    assert factor.inverse()[places] == pytest.approx(inverse[on_arrow])
+    assert capfd.readouterr() == ("", "")
 
 
 @pytest.mark.parametrize(("mean", "phi", "p"), [(2, 1, 1.5), (0.3, 4, 1.2), (50, 0.5, 1.3), (5, 2, 1.7)])

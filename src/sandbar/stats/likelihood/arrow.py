@@ -7,6 +7,7 @@ array: the blocks, then their rows of the border, then the border's own corner.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from sandbar.stats.sample import Array
@@ -68,9 +69,19 @@ class Factor:
         self.arrow = arrow
         self._roots, self._coupling, corner = arrow.parts(stored)
         _invert_roots(self._roots)
-        _multiply(self._roots, self._coupling)
-        whitened = self._coupling.reshape(arrow.n_blocked, arrow.border)
-        self._corner = (corner - whitened.T @ whitened)[None]
+        self._are_all_at_once = arrow.block <= SMALL or not arrow.border
+        if self._are_all_at_once:
+            self._coupling[:] = self._roots @ self._coupling
+            corner -= self._whitened.T @ self._whitened
+        else:
+            # A year's sets reach only some of the mesh, so much of its coupling is zero.
+            self._reached = [np.flatnonzero(each.any(axis=0)) for each in self._coupling]
+            for root, coupling, reached in zip(self._roots, self._coupling, self._reached, strict=True):
+                # LAPACK sees each array transposed, so our lower triangles are its upper ones.
+                whitened = blas.dtrmm(1, root.T, coupling.take(reached, axis=1).T, side=1, overwrite_b=1)
+                coupling[:, reached] = whitened.T
+                corner[np.ix_(reached, reached)] -= whitened @ whitened.T
+        self._corner = corner[None].copy()
         _invert_roots(self._corner)
         self.log_determinant = -2 * sum(
             np.log(np.einsum("kii->ki", each)).sum() for each in (self._roots, self._corner)
@@ -96,21 +107,30 @@ class Factor:
         blocks, coupling, corner = self.arrow.parts(stored)
         root = self._corner[0]
         corner[:] = root.T @ root
-        if self.arrow.block <= SMALL or not self.arrow.border:
+        if self._are_all_at_once:
             spread = self._roots.transpose(0, 2, 1) @ (self._whitened @ root.T).reshape(coupling.shape)
             blocks[:] = self._roots.transpose(0, 2, 1) @ self._roots + spread @ spread.transpose(0, 2, 1)
             coupling[:] = -spread @ root
             return stored
-        # LAPACK sees each array transposed, so our lower triangles are its upper ones.
-        for own_root, whitened, block, row in zip(self._roots, self._coupling, blocks, coupling, strict=True):
-            row[:] = whitened
-            blas.dtrmm(1, own_root.T, row.T, side=1, trans_a=1, overwrite_b=1)
-            blas.dtrmm(1, root.T, row.T, trans_a=1, overwrite_b=1)
-            half = blas.dsyrk(1, row.T, 1, lapack.dlauum(own_root.T)[0], trans=1, overwrite_c=1)
-            np.add(half, half.T, out=block)
-            np.fill_diagonal(block, half.diagonal())
-            blas.dtrmm(-1, root.T, row.T, overwrite_b=1)
+        for own_root, whitened, reached, block, row in zip(
+            self._roots, self._coupling, self._reached, blocks, coupling, strict=True
+        ):
+            solved = blas.dtrmm(-1, own_root.T, whitened.take(reached, axis=1).T, side=1, trans_a=1, overwrite_b=1)
+            np.matmul(solved.T, corner[reached], out=row)
+            np.matmul(row.take(reached, axis=1), solved, out=block)
+            half = lapack.dlauum(own_root.T)[0]
+            np.fill_diagonal(half, half.diagonal() / 2)
+            block += half
+            block += half.T
         return stored
+
+    def inverse_in_parts(self) -> tuple[sparse.csr_array, Array]:
+        """The whole inverse is M + R R', where M holds the inverses of the blocks and R is as wide as the border."""
+        arrow, inverses = self.arrow, self._roots.transpose(0, 2, 1) @ self._roots
+        columns = np.arange(arrow.n_blocked).reshape(arrow.n_blocks, arrow.block).repeat(arrow.block, axis=0)
+        starts = arrow.block * np.arange(arrow.size + 1).clip(max=arrow.n_blocked)
+        blocks = sparse.csr_array((inverses.ravel(), columns.ravel(), starts), (arrow.size, arrow.size))
+        return blocks, self.colour(np.eye(arrow.size, arrow.border, -arrow.n_blocked))
 
     @property
     def _whitened(self) -> Array:
@@ -126,12 +146,3 @@ def _invert_roots(matrices: Array) -> None:
     for matrix in matrices if matrices.shape[1] > SMALL else []:
         if lapack.dpotrf(matrix.T, overwrite_a=1)[1] or lapack.dtrtri(matrix.T, overwrite_c=1)[1]:
             raise np.linalg.LinAlgError
-
-
-def _multiply(roots: Array, right: Array) -> None:
-    """Replaces each of `right` with its product by a lower triangle."""
-    if roots.shape[1] <= SMALL or not right.size:
-        right[:] = roots @ right
-    else:
-        for root, each in zip(roots, right, strict=True):
-            blas.dtrmm(1, root.T, each.T, side=1, overwrite_b=1)

@@ -74,7 +74,7 @@ class Point:
         moved = problem.loadings.times(self.pull)
         by_predictor = at.first + self._tilt - np.einsum("abn,bn->an", at.second, moved)
         of_family = [
-            each.value.sum() + np.vdot(each.second, self._covariances) / 2 - np.vdot(each.first, moved)
+            each.value.sum() + np.vdot(each.second, self.covariances) / 2 - np.vdot(each.first, moved)
             for each in self._by_parameter
         ]
         of_prior = (self.effects / 2 - self.pull) @ self._prior_by_parameter
@@ -110,13 +110,14 @@ class Point:
         return plain + self._crossed.T @ self.sensitivity[:, : self.problem.n_fixed]
 
     @cached_property
-    def _covariances(self) -> Array:
+    def covariances(self) -> Array:
+        """Of each set's predictors, given the parameters."""
         return self.problem.loadings.covariances(self.inverse)
 
     @cached_property
     def _tilt(self) -> Array:
         """The derivative of ln|H|/2 in each set's predictors."""
-        return np.einsum("abcn,bcn->an", self.at.third, self._covariances) / 2
+        return np.einsum("abcn,bcn->an", self.at.third, self.covariances) / 2
 
     @cached_property
     def _by_parameter(self) -> list[Derivatives]:

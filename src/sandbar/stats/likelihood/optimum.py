@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from sandbar.errors import ConvergenceError
+from sandbar.stats.likelihood.curvature import determinant_curvature, pairs_are_quicker
 from sandbar.stats.likelihood.laplace import TIGHT, Point, Problem
 from sandbar.stats.sample import Array
 
@@ -56,9 +57,13 @@ class Optimum:
     @cached_property
     @np.errstate(all="ignore")
     def hessian(self) -> Array:
-        """By differences of the exact gradient."""
         self._progress("standard errors")
-        return self._with_differences(0 if self.problem.random.effects else self.problem.n_fixed)
+        problem, fixed = self.problem, slice(self.problem.n_fixed)
+        if not pairs_are_quicker(problem):
+            return self._with_differences(0 if problem.random.effects else problem.n_fixed)
+        hessian = self._with_differences(problem.n_fixed)
+        hessian[fixed, fixed] += determinant_curvature(self.point)
+        return hessian
 
     @cached_property
     def covariance(self) -> Array:
