@@ -76,7 +76,7 @@ def test_the_hessian_from_pairs_of_sets_equals_finite_differences(model, random,
     assert point.fixed_curvature() + curvature.determinant_curvature(point) == close(expected)
 
 
-@pytest.mark.parametrize("shape", [(3, 20, 5), (3, 20, 0), (4, 2, 20), (0, 0, 20)])
+@pytest.mark.parametrize("shape", [(2, 131, 5), (3, 20, 0), (4, 2, 20), (0, 0, 20)])
 def test_an_arrows_factor_equals_dense_algebra(shape, capfd):
     arrow, rng = Arrow(*shape), np.random.default_rng(1)
     group = np.r_[np.repeat(np.arange(arrow.n_blocks), arrow.block), np.full(arrow.border, -1)]
