@@ -16,7 +16,7 @@ from sandbar import paths
 from sandbar.stats.hierarchical import combine_indices
 
 FLOOR = "import dbt.cli.main, great_expectations, statsmodels.api"
-N_ROUNDS = 3
+N_ROUNDS = 9
 SMALL_SURVEY = """
 origin: synthetic
 sets: {files: sets.csv, columns: {set_id: id, year: year, hooks: hooks, soak: soak}, attributes: {area: area}}

@@ -24,7 +24,7 @@ contents as (
 digests as (
     select
         index_id,
-        sum(md5_number_lower(content)) || ':' || count(*) as rows_digest
+        sum((md5_number(content) >> 64)::ubigint) || ':' || count(*) as rows_digest
     from contents
     group by index_id
 ),

@@ -43,6 +43,14 @@ def test_logistic_regression_agrees_with_a_plain_glm():
     assert ours.deviance == pytest.approx(theirs.deviance)
 
 
+def test_least_squares_on_many_distinct_rows_agrees_with_a_plain_ols():
+    sets = simulated_sets(per_year=1200).round({"depth": 3})
+    theirs = smf.ols("cpue ~ C(year) + area + depth", sets).fit()
+    ours = fit_model(sets, "cpue", ["year", "area", "depth"], continuous=["depth"]).coefficients()
+    assert list(ours["coefficient"]) == pytest.approx(list(theirs.params), rel=1e-9)
+    assert list(ours["se"]) == pytest.approx(list(theirs.bse), rel=1e-9)
+
+
 def test_type_3_tests_with_an_interaction_agree_with_sum_coding():
     sets = positives()
     theirs = sm.stats.anova_lm(smf.ols("y ~ C(area, Sum) * C(gear, Sum) + depth", sets).fit(), typ=3)

@@ -15,7 +15,8 @@ from sandbar.reading.sorting import Row, RowSorter
 
 SKIPPED, MALFORMED, UNJOINED = "(skipped)", "(malformed)", "(unjoined)"
 PART_SEPARATOR = "\x1f"
-BATCH_ROWS = 20_000
+# Few enough to stay in the processor's cache while each column is picked out.
+BATCH_ROWS = 1000
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg, special
 from statsmodels.genmod.families import Binomial
 from statsmodels.genmod.generalized_linear_model import GLM
-from statsmodels.regression.linear_model import WLS
+from statsmodels.regression.linear_model import OLS
 
 from sandbar.errors import ConvergenceError
 from sandbar.stats.classic.fit import ModelFit, ratio
@@ -17,6 +17,7 @@ from sandbar.stats.contrasts import log_scale
 from sandbar.stats.design import Design, cross_product
 from sandbar.stats.sample import Array, Sample
 
+ROWS_AT_ONCE = 4000
 MAX_ITERATIONS = 25
 MAX_DAMPED_STEPS = 100
 # Below this mean binomial variance, the sets that bear on a coefficient are all foretold exactly.
@@ -121,11 +122,22 @@ def _damped(design: Design) -> Array:
 def fit_linear(design: Design) -> ModelFit:
     sample = design.sample
     means = design.total(sample.n_rows * sample.y) / design.n_rows
-    result = WLS(means, design.x.toarray(), design.n_rows, hasconst=True).fit(method="qr")
+    triangle = _triangle(design, means)
+    result = OLS(triangle[:, -1], triangle[:, :-1], hasconst=True).fit(method="qr")
     eta = (design.x @ result.params)[design.pattern_of_group]
     rss = float(sample.n_rows @ (sample.y - eta) ** 2 + sample.within_ss.sum())
     # Rounding error is not variation, and must not be tested as if it were.
     return _fit(design, result, eta, rss if rss > 1e-20 * sample.n else 0.0, 0.0, False)
+
+
+def _triangle(design: Design, means: Array) -> Array:
+    """A few rows with the same least squares as the weighted design and response, found a part at a time."""
+    triangle: Any = np.empty((0, design.rank + 1))
+    for start in range(0, len(means), ROWS_AT_ONCE):
+        part = slice(start, start + ROWS_AT_ONCE)
+        rows = np.column_stack([design.x[part].toarray(), means[part]]) * np.sqrt(design.n_rows[part, None])
+        triangle = np.linalg.qr(np.vstack([triangle, rows]), mode="r")
+    return triangle
 
 
 def _fit(
