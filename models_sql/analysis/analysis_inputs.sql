@@ -24,6 +24,7 @@ contents as (
 digests as (
     select
         index_id,
+        -- The same as md5_number_lower, which is slower because it goes through text.
         sum((md5_number(content) >> 64)::ubigint) || ':' || count(*) as rows_digest
     from contents
     group by index_id

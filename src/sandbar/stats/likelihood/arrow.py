@@ -118,6 +118,7 @@ class Factor:
             solved = blas.dtrmm(-1, own_root.T, whitened.take(reached, axis=1).T, side=1, trans_a=1, overwrite_b=1)
             np.matmul(solved.T, corner[reached], out=row)
             np.matmul(row.take(reached, axis=1), solved, out=block)
+            # LAPACK fills one triangle, which is added with its mirror image.
             half = lapack.dlauum(own_root.T)[0]
             np.fill_diagonal(half, half.diagonal() / 2)
             block += half

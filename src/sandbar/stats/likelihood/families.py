@@ -11,6 +11,9 @@ from sandbar.stats.likelihood.distributions import Distribution, Gamma, Lognorma
 from sandbar.stats.likelihood.tweedie import Tweedie
 from sandbar.stats.sample import Array
 
+# A little more, and exp() overflows.
+MAX_EXPONENT = 700
+
 
 class Derivatives(NamedTuple):
     """A function of each row's predictors, and its derivatives in them. The last axis is the row."""
@@ -149,11 +152,11 @@ class PoissonLink(Delta):
         return [groups, Family.start(self)[0] - groups]
 
     def _zero(self, eta: Array) -> Array:
-        return np.exp(-np.exp(np.minimum(eta + self.offset, 700)))
+        return np.exp(-np.exp(np.minimum(eta + self.offset, MAX_EXPONENT)))
 
     def _presence(self, eta: Array) -> tuple[list[Array], Array]:
         hits, groups = self.catch > 0, np.exp(eta + self.offset)
-        n = np.minimum(groups[hits], 700)
+        n = np.minimum(groups[hits], MAX_EXPONENT)
         q = n / np.expm1(n)
         q1 = q * (1 - n - q)
         of_a_catch = np.array([-np.log(-np.expm1(-n)), -q, -q1, q * (n + q1) - q1 * (1 - n - q)])
