@@ -5,7 +5,7 @@ from pathlib import Path
 
 from example.__main__ import write_example
 from sandbar import paths
-from sandbar.pipeline.runner import target_folder
+from sandbar.pipeline.running.runner import target_folder
 from tools.reference_pages import data_dictionary, input_columns
 from tools.template import write_template
 

@@ -7,7 +7,7 @@ import duckdb
 import pyarrow as pa
 
 from sandbar import warehouse
-from sandbar.pipeline.publishing import Descriptions, create_described, descriptions_in
+from sandbar.pipeline.running.publishing import Descriptions, create_described, descriptions_in
 from sandbar.survey.loading import built_in_ids, load_survey
 from sandbar.warehouse.migration import migrate
 from tools.reference_pages import column_notes

@@ -1,6 +1,6 @@
 from typing import Any
 
-from sandbar.pipeline.combining import combination_table
+from sandbar.pipeline.fitting.combining import combination_table
 
 
 def model(dbt: Any, session: Any) -> Any:

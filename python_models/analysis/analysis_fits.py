@@ -1,6 +1,6 @@
 from typing import Any
 
-from sandbar.pipeline.fitting import Tables, fit_table
+from sandbar.pipeline.fitting.fits import Tables, fit_table
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from sandbar.pipeline.targeting import targeting_table
+from sandbar.pipeline.fitting.targeting import targeting_table
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from sandbar.pipeline.combining import member_table
+from sandbar.pipeline.fitting.combining import member_table
 
 
 def model(dbt: Any, session: Any) -> Any:

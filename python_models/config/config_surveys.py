@@ -1,6 +1,6 @@
 from typing import Any
 
-from sandbar.pipeline.configuration import survey_table
+from sandbar.pipeline.ingestion.configuration import survey_table
 
 
 def model(dbt: Any, session: Any) -> Any:

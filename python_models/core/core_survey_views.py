@@ -1,6 +1,6 @@
 from typing import Any
 
-from sandbar.pipeline.survey_views import create_survey_views
+from sandbar.pipeline.ingestion.survey_views import create_survey_views
 
 
 def model(dbt: Any, session: Any) -> Any:

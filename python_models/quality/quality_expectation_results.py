@@ -1,6 +1,6 @@
 from typing import Any
 
-from sandbar.pipeline.gate import expectation_table
+from sandbar.pipeline.quality.gate import expectation_table
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from sandbar.pipeline.input_check import check_input
+from sandbar.pipeline.quality.input_check import check_input
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from sandbar.pipeline.ingestion import file_table
+from sandbar.pipeline.ingestion.raw_tables import file_table
 
 
 def model(dbt: Any, session: Any) -> Any:

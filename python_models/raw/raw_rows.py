@@ -1,6 +1,6 @@
 from typing import Any
 
-from sandbar.pipeline.ingestion import row_table
+from sandbar.pipeline.ingestion.raw_tables import row_table
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,6 +1,6 @@
 from typing import Any
 
-from sandbar.pipeline.formulas import formula_table
+from sandbar.pipeline.ingestion.formulas import formula_table
 
 
 def model(dbt: Any, session: Any) -> Any:

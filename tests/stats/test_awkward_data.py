@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from simulated import FACTORS, simulated_sets
 
 from sandbar.errors import SandbarError
-from sandbar.pipeline.packing import packed_results
+from sandbar.pipeline.fitting.stored_results import packed_results
 from sandbar.stats import fit_index
 from sandbar.stats.likelihood.families import FAMILIES
 

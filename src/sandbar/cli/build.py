@@ -12,9 +12,9 @@ import duckdb
 from sandbar import paths, warehouse
 from sandbar.errors import Faults
 from sandbar.output.text_table import aligned
-from sandbar.pipeline import freshness
-from sandbar.pipeline.example_guard import refuse_example_over_own_data
-from sandbar.pipeline.runner import run_dbt
+from sandbar.pipeline.running import freshness
+from sandbar.pipeline.running.example_guard import refuse_example_over_own_data
+from sandbar.pipeline.running.runner import run_dbt
 from sandbar.survey.combinations import find_combinations
 from sandbar.survey.discovery import find_surveys, folder_to_read
 from sandbar.survey.loading import built_in_ids

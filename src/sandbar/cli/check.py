@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from sandbar import paths
 from sandbar.errors import Faults, SandbarError
 from sandbar.output.text_table import aligned
-from sandbar.pipeline.input_check import ADVICE, describe_bad_rows
-from sandbar.pipeline.rehearsal import rehearse
+from sandbar.pipeline.quality.input_check import ADVICE, describe_bad_rows
+from sandbar.pipeline.running.dry_run import dry_run
 from sandbar.warehouse.notices import notices
 from sandbar.warehouse.relations import quoted, where
 from sandbar.warehouse.rendering import Renderer
@@ -61,7 +61,7 @@ YEARS = """
 
 def run(options: Namespace) -> None:
     data = options.data.expanduser() if options.data else paths.data_folder()
-    models = rehearse(data, options.warehouse, faults := Faults())
+    models = dry_run(data, options.warehouse, faults := Faults())
     models.build("raw_files")
     n_shown = len(messages := faults.messages())
     print(*messages, sep="\n", end="\n" * bool(messages))

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sandbar import paths, warehouse
 from sandbar.errors import SandbarError
-from sandbar.pipeline.runner import run_dbt, target_folder
+from sandbar.pipeline.running.runner import run_dbt, target_folder
 
 
 def run(options: Namespace) -> None:
@@ -25,8 +25,8 @@ def _dbt_docs(path: Path) -> Path:
 
 def _data_docs(path: Path) -> Path:
     """Validates again with a stored context, which would slow every build if it were done there."""
-    from sandbar.pipeline.expectations import Validator
-    from sandbar.pipeline.gate import validate_all
+    from sandbar.pipeline.quality.expectations import Validator
+    from sandbar.pipeline.quality.gate import validate_all
 
     folder = paths.work_folder(path) / "expectations"
     with warehouse.connect(path) as connection:

@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
 from sandbar.errors import SandbarError, nearest
-from sandbar.garbage import relax_garbage_collection
+from sandbar.pipeline.running.gc_tuning import relax_garbage_collection
 from sandbar.reading.series import read_series
 from sandbar.report.overview import write_overview
 from sandbar.report.paper import Request, write_paper

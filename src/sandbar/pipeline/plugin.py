@@ -7,8 +7,8 @@ from dbt.adapters.duckdb.plugins import BasePlugin
 from dbt.flags import get_flags
 from duckdb import DuckDBPyConnection
 
-from sandbar.garbage import relax_garbage_collection
-from sandbar.pipeline.conclusion import conclude, is_on_a_sample
+from sandbar.pipeline.running.gc_tuning import relax_garbage_collection
+from sandbar.pipeline.running.on_run_end import conclude, is_on_a_sample
 from sandbar.warehouse import check_name, last_build, path_of
 from sandbar.warehouse.migration import migrate, stored_format
 

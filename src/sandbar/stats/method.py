@@ -2,11 +2,12 @@
 
 from collections.abc import Collection
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from sandbar.errors import SettingsError, nearest
+from sandbar.stats.families import FAMILIES, Family
 
 # Raise this whenever a change to the statistics changes a result, so that every index is refitted.
 METHOD_VERSION = 2
@@ -16,9 +17,11 @@ YEAR = "year"
 AREA = "domain:area"
 SPATIAL, SPATIOTEMPORAL = "spatial", "spatiotemporal"
 
-ClassicModel = Literal["delta_lognormal", "lognormal"]
-OnePredictor = Literal["negative_binomial", "tweedie"]
-TwoPredictors = Literal["delta_gamma", "poisson_link_gamma", "poisson_link_lognormal"]
+# pydantic needs the names as a Literal, which a type checker cannot follow when it is built from a table.
+if TYPE_CHECKING:
+    FamilyName = str
+else:
+    FamilyName = Literal[tuple(FAMILIES)]
 
 
 def variables_of(term: str) -> list[str]:
@@ -126,7 +129,7 @@ class SpatialSettings(Settings):
 class Method(Settings):
     """The statistical keys of an index in survey.yml."""
 
-    model: Literal[ClassicModel, OnePredictor, TwoPredictors, "stratified"] = "delta_lognormal"
+    model: FamilyName = "delta_lognormal"
     selection: Literal["backward", "forward", "none"] = "backward"
     alpha: float = Field(default=0.05, gt=0, lt=1)
     min_gain: float = Field(default=1, ge=0, le=100)
@@ -155,17 +158,21 @@ class Method(Settings):
         return value | {name: shared | each for name, each in own.items() if isinstance(each, dict)}
 
     @property
+    def family(self) -> Family:
+        return FAMILIES[self.model]
+
+    @property
     def is_classic(self) -> bool:
-        return self.model in get_args(ClassicModel)
+        return self.family.estimator == "classic"
 
     @property
     def has_likelihood(self) -> bool:
-        return self.model in (*get_args(OnePredictor), *get_args(TwoPredictors))
+        return self.family.estimator == "likelihood"
 
     @property
     def submodels(self) -> dict[str, TermSettings]:
         """The settings of each linear predictor."""
-        if self.model in get_args(OnePredictor):
+        if self.has_likelihood and not self.family.has_presence_model:
             return {"catch": self.terms}
         return (
             {"positive": self.positive}

@@ -1,9 +1,10 @@
 """Laying settings over others: a user's over a built-in survey's, and an index's over the one that it is `like`."""
 
-from typing import Any, get_args
+from typing import Any
 
 from sandbar.errors import SettingsError, nearest
-from sandbar.stats.method import ClassicModel, OnePredictor, TermSettings
+from sandbar.stats.families import FAMILIES
+from sandbar.stats.method import TermSettings
 from sandbar.survey.fields import UNITS
 
 Keys = dict[str, Any]
@@ -77,8 +78,9 @@ def resolve_likes(indices: Keys, as_written: Any) -> Keys:
 def _inheritable(parent: Keys, model: Any) -> Keys:
     """Without its title, or the keys that mean nothing to the new model."""
     needless = {"title"}
+    family = FAMILIES.get(model) if isinstance(model, str) else None
     if model != parent.get("model"):
-        is_classic = model is None or model in get_args(ClassicModel)
+        is_classic = model is None or (family is not None and family.estimator == "classic")
         needless |= {
             "zeros",
             "spatial" if is_classic or model == "stratified" else "",
@@ -86,7 +88,7 @@ def _inheritable(parent: Keys, model: Any) -> Keys:
         }
         needless |= {"min_positives"} if parent.get("min_positives") == "0" else set()
     keys = {key: value for key, value in parent.items() if key not in needless}
-    if model in get_args(OnePredictor):
+    if family and family.estimator == "likelihood" and not family.has_presence_model:
         # Terms that both submodels had are those of the one predictor.
         both = [keys.pop(name, None) or {} for name in ("presence", "positive")]
         shared = {

@@ -7,11 +7,11 @@ import duckdb
 
 from sandbar import warehouse
 from sandbar.errors import Faults
-from sandbar.pipeline.combining import table_of_members
-from sandbar.pipeline.configuration import table_of_surveys
-from sandbar.pipeline.formulas import formula_table
-from sandbar.pipeline.ingestion import Ingestion
-from sandbar.pipeline.input_check import count_bad_values
+from sandbar.pipeline.fitting.combining import table_of_members
+from sandbar.pipeline.ingestion.configuration import table_of_surveys
+from sandbar.pipeline.ingestion.formulas import formula_table
+from sandbar.pipeline.ingestion.raw_tables import Ingestion
+from sandbar.pipeline.quality.input_check import count_bad_values
 from sandbar.survey.combinations import find_combinations
 from sandbar.survey.discovery import folder_to_read, salvage_surveys
 from sandbar.survey.loading import built_in_ids
@@ -20,7 +20,7 @@ from sandbar.warehouse.relations import quoted_name
 from sandbar.warehouse.rendering import Renderer
 
 
-def rehearse(data: Path | None, landing_in: Path | None, faults: Faults) -> Renderer:
+def dry_run(data: Path | None, landing_in: Path | None, faults: Faults) -> Renderer:
     """Faults of the settings and the files are noted, and what is sound is read all the same."""
     scratch = duckdb.connect()
     if landing_in and landing_in.is_file():
@@ -48,7 +48,7 @@ def rehearse(data: Path | None, landing_in: Path | None, faults: Faults) -> Rend
 
 def _no_targeting() -> object:
     """It is a fit, and so is left to the build."""
-    from sandbar.pipeline.targeting import TARGETING
+    from sandbar.pipeline.fitting.targeting import TARGETING
 
     return TARGETING.empty_table()
 

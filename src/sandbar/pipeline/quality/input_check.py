@@ -3,7 +3,7 @@
 import pyarrow as pa
 
 from sandbar.errors import InputError
-from sandbar.pipeline.console import plain_errors
+from sandbar.pipeline.running.console import plain_errors
 from sandbar.warehouse.relations import Relation, rows_of
 
 SHOWN = 20

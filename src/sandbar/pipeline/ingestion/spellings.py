@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sandbar.errors import Faults
-from sandbar.pipeline.sources import Found, TableSource
+from sandbar.pipeline.ingestion.sources import Found, TableSource
 from sandbar.reading.cells import SKIPPED, Aside, Cells, JoinedTable, whole
 from sandbar.reading.files import naming
 from sandbar.survey.columns import field_of

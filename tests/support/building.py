@@ -14,8 +14,8 @@ import yaml
 
 from sandbar import paths
 from sandbar.errors import Faults
-from sandbar.pipeline.rehearsal import rehearse
-from sandbar.pipeline.runner import target_folder
+from sandbar.pipeline.running.dry_run import dry_run
+from sandbar.pipeline.running.runner import target_folder
 
 BIN = Path(sys.executable).parent
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith(("SANDBAR_", "DBT_"))}
@@ -84,9 +84,9 @@ class Workplace:
         shutil.copy(target_folder(other.warehouse) / cache.name, cache)
 
 
-def rehearsed(data):
+def dry_run_of(data):
     """The build's own SQL as far as the fits, as `sandbar check` runs it. It takes a tenth of a build's time."""
-    models = rehearse(data, None, faults := Faults())
+    models = dry_run(data, None, faults := Faults())
     for model in ("quality_warnings", "analysis_sets", "core_domain"):
         models.build(model)
     faults.raise_if_any()

@@ -7,8 +7,8 @@ from dbt.flags import get_flags
 from duckdb import DuckDBPyConnection
 
 from sandbar.errors import SandbarError
-from sandbar.pipeline.console import say
-from sandbar.pipeline.publishing import publish
+from sandbar.pipeline.running.console import say
+from sandbar.pipeline.running.publishing import publish
 from sandbar.warehouse import last_build
 from sandbar.warehouse.notices import notices, unfitted
 

@@ -15,11 +15,11 @@ import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
 from sandbar.errors import SandbarError, SettingsError, TooLittleDataError
-from sandbar.pipeline.configuration import surveys_in
-from sandbar.pipeline.console import failure, progress_of, say
-from sandbar.pipeline.gate import gate_failures
-from sandbar.pipeline.packing import fit_results, one_list, packed_results, stored_type
-from sandbar.pipeline.places import Places, domain_of, mesh_of
+from sandbar.pipeline.fitting.domain_inputs import Places, domain_of, mesh_of
+from sandbar.pipeline.fitting.stored_results import fit_results, one_list, packed_results, stored_type
+from sandbar.pipeline.ingestion.configuration import surveys_in
+from sandbar.pipeline.quality.gate import gate_failures
+from sandbar.pipeline.running.console import failure, progress_of, say
 from sandbar.stats.method import METHOD_VERSION
 from sandbar.survey.columns import position_columns
 from sandbar.survey.schema import Index, Survey

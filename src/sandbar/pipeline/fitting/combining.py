@@ -12,9 +12,9 @@ from duckdb import DuckDBPyConnection
 
 from sandbar import paths
 from sandbar.errors import Faults, TooLittleDataError
-from sandbar.pipeline.configuration import surveys_in
-from sandbar.pipeline.console import failure, plain_errors, say
-from sandbar.pipeline.packing import stored_type
+from sandbar.pipeline.fitting.stored_results import stored_type
+from sandbar.pipeline.ingestion.configuration import surveys_in
+from sandbar.pipeline.running.console import failure, plain_errors, say
 from sandbar.stats.method import METHOD_VERSION
 from sandbar.survey.combinations import FoundCombination, find_combinations
 from sandbar.survey.discovery import FoundSurvey, folder_to_read

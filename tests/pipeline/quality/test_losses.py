@@ -6,7 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 import yaml
-from building import made_up_settings, made_up_survey, rehearsed, write_survey
+from building import dry_run_of, made_up_settings, made_up_survey, write_survey
 from pasting import pasted
 
 from sandbar import paths
@@ -82,11 +82,11 @@ def test_an_unknown_salinity_is_a_level_and_no_loss(place):
 
 def test_a_blank_factor_is_said_with_its_years_and_a_remedy_that_works(tmp_path):
     edited(tmp_path, "logbook", sets=blank("PERMIT", lambda trips: trips["LANDING_DATE"] < "1999"))
-    message = warnings_of(rehearsed(tmp_path))["lost_sets"]
+    message = warnings_of(dry_run_of(tmp_path))["lost_sets"]
     assert re.findall(r"(\d{4}) \(", message) == [str(year) for year in range(1992, 1999)]
     settings = {"origin": "synthetic", "indices": {"logbook": pasted({}, message)}}
     (tmp_path / "logbook" / "survey.yml").write_text(yaml.safe_dump(settings))
-    assert not warnings_of(rehearsed(tmp_path))
+    assert not warnings_of(dry_run_of(tmp_path))
 
 
 def test_the_logbooks_thin_areas_leave_only_after_the_targeting(example):
@@ -98,7 +98,7 @@ def test_the_logbooks_thin_areas_leave_only_after_the_targeting(example):
 def test_unclassified_sharks_are_not_assigned_by_observers_who_list_one_species(tmp_path):
     edited(tmp_path, "logbook", {"landings": {"unclassified": {"assign": True}}})
     edited(tmp_path, "observer", catches=lambda rows: rows[rows["SPECIES"] == "CARCHARHINUS PLUMBEUS"])
-    ((severity, message),) = rehearsed(tmp_path)("select severity, message from quality.program_notices")
+    ((severity, message),) = dry_run_of(tmp_path)("select severity, message from quality.program_notices")
     assert severity == "error"
     assert "the observers' file has no other shark" in message
 
@@ -112,7 +112,7 @@ def test_the_sefsc_files_faults_are_mended_or_said(tmp_path, example):
         return sets[sets["OPCODE"] == ""].drop(columns="OPCODE")
 
     edited(tmp_path, "sefsc_bll", sets=edit, catches=lambda rows: rows[~rows["STATIONKEY"].str.contains("operation")])
-    query = rehearsed(tmp_path)
+    query = dry_run_of(tmp_path)
     levels = """
         select set_id, attributes['time_of_day'] from core.sets
         semi join (from analysis.sets where index_id = 'sefsc_bll') using (survey_id, set_id) order by 1

@@ -7,8 +7,8 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from sandbar import paths
-from sandbar.pipeline.console import plain_errors, say
-from sandbar.pipeline.example_guard import refuse_example_over_own_data
+from sandbar.pipeline.running.console import plain_errors, say
+from sandbar.pipeline.running.example_guard import refuse_example_over_own_data
 from sandbar.stats import remedies
 from sandbar.survey.columns import field_of, position_columns, set_columns, value_format
 from sandbar.survey.discovery import FoundSurvey, find_surveys

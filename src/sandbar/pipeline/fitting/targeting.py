@@ -7,10 +7,10 @@ import pandas as pd
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from sandbar.pipeline.configuration import surveys_in
-from sandbar.pipeline.console import failure
-from sandbar.pipeline.packing import stored_type
-from sandbar.pipeline.reuse import digest_of, reusable
+from sandbar.pipeline.fitting.stored_results import stored_type
+from sandbar.pipeline.ingestion.configuration import surveys_in
+from sandbar.pipeline.running.console import failure
+from sandbar.pipeline.running.reuse import digest_of, reusable
 from sandbar.stats.method import METHOD_VERSION
 from sandbar.warehouse.arrow_types import NUMBER, TEXT, TEXTS
 from sandbar.warehouse.relations import Relation, where

@@ -3,7 +3,7 @@
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from sandbar.pipeline.configuration import surveys_in
+from sandbar.pipeline.ingestion.configuration import surveys_in
 from sandbar.survey.columns import attribute_types
 from sandbar.survey.expressions import SQL_TYPES
 from sandbar.survey.schema import Survey

@@ -13,7 +13,7 @@ import pytest
 import rdata
 import xlwt
 import yaml
-from building import rehearsed
+from building import dry_run_of
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from sandbar import paths
@@ -303,7 +303,7 @@ def query(tmp_path_factory):
                 write_by_library(data / name / file)
             else:
                 (data / name / file).write_bytes(content if isinstance(content, bytes) else csv(content))
-    return rehearsed(data)
+    return dry_run_of(data)
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -1,6 +1,6 @@
 from building import made_up_settings, made_up_survey, write_survey
 
-from sandbar.pipeline.expectations import Validator
+from sandbar.pipeline.quality.expectations import Validator
 from sandbar.survey.schema import Rule
 
 

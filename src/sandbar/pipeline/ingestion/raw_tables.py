@@ -8,10 +8,10 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from sandbar.errors import Faults, InputError
-from sandbar.pipeline.configuration import surveys_in
-from sandbar.pipeline.console import plain_errors
-from sandbar.pipeline.encoding import Encoder
-from sandbar.pipeline.sources import Found, SurveySources
+from sandbar.pipeline.ingestion.configuration import surveys_in
+from sandbar.pipeline.ingestion.sources import Found, SurveySources
+from sandbar.pipeline.ingestion.spellings import Encoder
+from sandbar.pipeline.running.console import plain_errors
 from sandbar.reading.header import Layout
 from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, TEXT
 from sandbar.warehouse.relations import Relation, Row, rows_of

@@ -5,8 +5,8 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from sandbar.errors import SettingsError
-from sandbar.pipeline.configuration import surveys_in
-from sandbar.pipeline.console import plain_errors
+from sandbar.pipeline.ingestion.configuration import surveys_in
+from sandbar.pipeline.running.console import plain_errors
 from sandbar.survey.columns import table_program
 from sandbar.survey.expressions import SQL_TYPES, names_in, sandbox
 from sandbar.survey.formulas import REPLACEABLE, Formula, Program, limits_of

@@ -9,9 +9,9 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from sandbar import paths
-from sandbar.pipeline.configuration import surveys_in
-from sandbar.pipeline.expectations import NamedRules, Validator
-from sandbar.pipeline.reuse import digest_of, reusable
+from sandbar.pipeline.ingestion.configuration import surveys_in
+from sandbar.pipeline.quality.expectations import NamedRules, Validator
+from sandbar.pipeline.running.reuse import digest_of, reusable
 from sandbar.survey.columns import attribute_types, set_columns
 from sandbar.survey.schema import Survey
 from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, TEXT

@@ -10,7 +10,7 @@ from typing import Any
 
 from sandbar import paths
 from sandbar.errors import SandbarError
-from sandbar.garbage import relax_garbage_collection
+from sandbar.pipeline.running.gc_tuning import relax_garbage_collection
 
 
 def target_folder(warehouse: Path) -> Path:

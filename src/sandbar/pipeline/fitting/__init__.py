@@ -1,0 +1,1 @@
+"""From analysis sets to the stored results of indices, targeting and combinations."""

@@ -1,0 +1,1 @@
+"""From settings and files to the `config` and `raw` tables."""

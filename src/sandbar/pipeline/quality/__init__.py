@@ -1,0 +1,1 @@
+"""The checks that can stop a build: bad input, and Great Expectations."""
