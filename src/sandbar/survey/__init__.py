@@ -1,1 +1,1 @@
-"""survey.yml: its keys, its validation, and finding surveys in a data folder."""
+"""This package declares the keys of survey.yml, validates them, and finds the surveys in a data folder."""

@@ -1,119 +1,186 @@
-"""What a survey's mapping implies: the type of each value, and the columns that rules and factors can use."""
+"""This module works out the type of each value that a survey maps, and the columns that rules and factors can use."""
 
 import re
 from dataclasses import replace
+from typing import cast
 
 from sandbar.errors import SettingsError
-from sandbar.survey.fields import FIELDS, SET_COLUMNS, Field
-from sandbar.survey.formulas import REPLACEABLE, Program, program_of
+from sandbar.survey.fields import ATTRIBUTE_PREFIX, FIELDS, SET_COLUMNS, Field, ValueType, supplies_set_column
+from sandbar.survey.formulas import REPLACEABLE, Program, resolve_formulas
 from sandbar.survey.schema import Index, Survey
 from sandbar.survey.tables import Column
 
 NUMBER_FORMATS = ["decimal_point", "decimal_comma"]
 ANGLE_FORMATS = ["ddmm", "degrees_minutes"]
-SERIAL_FORMATS = ["excel", "sas"]
+# These write a date as a number of days since the program's own day zero.
+SERIAL_DATE_FORMATS = ["excel", "sas"]
+DATE_ORDERS = ["dmy", "mdy", "ymd"]
+
+# The part of a date, day, month or year, that each directive of strftime stands for.
+_DATE_PART_OF_DIRECTIVE = {"d": "d", "e": "d", "m": "m", "b": "m", "B": "m", "y": "y", "Y": "y"}
 
 
 def set_columns(survey: Survey) -> dict[str, str]:
-    """Each column that a rule or a factor can name, and whether it is a number or text."""
-    mapped = {*survey.sets.columns, *survey.catches.columns, "set_id"}
-    columns = {
-        name: "text" if name == "set_id" else "number"
-        for name, mappings in SET_COLUMNS.items()
-        if any(fields <= mapped for fields in mappings) or name in survey.sets.formulas
-    }
-    return columns | attribute_types(survey)
+    """Returns the type of each column of the sets that a rule or a factor can name."""
+    mapped_fields = {*survey.sets.columns, *survey.catches.columns, "set_id"}
+    types = {}
+    for name in SET_COLUMNS:
+        if supplies_set_column(mapped_fields, name) or name in survey.sets.formulas:
+            types[name] = "text" if name == "set_id" else "number"
+    types.update(attribute_types(survey))
+    return types
 
 
 def domain_columns(survey: Survey) -> set[str]:
-    """The columns of the sets that the domain has too."""
+    """Returns the columns that describe the domain's cells, other than their area."""
     if not survey.domain:
         return set()
     program = table_program(survey, "domain")
-    return {*program.columns, *program.attributes, *(each.name for each in program.formulas)} - {"area"} | {
-        *attribute_types(survey, "domain")
-    }
+    names = set(program.columns)
+    names.update(formula.name for formula in program.formulas)
+    names.discard("area")
+    names.update(attribute_types(survey, "domain"))
+    return names
 
 
 def position_columns(survey: Survey, index: Index) -> list[str]:
-    """Those that place a spatial index's sets, if the sets and any domain have them."""
-    known = set_columns(survey).keys() & (domain_columns(survey) if survey.domain else set_columns(survey))
-    pairs = [["x_km", "y_km"], ["latitude", "longitude"]][: 1 if index.spatial and index.spatial.mesh else 2]
-    return next((pair for pair in pairs if index.spatial and known >= set(pair)), [])
+    """Returns the two columns that give the positions of a spatial index's sets, and of its domain's cells.
+
+    The list is empty if the index is not spatial, or if the sets and the domain share no such pair.
+    """
+    if not index.spatial:
+        return []
+    available = set(set_columns(survey))
+    if survey.domain:
+        available &= domain_columns(survey)
+    if available >= {"x_km", "y_km"}:
+        return ["x_km", "y_km"]
+    # A user's own mesh is in kilometres, in a projection that we do not know, so degrees cannot be placed on it.
+    if available >= {"latitude", "longitude"} and not index.spatial.mesh:
+        return ["latitude", "longitude"]
+    return []
 
 
 def attribute_types(survey: Survey, table: str = "sets") -> dict[str, str]:
-    """Of all that a table's rows hold under `attributes`, the results of formulas included."""
+    """Returns the type of each attribute of a table, whether it is read, or worked out by a formula or by SQL."""
     program = table_program(survey, table)
-    computed = {each.name: each.value_type for each in program.formulas if each.name not in REPLACEABLE[table]}
-    return program.attributes | computed | (survey.derived if table == "sets" else {})
+    types = dict(program.attributes)
+    for formula in program.formulas:
+        if formula.name not in REPLACEABLE[table]:
+            types[formula.name] = formula.value_type
+    if table == "sets":
+        types.update(survey.derived)
+    return types
 
 
 def table_program(survey: Survey, table: str) -> Program:
-    spec = survey.tables()[table]
-    # The domain's values are the sets' own, at other places.
-    of_sets = attribute_types(survey) if table == "domain" else {}
-    numeric = _used_as_numbers(survey) - spec.formulas.keys() if table == "sets" else set()
-    declared = {
-        name: _type_of(column, name in numeric) or of_sets.get(name) for name, column in spec.attributes.items()
-    }
-    return program_of(survey, table, declared)
+    """Returns a table's formulas in order, with the types of the columns and attributes that they can read."""
+    table_settings = survey.tables()[table]
+
+    used_as_numbers: set[str] = set()
+    if table == "sets":
+        # Where a formula replaces an attribute, the rules and factors see its result, and not the value read.
+        used_as_numbers = _columns_used_as_numbers(survey) - table_settings.formulas.keys()
+
+    # An attribute of the domain is the same quantity as the sets' attribute of that name.
+    types_in_sets: dict[str, str] = {}
+    if table == "domain":
+        types_in_sets = attribute_types(survey)
+
+    declared_types = {}
+    for name, column in table_settings.attributes.items():
+        implied_type = _implied_type(column, is_used_as_number=name in used_as_numbers)
+        declared_types[name] = implied_type or types_in_sets.get(name)
+    return resolve_formulas(survey, table, declared_types)
 
 
-def _type_of(spec: Column, is_used_as_number: bool) -> str | None:
-    is_measured = spec.unit or spec.min is not None or spec.max is not None or spec.combine in ("sum", "mean")
-    is_number = is_used_as_number or is_measured or spec.blank == "zero" or spec.format in NUMBER_FORMATS
-    return spec.type or ("number" if is_number else "text" if spec.codes else None)
-
-
-def _used_as_numbers(survey: Survey) -> set[str]:
-    indices = survey.indices.values()
-    rules = [*survey.rules.values(), *(rule for index in indices for rule in index.rules.values())]
-    factors = [(name, factor) for index in indices for name, factor in index.factors.items()]
-    return (
-        {rule.column for rule in rules if rule.has_bounds}
-        | {factor.column or name for name, factor in factors if factor.breaks or factor.type == "continuous"}
-        | {index.cpue.effort for index in indices}
+def _implied_type(column: Column, is_used_as_number: bool) -> str | None:
+    """Returns the type that an attribute's settings state or imply, or None if they leave it open."""
+    if column.type:
+        return column.type
+    has_key_of_a_number = (
+        column.unit is not None
+        or column.has_limits
+        or column.combine in ("sum", "mean")
+        or column.blank == "zero"
+        or column.format in NUMBER_FORMATS
     )
+    if is_used_as_number or has_key_of_a_number:
+        return "number"
+    if column.codes:
+        return "text"
+    return None
+
+
+def _columns_used_as_numbers(survey: Survey) -> set[str]:
+    """Returns the columns that are an effort, a continuous or banded factor, or the subject of a rule's bounds."""
+    names = set()
+    rules = list(survey.rules.values())
+    for index in survey.indices.values():
+        rules.extend(index.rules.values())
+        names.add(index.cpue.effort)
+        for name, factor in index.factors.items():
+            if factor.breaks or factor.type == "continuous":
+                names.add(factor.column or name)
+    names.update(rule.column for rule in rules if rule.has_bounds)
+    return names
 
 
 def field_of(survey: Survey, table: str, field: str) -> Field:
-    """A standard field or an attribute, with the survey's own limits and codes applied."""
-    spec = survey.columns_of(table)[field]
-    if field.startswith("attributes."):
-        base = Field(table_program(survey, table).attributes[field.removeprefix("attributes.")])  # type: ignore[arg-type]
+    """Returns the definition of a standard field or an attribute, with the survey's own limits and codes applied."""
+    column = survey.columns_of(table)[field]
+    if field.startswith(ATTRIBUTE_PREFIX):
+        name = field.removeprefix(ATTRIBUTE_PREFIX)
+        value_type = table_program(survey, table).attributes[name]
+        definition = Field(cast(ValueType, value_type))
     else:
-        base = FIELDS[table][field]
-    if base.value_type == "whole_number" and spec.type == "number" and field == "count":
-        base = replace(base, value_type="number")
-    return replace(
-        base,
-        min=base.min if spec.min is None else spec.min,
-        max=base.max if spec.max is None else spec.max,
-        codes=(base.codes or {}) | spec.codes,
-    )
+        definition = FIELDS[table][field]
+
+    # A count is whole unless the user allows fractions with `type: number`.
+    if field == "count" and column.type == "number":
+        definition = replace(definition, value_type="number")
+    if column.min is not None:
+        definition = replace(definition, min=column.min)
+    if column.max is not None:
+        definition = replace(definition, max=column.max)
+    codes = dict(definition.codes or {})
+    codes.update(column.codes)
+    return replace(definition, codes=codes)
 
 
-def value_format(spec: Column, value_type: str) -> str | None:
-    """A number's decimal mark, or a date's order (`dmy`, `mdy`, `ymd`) or day zero (`excel`, `sas`)."""
-    if spec.format is None:
+def value_format(column: Column, value_type: str) -> str | None:
+    """Returns a column's `format` as the SQL expects it, and refuses one that does not suit the type of its values.
+
+    The format of a number is one of NUMBER_FORMATS or ANGLE_FORMATS, and that of a date is one of DATE_ORDERS or
+    SERIAL_DATE_FORMATS.
+    """
+    if column.format is None:
         return None
-    if value_type.endswith("number"):
-        if spec.format not in NUMBER_FORMATS + ANGLE_FORMATS:
-            raise SettingsError(
-                f"a number's format is {' or '.join(NUMBER_FORMATS)}; a position's, also {' or '.join(ANGLE_FORMATS)}"
-            )
-        return spec.format
+    if value_type in ("number", "whole_number"):
+        if column.format not in NUMBER_FORMATS + ANGLE_FORMATS:
+            number_formats = " or ".join(NUMBER_FORMATS)
+            angle_formats = " or ".join(ANGLE_FORMATS)
+            raise SettingsError(f"a number's format is {number_formats}; a position's, also {angle_formats}")
+        return column.format
     if value_type not in ("date", "timestamp"):
         raise SettingsError("only numbers and dates take a format")
-    if spec.format in SERIAL_FORMATS:
-        return spec.format
-    if "%" in spec.format:
-        pattern = spec.format.replace("%F", "%Y%m%d").replace("%D", "%m%d%y")
-        letters = "".join(re.findall(r"%-?([demYybB])", pattern)).lower().translate(str.maketrans("eb", "dm"))
+    if column.format in SERIAL_DATE_FORMATS:
+        return column.format
+    return _date_order(column.format)
+
+
+def _date_order(date_format: str) -> str:
+    """Returns the order of day, month and year in a format such as `%d/%m/%Y` or `dd/mm/yyyy hh:mm`."""
+    if "%" in date_format:
+        spelt_out = date_format.replace("%F", "%Y%m%d").replace("%D", "%m%d%y")
+        directives = re.findall(r"%-?([demYybB])", spelt_out)
+        parts = [_DATE_PART_OF_DIRECTIVE[directive] for directive in directives]
     else:
-        letters = re.sub(r"[^dmy]", "", spec.format.lower().split("h")[0])
-    order = "".join(dict.fromkeys(letters))
-    if order not in ("dmy", "mdy", "ymd"):
-        raise SettingsError(f"'{spec.format}' is not a date format such as '%d/%m/%Y', mdy, excel or sas")
+        # After the hours, an m stands for minutes.
+        before_the_hours = date_format.lower().split("h")[0]
+        parts = re.findall(r"[dmy]", before_the_hours)
+    distinct_parts = dict.fromkeys(parts)
+    order = "".join(distinct_parts)
+    if order not in DATE_ORDERS:
+        raise SettingsError(f"'{date_format}' is not a date format such as '%d/%m/%Y', mdy, excel or sas")
     return order

@@ -1,4 +1,8 @@
-"""combined.yml: the indices to combine, at the top of the data folder."""
+"""This module reads combined.yml, which lies at the top of the data folder and lists the indices to combine.
+
+A member of a combination is one series of yearly estimates: an index of ours, a series that one of the papers
+published, or a series in a file of the user's.
+"""
 
 import csv
 from collections.abc import Sequence
@@ -20,97 +24,152 @@ from sandbar.survey.schema import Id
 from sandbar.survey.tables import SomeTexts
 from sandbar.survey.yaml_files import read_yaml
 
-PAPERS = "papers."
+# A published series goes by this prefix and the id of the built-in index that repeats it.
+PUBLISHED_PREFIX = "papers."
+MIN_MEMBERS = 2
 MAX_MEMBERS = 30
 
 
 class Combination(Settings):
+    """These are the keys of one entry of combined.yml."""
+
     members: Annotated[SomeTexts, Field(max_length=MAX_MEMBERS)]
     title: str | None = None
 
 
 @dataclass(frozen=True)
 class Member:
-    index_id: str  # `papers.` and an id, for a published series
-    kind: str  # index, paper or file
+    """A member is one series of a combination."""
+
+    index_id: str
+    # "index", "paper" or "file".
+    kind: str
+    # "observed" or "synthetic".
     origin: str
     survey_id: str | None = None
-    rows: Sequence[dict[str, Any]] = ()  # of a file
+    # Only a file's series brings its rows. The others are in the warehouse.
+    rows: Sequence[dict[str, Any]] = ()
 
 
 @dataclass(frozen=True)
 class FoundCombination:
+    """This is an entry of combined.yml whose members have been looked up and checked."""
+
     combination_id: str
     title: str | None
     members: list[Member]
 
 
 def find_combinations(data: Path | None, surveys: Sequence[FoundSurvey], faults: Faults) -> list[FoundCombination]:
-    files = [path for path in sorted(data.iterdir()) if path.name.lower() in COMBINED_FILES] if data else []
-    found = []
+    """Returns the sound combinations of a data folder, and records in `faults` what is wrong with the others."""
+    if data is None:
+        return []
+    files = [path for path in sorted(data.iterdir()) if path.name.lower() in COMBINED_FILES]
+    combinations = []
     for file in files:
         with faults.collecting(file):
             if len(files) > 1:
-                raise SettingsError(f"keep only one of {' and '.join(each.name for each in files)}")
-            for name, entry in _entries(file).items():
-                with faults.collecting(f"{file}: {name}"):
-                    found.append(_checked(name, entry, file.parent, surveys))
-    return found
+                file_names = " and ".join(path.name for path in files)
+                raise SettingsError(f"keep only one of {file_names}")
+            for combination_id, entry in _read_entries(file).items():
+                with faults.collecting(f"{file}: {combination_id}"):
+                    combinations.append(_resolve_entry(combination_id, entry, file.parent, surveys))
+    return combinations
 
 
-def _entries(file: Path) -> dict[str, Combination]:
+def _read_entries(file: Path) -> dict[str, Combination]:
     try:
         return TypeAdapter(dict[Id, Combination]).validate_python(read_yaml(file))
     except ValidationError as error:
-        raise SettingsError("; ".join(describe(each, dict[str, Combination]) for each in error.errors())) from None  # type: ignore[arg-type]
+        messages = [describe(problem, dict[str, Combination]) for problem in error.errors()]
+        raise SettingsError("; ".join(messages)) from None
 
 
-def _checked(name: str, entry: Combination, folder: Path, surveys: Sequence[FoundSurvey]) -> FoundCombination:
-    ours = {
-        index_id: Member(index_id, "index", each.settings.origin, each.survey_id)
-        for each in surveys
-        for index_id in each.settings.indices
-    }
-    if name.lower() in map(str.lower, ours):
+def _resolve_entry(
+    combination_id: str, entry: Combination, folder: Path, surveys: Sequence[FoundSurvey]
+) -> FoundCombination:
+    """Looks up the members that an entry names, and checks that they can be combined."""
+    indices = _indices_as_members(surveys)
+    if any(index_id.lower() == combination_id.lower() for index_id in indices):
         raise SettingsError("an index has this id too; rename one")
-    members = [member for text in entry.members for member in _members(text, folder, ours)]
-    names = [member.index_id for member in members]
-    if repeated := [each for each in names if names.count(each) > 1]:
-        raise SettingsError(f"'{repeated[0]}' is a member twice; remove one, or rename the one in a file")
-    if not 2 <= len(members) <= MAX_MEMBERS:
-        raise SettingsError(f"it needs from 2 to {MAX_MEMBERS} members, and has {len(members)}")
-    if 0 < len(made_up := [each.index_id for each in members if each.origin == "synthetic"]) < len(members):
-        raise SettingsError(
-            f"synthetic and observed series cannot be mixed, and only {', '.join(made_up)} is synthetic"
-        )
-    return FoundCombination(name, entry.title, members)
+    members = []
+    for reference in entry.members:
+        members.extend(_look_up(reference, folder, indices))
+    _check_members(members)
+    return FoundCombination(combination_id, entry.title, members)
 
 
-def _members(text: str, folder: Path, ours: dict[str, Member]) -> list[Member]:
-    if text in ours:
-        return [ours[text]]
-    if text in _printed_as():
-        if _printed_as()[text] == "log_mean":
-            raise SettingsError(
-                f"{text} is printed on the log scale, and so is not proportional to abundance; remove it"
+def _indices_as_members(surveys: Sequence[FoundSurvey]) -> dict[str, Member]:
+    members = {}
+    for survey in surveys:
+        for index_id in survey.settings.indices:
+            members[index_id] = Member(
+                index_id, kind="index", origin=survey.settings.origin, survey_id=survey.survey_id
             )
-        program = next(each for each in built_in_ids() if text.removeprefix(PAPERS) in load_survey(each).indices)
-        return [Member(text, "paper", "observed", program)]
-    if not (files := matching_files(folder, [text])):
+    return members
+
+
+def _check_members(members: list[Member]) -> None:
+    member_ids = [member.index_id for member in members]
+    for member_id in member_ids:
+        if member_ids.count(member_id) > 1:
+            raise SettingsError(f"'{member_id}' is a member twice; remove one, or rename the one in a file")
+
+    if not MIN_MEMBERS <= len(members) <= MAX_MEMBERS:
+        raise SettingsError(f"it needs from {MIN_MEMBERS} to {MAX_MEMBERS} members, and has {len(members)}")
+
+    synthetic_ids = [member.index_id for member in members if member.origin == "synthetic"]
+    if 0 < len(synthetic_ids) < len(members):
         raise SettingsError(
-            f"'{text}' is no index, published series or file; the nearest is {nearest(text, [*ours, *_printed_as()])}"
+            f"synthetic and observed series cannot be mixed, and only {', '.join(synthetic_ids)} is synthetic"
         )
+
+
+def _look_up(reference: str, folder: Path, indices: dict[str, Member]) -> list[Member]:
+    """Returns the members that one item of `members` stands for. A pattern of files can stand for several."""
+    if reference in indices:
+        return [indices[reference]]
+    if reference in _published_scales():
+        return [_published_member(reference)]
+
+    files = matching_files(folder, [reference])
+    if not files:
+        suggestion = nearest(reference, [*indices, *_published_scales()])
+        raise SettingsError(f"'{reference}' is no index, published series or file; the nearest is {suggestion}")
+    members = []
+    for file in files:
+        members.extend(_members_in_file(file))
+    return members
+
+
+def _published_member(reference: str) -> Member:
+    if _published_scales()[reference] == "log_mean":
+        raise SettingsError(
+            f"{reference} is printed on the log scale, and so is not proportional to abundance; remove it"
+        )
+    index_id = reference.removeprefix(PUBLISHED_PREFIX)
+    survey_id = next(survey_id for survey_id in built_in_ids() if index_id in load_survey(survey_id).indices)
+    return Member(reference, kind="paper", origin="observed", survey_id=survey_id)
+
+
+def _members_in_file(file: Path) -> list[Member]:
+    """Returns a member for each series in a file, in the order in which they first appear."""
     from sandbar.reading.series import read_series
 
+    rows_by_series: dict[str, list[dict[str, Any]]] = {}
+    for row in read_series(file):
+        rows_by_series.setdefault(row["index_id"], []).append(row)
+
     members = []
-    for rows in map(read_series, files):
-        for index_id in dict.fromkeys(row["index_id"] for row in rows):
-            own = [row for row in rows if row["index_id"] == index_id]
-            members.append(Member(index_id, "file", max(row["origin"] for row in own), rows=own))
+    for index_id, rows in rows_by_series.items():
+        # "synthetic" sorts after "observed", so one synthetic row makes the whole series synthetic.
+        origin = max(row["origin"] for row in rows)
+        members.append(Member(index_id, kind="file", origin=origin, rows=rows))
     return members
 
 
 @cache
-def _printed_as() -> dict[str, str]:
+def _published_scales() -> dict[str, str]:
+    """Returns the scale on which each published series was printed, such as `log_mean`."""
     with (paths.SEEDS / "papers_models.csv").open(encoding="utf-8") as file:
-        return {PAPERS + row["index_id"]: row["printed_as"] for row in csv.DictReader(file)}
+        return {PUBLISHED_PREFIX + row["index_id"]: row["printed_as"] for row in csv.DictReader(file)}

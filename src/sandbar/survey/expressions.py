@@ -1,8 +1,12 @@
-"""A formula's SQL, judged by DuckDB's own parser: one scalar expression that always gives the same result."""
+"""This module checks that a formula is one SQL expression over one row, and always gives the same result.
+
+DuckDB's own parser does the reading. It gives a syntax tree as JSON, in which a node is a dict with a `class`, such
+as FUNCTION or COLUMN_REF.
+"""
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any
 
@@ -14,138 +18,242 @@ from sandbar.warehouse.relations import quoted_name
 
 Node = dict[str, Any]
 
+# These are far above what a formula needs. They keep the parser's time and Python's recursion in bounds.
 MAX_LENGTH = 10_000
 MAX_BRACKETS = 20
 MAX_DEPTH = 100
 TOO_LONG_A_CHAIN = f"it has more than {MAX_DEPTH} operations in a chain; split it into several formulas"
 
 SQL_TYPES = {"text": "varchar", "number": "double", "date": "date", "timestamp": "timestamp"}
-PLAIN_CLASSES = {"COLUMN_REF", "CONSTANT", "FUNCTION", "CASE", "CAST", "TYPE", "COMPARISON", "CONJUNCTION"}
-PLAIN_CLASSES |= {"OPERATOR", "BETWEEN", "COLLATE"}
 
-# DuckDB counts these as consistent, but they tell of the day, the release or the database, or fill the memory.
-UNSOUND = re.compile(
+# The classes of node that a formula may hold. Subqueries and windows, among others, are left out.
+ALLOWED_CLASSES = {
+    "BETWEEN",
+    "CASE",
+    "CAST",
+    "COLLATE",
+    "COLUMN_REF",
+    "COMPARISON",
+    "CONJUNCTION",
+    "CONSTANT",
+    "FUNCTION",
+    "OPERATOR",
+    "TYPE",
+}
+
+# DuckDB counts these functions as consistent, but they depend on the day, the release or the database, or can fill
+# the memory.
+FORBIDDEN_FUNCTIONS = re.compile(
     r"age|version|alias|hash|range|generate_series|repeat|(pg|has|inet|current|json)_.*|(session_)?user"
 )
 
+_QUOTED_TEXT = re.compile(r"'[^']*'|\"[^\"]*\"")
+_JINJA_OPENING = re.compile(r"\{[{%#]")
+# `case` and `end` nest as brackets do.
+_BRACKET = re.compile(r"[(\[{]|\bcase\b|[)\]}]|\bend\b")
+_OPENING_BRACKETS = ("(", "[", "{", "case")
+# The parser gives these keys to a `select` that has no further clause, such as `where` or `order by`.
+_KEYS_OF_A_BARE_SELECT = {"type", "cte_map", "select_list", "from_table", "aggregate_handling"}
+_NUMERIC_SQL_TYPE = re.compile(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|DOUBLE|FLOAT|DECIMAL\(.*\)")
+
 
 def sandbox() -> DuckDBPyConnection:
-    """A database that holds nothing, and reaches no file."""
-    limits = {"enable_external_access": "false", "autoload_known_extensions": "false", "memory_limit": "2GB"}
-    connection = duckdb.connect(config=dict(limits))
+    """Opens a database that holds nothing and can reach no file."""
+    connection = duckdb.connect(
+        config={
+            "enable_external_access": "false",
+            "autoload_known_extensions": "false",
+            "memory_limit": "2GB",
+        }
+    )
     connection.execute("set TimeZone = 'UTC'; set lock_configuration = true")
     return connection
 
 
-_parser = cache(sandbox)
-
-
 @cache
-def parsed(sql: str) -> Node:
-    unquoted = re.sub(r"'[^']*'|\"[^\"]*\"", "", sql)
-    if re.search(r"\{[{%#]", unquoted):
-        raise SettingsError("a formula is plain SQL, and takes no Jinja")
-    depth = 0
-    for bracket in re.findall(r"[(\[{]|\bcase\b|[)\]}]|\bend\b", unquoted.lower()):
-        depth += 1 if bracket in ("(", "[", "{", "case") else -1
-        if depth > MAX_BRACKETS:
-            raise SettingsError(f"it is nested more than {MAX_BRACKETS} deep; split it into several formulas")
-    if len(sql) > MAX_LENGTH:
-        raise SettingsError(f"it is over the limit of {MAX_LENGTH:,} characters; split it into several formulas")
-    expression = _expression(sql)
-    for node in nodes_of(expression):
-        if node["class"] not in PLAIN_CLASSES:
-            raise SettingsError(f"a formula is an expression over one row, and takes no {node['class'].lower()}")
-        if node["class"] == "FUNCTION" and (
-            node.get("schema", "main") != "main" or not _is_sound(node["function_name"])
-        ):
-            raise SettingsError(
-                f"{node['function_name']}() is not a function of one row's values that always gives the same result"
-            )
-    return expression
-
-
-def _expression(sql: str) -> Node:
-    query = "select json_serialize_sql(?, skip_empty := true, skip_null := true)"
-    try:
-        tree = json.loads(_parser().execute(query, [f"select {sql}"]).fetchall()[0][0])
-    except (RecursionError, duckdb.Error):
-        raise SettingsError(TOO_LONG_A_CHAIN) from None
-    if "depth limit" in tree.get("error_message", ""):
-        raise SettingsError(TOO_LONG_A_CHAIN)
-    if tree["error"]:
-        raise SettingsError(f"this is not one SQL expression: {tree['error_message']}")
-    node, *others = (statement["node"] for statement in tree["statements"])
-    columns = node.get("select_list", [])
-    is_bare = node.keys() <= {"type", "cte_map", "select_list", "from_table", "aggregate_handling"}
-    if others or not is_bare or len(columns) != 1 or "alias" in columns[0] or node["from_table"]["type"] != "EMPTY":
-        raise SettingsError("a formula is one expression, with no select, from, alias or second statement")
-    return columns[0]
-
-
-def children_of(node: Any) -> Iterator[Node]:
-    for value in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
-        yield from [value] if isinstance(value, dict) and "class" in value else children_of(value)
-
-
-def nodes_of(node: Node, depth: int = 0) -> Iterator[Node]:
-    if depth > MAX_DEPTH:
-        raise SettingsError(TOO_LONG_A_CHAIN)
-    yield node
-    for child in children_of(node):
-        yield from nodes_of(child, depth + 1)
-
-
-def name_of(node: Node) -> str | None:
-    """In lower case, if the node is a column."""
-    return ".".join(node["column_names"]).lower() if node["class"] == "COLUMN_REF" else None
+def _parser() -> DuckDBPyConnection:
+    """Returns the one sandbox in which all formulas are parsed."""
+    return sandbox()
 
 
 def names_in(sql: str) -> set[str]:
-    return {name for node in nodes_of(parsed(sql)) if (name := name_of(node))}
+    """Returns the columns that a formula reads, in lower case."""
+    tree = _parse_formula(sql)
+    return _column_names(_walk(tree))
 
 
 def names_used_as_text(sql: str) -> set[str]:
-    """Those that stand beside a string, or are joined as text."""
-    found = set()
-    for node in nodes_of(parsed(sql)):
-        children = list(children_of(node))
-        has_string = any(child.get("literal", {}).get("kind") == "STRING" for child in children)
-        if has_string or node.get("function_name") in ("||", "concat"):
-            found |= {name for child in children if (name := name_of(child))}
-    return found
+    """Returns the columns that a formula joins as text, or uses beside a string as in `gear = 'J'`, in lower case."""
+    names = set()
+    for node in _walk(_parse_formula(sql)):
+        operands = list(_children(node))
+        has_string_operand = any(_is_string(operand) for operand in operands)
+        joins_text = node.get("function_name") in ("||", "concat")
+        if has_string_operand or joins_text:
+            names.update(_column_names(operands))
+    return names
+
+
+def result_type(sql: str, input_types: Mapping[str, str]) -> str:
+    """Returns the type that a formula gives, `text`, `number` or `date`, from the types of the columns it reads."""
+    # A dict cannot be the key of a cache, and a tuple can.
+    return _result_type(sql, tuple(input_types.items()))
 
 
 @cache
-def _is_sound(function: str) -> bool:
+def _result_type(sql: str, input_types: tuple[tuple[str, str], ...]) -> str:
+    typed_nulls = [f"null::{SQL_TYPES[value_type]} as {quoted_name(name)}" for name, value_type in input_types]
+    # A formula may read no column, but a select must have one.
+    input_row = ", ".join(typed_nulls) or "1"
+    try:
+        # The line break keeps a comment at the end of the formula from hiding the bracket.
+        relation = _parser().sql(f"select (\n{sql}\n) from (select {input_row})")
+        (column_type,) = relation.types
+    except duckdb.Error as error:
+        first_line = str(error).splitlines()[0]
+        message = re.sub(r"^[\w ]+Error: ", "", first_line)
+        raise SettingsError(message) from None
+
+    sql_type = str(column_type)
+    if _NUMERIC_SQL_TYPE.fullmatch(sql_type):
+        return "number"
+    if sql_type in ("VARCHAR", "BOOLEAN"):
+        return "text"
+    if sql_type == "DATE":
+        return "date"
+    raise SettingsError(f"it gives {sql_type}, and a formula must give a number, text, a date, or true and false")
+
+
+@cache
+def _parse_formula(sql: str) -> Node:
+    """Returns the syntax tree of a formula, and refuses one that holds anything that is not allowed."""
+    _check_text(sql)
+    tree = _parse_expression(sql)
+    for node in _walk(tree):
+        _check_node(node)
+    return tree
+
+
+def _check_text(sql: str) -> None:
+    """Refuses Jinja, and a formula too deep or too long to be handed to the parser."""
+    outside_quotes = _QUOTED_TEXT.sub("", sql)
+    if _JINJA_OPENING.search(outside_quotes):
+        raise SettingsError("a formula is plain SQL, and takes no Jinja")
+
+    depth = 0
+    for bracket in _BRACKET.findall(outside_quotes.lower()):
+        if bracket in _OPENING_BRACKETS:
+            depth += 1
+        else:
+            depth -= 1
+        if depth > MAX_BRACKETS:
+            raise SettingsError(f"it is nested more than {MAX_BRACKETS} deep; split it into several formulas")
+
+    if len(sql) > MAX_LENGTH:
+        raise SettingsError(f"it is over the limit of {MAX_LENGTH:,} characters; split it into several formulas")
+
+
+def _check_node(node: Node) -> None:
+    if node["class"] not in ALLOWED_CLASSES:
+        raise SettingsError(f"a formula is an expression over one row, and takes no {node['class'].lower()}")
+    if node["class"] == "FUNCTION":
+        function = node["function_name"]
+        is_in_main_schema = node.get("schema", "main") == "main"
+        if not is_in_main_schema or not _is_allowed_function(function):
+            raise SettingsError(f"{function}() is not a function of one row's values that always gives the same result")
+
+
+def _parse_expression(sql: str) -> Node:
+    """Returns the syntax tree of one expression. DuckDB parses only statements, so it is given `select <sql>`."""
+    query = "select json_serialize_sql(?, skip_empty := true, skip_null := true)"
+    try:
+        serialized = _parser().execute(query, [f"select {sql}"]).fetchall()[0][0]
+        parsed = json.loads(serialized)
+    except (RecursionError, duckdb.Error):
+        raise SettingsError(TOO_LONG_A_CHAIN) from None
+    if "depth limit" in parsed.get("error_message", ""):
+        raise SettingsError(TOO_LONG_A_CHAIN)
+    if parsed["error"]:
+        raise SettingsError(f"this is not one SQL expression: {parsed['error_message']}")
+
+    statements = [statement["node"] for statement in parsed["statements"]]
+    if len(statements) > 1 or not _selects_one_expression(statements[0]):
+        raise SettingsError("a formula is one expression, with no select, from, alias or second statement")
+    return statements[0]["select_list"][0]
+
+
+def _selects_one_expression(statement: Node) -> bool:
+    """Says whether a statement is `select <expression>`, with no alias, `from` or other clause."""
+    if not statement.keys() <= _KEYS_OF_A_BARE_SELECT:
+        return False
+    expressions = statement.get("select_list", [])
+    if len(expressions) != 1 or "alias" in expressions[0]:
+        return False
+    return statement["from_table"]["type"] == "EMPTY"
+
+
+@cache
+def _is_allowed_function(function: str) -> bool:
+    """Says whether a function depends on its arguments alone.
+
+    Some of DuckDB's functions are macros, which are written in SQL. One is allowed if all that it uses is allowed.
+    """
     query = """
         select macro_definition from duckdb_functions()
         where function_name = ? and (function_type = 'macro' or (function_type = 'scalar' and stability = 'CONSISTENT'))
     """
-    overloads = [definition for (definition,) in _parser().execute(query, [function.lower()]).fetchall()]
-    inner = [node for definition in overloads if definition for node in nodes_of(_expression(definition))]
-    return (
-        bool(overloads)
-        and not UNSOUND.fullmatch(function.lower())
-        and not any(node["class"] == "SUBQUERY" or UNSOUND.fullmatch(name_of(node) or "") for node in inner)
-        and all(_is_sound(node["function_name"]) for node in inner if node["class"] == "FUNCTION")
-    )
+    overloads = _parser().execute(query, [function.lower()]).fetchall()
+    macro_nodes: list[Node] = []
+    for (macro_definition,) in overloads:
+        if macro_definition:
+            macro_nodes.extend(_walk(_parse_expression(macro_definition)))
+
+    if not overloads or FORBIDDEN_FUNCTIONS.fullmatch(function.lower()):
+        return False
+    if any(node["class"] == "SUBQUERY" for node in macro_nodes):
+        return False
+    # A function that needs no brackets, such as current_date, is parsed as a column.
+    if any(FORBIDDEN_FUNCTIONS.fullmatch(name) for name in _column_names(macro_nodes)):
+        return False
+    called_functions = [node["function_name"] for node in macro_nodes if node["class"] == "FUNCTION"]
+    return all(_is_allowed_function(called) for called in called_functions)
 
 
-def result_type(sql: str, inputs: Mapping[str, str]) -> str:
-    """text, number or date, given the types of the columns."""
-    return _result_type(sql, tuple(inputs.items()))
+def _walk(node: Node, depth: int = 0) -> Iterator[Node]:
+    """Yields a node and all the nodes below it."""
+    if depth > MAX_DEPTH:
+        raise SettingsError(TOO_LONG_A_CHAIN)
+    yield node
+    for child in _children(node):
+        yield from _walk(child, depth + 1)
 
 
-@cache
-def _result_type(sql: str, inputs: tuple[tuple[str, str], ...]) -> str:
-    columns = ", ".join(f"null::{SQL_TYPES[kind]} as {quoted_name(name)}" for name, kind in inputs) or "1"
-    try:
-        (kind,) = map(str, _parser().sql(f"select (\n{sql}\n) from (select {columns})").types)
-    except duckdb.Error as error:
-        raise SettingsError(re.sub(r"^[\w ]+Error: ", "", str(error).splitlines()[0])) from None
-    if re.fullmatch(r"U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|DOUBLE|FLOAT|DECIMAL\(.*\)", kind):
-        return "number"
-    if kind in ("VARCHAR", "BOOLEAN", "DATE"):
-        return "date" if kind == "DATE" else "text"
-    raise SettingsError(f"it gives {kind}, and a formula must give a number, text, a date, or true and false")
+def _children(parent: Any) -> Iterator[Node]:
+    """Yields the nodes directly below a node, looking through any lists and dicts that are not nodes themselves."""
+    if isinstance(parent, dict):
+        values = list(parent.values())
+    elif isinstance(parent, list):
+        values = parent
+    else:
+        return
+    for value in values:
+        if isinstance(value, dict) and "class" in value:
+            yield value
+        else:
+            yield from _children(value)
+
+
+def _column_names(nodes: Iterable[Node]) -> set[str]:
+    """Returns the names of those nodes that are columns, in lower case."""
+    names = set()
+    for node in nodes:
+        if node["class"] == "COLUMN_REF":
+            name = ".".join(node["column_names"])
+            if name:
+                names.add(name.lower())
+    return names
+
+
+def _is_string(node: Node) -> bool:
+    literal = node.get("literal", {})
+    return literal.get("kind") == "STRING"

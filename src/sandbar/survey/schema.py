@@ -1,20 +1,29 @@
-"""The keys of survey.yml."""
+"""This module declares the keys of survey.yml.
+
+An index's fingerprint leaves out the keys that are at their defaults. So a changed default would alter results
+without making a new version, and a new key needs a default that keeps today's behaviour.
+"""
 
 import re
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from sandbar.stats.method import Factor, Method, Settings, as_list
-from sandbar.survey.fields import COLUMN_NAMES, FIELDS, MESH_TABLES
+from sandbar.stats.method import Factor, MeshFiles, Method, Settings, as_list
+from sandbar.survey.fields import ATTRIBUTE_PREFIX, COLUMN_NAMES, FIELDS, MESH_TABLES
 from sandbar.survey.tables import Column, Name, SomeTexts, Table, Texts
 
-# The columns that each needs. Any numeric column of the sets can be the effort too.
-EFFORTS = {"hook_hours": ["hooks", "soak_minutes"], "hooks": ["hooks"], "hours": ["soak_minutes"], "sets": []}
+# The standard measures of effort, with the columns that each needs. Any numeric column of the sets can be one too.
+EFFORTS = {
+    "hook_hours": ["hooks", "soak_minutes"],
+    "hooks": ["hooks"],
+    "hours": ["soak_minutes"],
+    "sets": [],
+}
 
 
 def checked_id(name: str) -> str:
-    """Ids become file names, so they are kept plain."""
+    """Returns the id of a survey, an index or a combination, and refuses one that is unsafe as a file name."""
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", name):
         raise ValueError(f"'{name}' cannot be an id: use up to 64 letters, digits, '_' and '-'")
     return name
@@ -24,6 +33,8 @@ Id = Annotated[str, AfterValidator(checked_id)]
 
 
 class Bounds(Settings):
+    """These keys give a range of values. `min` and `max` lie inside it, and `above` and `below` just outside."""
+
     min: float | None = None
     max: float | None = None
     above: float | None = None
@@ -31,65 +42,87 @@ class Bounds(Settings):
 
     @property
     def lower(self) -> float | None:
-        return self.above if self.min is None else self.min
+        if self.min is not None:
+            return self.min
+        return self.above
 
     @property
     def upper(self) -> float | None:
-        return self.below if self.max is None else self.max
+        if self.max is not None:
+            return self.max
+        return self.below
 
     @property
     def has_bounds(self) -> bool:
         return self.lower is not None or self.upper is not None
 
     @model_validator(mode="after")
-    def _leave_room(self) -> Self:
-        if None not in (self.min, self.above) or None not in (self.max, self.below):
+    def _check_range(self) -> Self:
+        has_two_lower_bounds = self.min is not None and self.above is not None
+        has_two_upper_bounds = self.max is not None and self.below is not None
+        if has_two_lower_bounds or has_two_upper_bounds:
             raise ValueError("give one lower bound (min or above) and one upper bound (max or below)")
         if self.lower is not None and self.upper is not None:
-            is_open = self.above is not None or self.below is not None
-            if self.lower > self.upper or (is_open and self.lower == self.upper):
+            excludes_an_end = self.above is not None or self.below is not None
+            if self.lower > self.upper or (excludes_an_end and self.lower == self.upper):
                 raise ValueError("no value lies between these bounds")
         return self
 
 
 class Rule(Bounds):
+    """A rule is a condition on one column, which a set must meet to be used."""
+
     column: str
+    # The user writes `in`, which Python does not allow as a name.
     allowed: SomeTexts | None = Field(default=None, alias="in")
     not_in: Texts | None = None
     after_targeting: bool = False
     description: str | None = None
 
     @model_validator(mode="after")
-    def _test_something(self) -> Self:
+    def _check_has_condition(self) -> Self:
         if not self.has_bounds and self.allowed is None and self.not_in is None:
             raise ValueError("a rule needs one of min, max, above, below, in and not_in")
         return self
 
 
 class Cpue(Settings):
+    """These keys define the catch per unit of effort: the count or weight caught in `per` units of `effort`."""
+
     of: Literal["count", "weight"] = "count"
     per: float = Field(default=1, gt=0)
     effort: str = "hook_hours"
     effort_label: str | None = None
+    # The unit of a weight. A count has none.
     unit: Literal["g", "kg", "t", "lb"] = "kg"
 
     @property
     def effort_unit(self) -> str:
+        """The unit of effort, as it is written after a number: "hook hours"."""
         return self.effort_label or self.effort.replace("_", " ")
 
     def label(self) -> str:
-        one = self.effort_unit.removesuffix("s" * (self.effort in EFFORTS and not self.effort_label))
-        per = one if self.per == 1 else f"{self.per:,.12g} {self.effort_unit}"
-        return f"{'number' if self.of == 'count' else self.unit} per {per}"
+        """Returns the unit of the CPUE in words, such as "number per 100 hook hours" or "kg per set"."""
+        catch = "number" if self.of == "count" else self.unit
+        if self.per != 1:
+            return f"{catch} per {self.per:,.12g} {self.effort_unit}"
+        # The standard efforts have regular plurals. The user's own words are left as they are.
+        if self.effort in EFFORTS and not self.effort_label:
+            return f"{catch} per {self.effort_unit.removesuffix('s')}"
+        return f"{catch} per {self.effort_unit}"
 
 
 class TargetingSettings(Settings):
+    """These keys select the sets that fished in the species' habitat, judged by the other species that they caught."""
+
     method: Literal["stephens_maccall"] = "stephens_maccall"
     min_share: float = Field(default=0.01, ge=0, lt=1)
     ignore: Texts = []
 
 
 class Index(Method):
+    """These keys say which animals and sets an index is of. The statistical keys come from `Method`."""
+
     title: str | None = None
     like: str | None = None
     species: SomeTexts | None = None
@@ -103,8 +136,12 @@ class Index(Method):
 
 
 class Survey(Settings):
-    """A program with keys of its own extends this, in the settings.py of its folder."""
+    """These are the keys at the top of survey.yml.
 
+    A built-in program with keys of its own extends this class, in the settings.py of its folder.
+    """
+
+    # Whether the program's SQL turns dressed weights into whole ones. This is not a key.
     converts_dressed_weights: ClassVar[bool] = False
 
     name: str | None = None
@@ -116,6 +153,7 @@ class Survey(Settings):
     catches: Table
     lengths: Table | None = None
     domain: Table | None = None
+    # The attributes that a built-in program's staging SQL works out, with their types.
     derived: dict[str, Literal["text", "number"]] = {}
     region_column: str | None = None
     missing: Texts = []
@@ -125,40 +163,78 @@ class Survey(Settings):
 
     @field_validator("missing", mode="before")
     @classmethod
-    def _without_nulls(cls, value: Any) -> Any:
+    def _drop_null_codes(cls, value: Any) -> Any:
+        """Drops a code that YAML has read as null, such as NULL, which is a standard missing code anyway."""
         return [code for code in as_list(value) if code is not None]
 
     def inherited(self, **options: Any) -> dict[str, Any]:
-        """What is part of each index's settings. `options` are those of `model_dump`."""
-        keys = {"origin", "confidential", "rules", *(type(self).model_fields.keys() - Survey.model_fields.keys())}
+        """Returns the survey's keys that count among each index's settings. `options` are passed to `model_dump`."""
+        keys_of_program = type(self).model_fields.keys() - Survey.model_fields.keys()
+        keys = {"origin", "confidential", "rules", *keys_of_program}
+        settings = self.model_dump(include=keys, **options)
         formulas = {name: table.formulas for name, table in self.tables().items() if table.formulas}
-        return self.model_dump(include=keys, **options) | ({"formulas": formulas} if formulas else {})
+        if formulas:
+            settings["formulas"] = formulas
+        return settings
 
     @staticmethod
     def own_methods(inherited: dict[str, Any]) -> list[str]:
-        """Sentences for the report on what a program's own keys did."""
+        """Returns sentences for the report's methods on what a program's own keys did. A plain survey has none."""
         return []
 
     def tables(self) -> dict[str, Table]:
-        tables = {"sets": self.sets, "catches": self.catches, "lengths": self.lengths, "domain": self.domain}
-        meshes = [index.spatial.mesh for index in self.indices.values() if index.spatial and index.spatial.mesh]
-        for name, part in MESH_TABLES.items() if meshes else ():
+        """Returns the input tables that the survey has, by name. The files of its indices' meshes are among them."""
+        tables = {"sets": self.sets, "catches": self.catches}
+        if self.lengths:
+            tables["lengths"] = self.lengths
+        if self.domain:
+            tables["domain"] = self.domain
+        tables.update(self._mesh_tables())
+        return tables
+
+    def _mesh_tables(self) -> dict[str, Table]:
+        """Returns a table of the vertices of all the user's meshes, and one of their triangles."""
+        meshes: list[MeshFiles] = []
+        for index in self.indices.values():
+            if index.spatial and index.spatial.mesh:
+                meshes.append(index.spatial.mesh)
+        if not meshes:
+            return {}
+
+        tables = {}
+        for name, key in MESH_TABLES.items():
+            files = [getattr(mesh, key) for mesh in meshes]
+            # A mesh's headers cannot be mapped: they are the names of the fields.
             columns = {field: Column(column=[field]) for field in FIELDS[name]}
-            tables[name] = Table(files=[getattr(mesh, part) for mesh in meshes], columns=columns)
-        return {name: table for name, table in tables.items() if table}
+            tables[name] = Table(files=files, columns=columns)
+        return tables
 
     def file_patterns(self) -> list[str]:
-        return [pattern for table in self.tables().values() for each in (table, *table.joins) for pattern in each.files]
+        """Returns the patterns of all the files that the survey reads."""
+        patterns = []
+        for table in self.tables().values():
+            patterns.extend(table.files)
+            for join in table.joins:
+                patterns.extend(join.files)
+        return patterns
 
     def columns_of(self, table: str) -> dict[str, Column]:
-        """What is read from one input table, by field. An attribute's field is `attributes.<name>`."""
-        spec = self.tables()[table]
-        # Where both map a set's field, the catches' column is the one that counts.
-        elsewhere = self.catches.columns.keys() - {"set_id", "part_id"} if table == "sets" else set()
-        own = {name: column for name, column in spec.columns.items() if name not in elsewhere}
-        return own | {f"attributes.{name}": column for name, column in spec.attributes.items()}
+        """Returns the columns that are read from one input table, by field. An attribute's is `attributes.<name>`."""
+        table_settings = self.tables()[table]
+        columns = dict(table_settings.columns)
+        if table == "sets":
+            # Where both tables map a value of the set, it is read from the catches. Both need their ids.
+            for field in self.catches.columns:
+                if field not in ("set_id", "part_id"):
+                    columns.pop(field, None)
+        for name, column in table_settings.attributes.items():
+            columns[ATTRIBUTE_PREFIX + name] = column
+        return columns
 
     def has(self, table: str, field: str) -> bool:
-        """Whether a field is mapped, or is given by a formula."""
-        spec = self.tables().get(table)
-        return spec is not None and (field in spec.columns or COLUMN_NAMES.get(field, field) in spec.formulas)
+        """Says whether a table has a standard field, either mapped to a header or given by a formula."""
+        table_settings = self.tables().get(table)
+        if table_settings is None:
+            return False
+        column_name = COLUMN_NAMES.get(field, field)
+        return field in table_settings.columns or column_name in table_settings.formulas

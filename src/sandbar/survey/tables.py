@@ -1,4 +1,4 @@
-"""The keys of survey.yml that say where a table is, and which header holds what."""
+"""This module declares the keys of survey.yml that say where a table is, and which header holds what."""
 
 import codecs
 import re
@@ -8,7 +8,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from sandbar.stats.method import Settings, as_list
 
+# A list of text, for which the user may also write a single value.
 Texts = Annotated[list[str], BeforeValidator(as_list)]
+# The same, with at least one value.
 SomeTexts = Annotated[Texts, Field(min_length=1)]
 Unit = Literal["m", "ft", "fathom", "second", "minute", "hour", "day", "mm", "cm", "in", "g", "kg", "t", "lb"]
 
@@ -20,19 +22,27 @@ def _checked_name(name: str) -> str:
 
 
 def _checked_encoding(name: str) -> str:
+    """Returns Python's standard name for an encoding of text."""
     try:
+        # Python also has codecs that are not for text, such as base64. Only an attempt to decode refuses those.
         b"a".decode(name, "ignore")
     except LookupError:
         raise ValueError(f"'{name}' is not a code page such as cp1251, latin2 or shift_jis") from None
     return codecs.lookup(name).name
 
 
+# The name of an attribute, a formula, a rule or a factor.
 Name = Annotated[str, AfterValidator(_checked_name)]
 
 
 class Column(Settings):
+    """These keys say which header holds a field or an attribute, and how its values are written."""
+
+    # The header, or several whose values are joined.
     column: Texts = []
+    # The header of each species, where the catches have a column for each.
     by_species: dict[str, str] = {}
+    # Other spellings of `column`.
     aliases: Annotated[list[SomeTexts], BeforeValidator(as_list)] = []
     unit: Unit | None = None
     format: str | None = None
@@ -43,35 +53,54 @@ class Column(Settings):
     missing: Texts = []
     blank: Literal["missing", "zero"] = "missing"
     hemisphere: Literal["north", "south", "east", "west"] | None = None
+    # How the values of a set's parts make the value of the set.
     combine: Literal["sum", "mean", "min", "max"] | None = None
+    # The meaning of each spelling in the files.
     codes: dict[str, str] = {}
     description: str | None = None
 
+    @property
+    def has_limits(self) -> bool:
+        return self.min is not None or self.max is not None
+
     @model_validator(mode="before")
     @classmethod
-    def _from_header(cls, value: Any) -> Any:
-        return value if isinstance(value, dict | cls) else {"column": value}
+    def _expand_bare_header(cls, value: Any) -> Any:
+        """Lets `depth: Depth` stand for `depth: {column: Depth}`."""
+        if isinstance(value, dict | cls):
+            return value
+        return {"column": value}
 
     @model_validator(mode="after")
-    def _have_a_header(self) -> Self:
-        if bool(self.column) == bool(self.by_species):
+    def _check_headers(self) -> Self:
+        has_both = self.column and self.by_species
+        has_neither = not self.column and not self.by_species
+        if has_both or has_neither:
             raise ValueError("give either `column`, or `by_species` with a header for each species")
         return self
 
 
 class Files(Settings):
+    """These keys say which files to read, and how to open them."""
+
     files: SomeTexts
     sheet: SomeTexts | None = None
     encoding: Annotated[str, AfterValidator(_checked_encoding)] | None = None
 
 
 class Join(Files):
+    """A join adds the columns of other files to a table's rows, matched on the headers in `key`."""
+
     key: SomeTexts
 
 
 class Table(Files):
+    """These are the keys of one input table, such as `sets` or `catches`."""
+
     optional: bool = False
+    # The standard fields, which `fields.FIELDS` lists.
     columns: dict[str, Column]
+    # Any further columns, under names of the user's choice.
     attributes: dict[Name, Column] = {}
     formulas: dict[Name, str] = {}
     joins: Annotated[list[Join], BeforeValidator(as_list)] = []

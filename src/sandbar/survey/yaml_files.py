@@ -1,4 +1,4 @@
-"""Reading a file of settings as plain text values, within stated limits."""
+"""This module reads a YAML file of settings, keeps its values as text, and limits its size and depth."""
 
 from pathlib import Path
 from typing import Any, ClassVar
@@ -8,22 +8,37 @@ import yaml
 from sandbar.errors import SettingsError
 from sandbar.reading.delimited import open_text
 
+# These are far above what settings need. They stop a faulty file before it fills the memory or the stack.
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 200_000
+
 TOO_DEEP = f"nested more than {MAX_DEPTH} deep"
+TOO_MANY_VALUES = f"its aliases make more than {MAX_VALUES:,} values"
+
+# In YAML, `<<: *name` copies the keys of another mapping into this one.
+MERGE_KEY = "<<"
+
+
+def _null_and_merge_resolvers() -> dict[Any, list[Any]]:
+    """Returns PyYAML's patterns for guessing the type of a value, without those for booleans, numbers and dates."""
+    kept = {}
+    for first_character, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items():
+        kept[first_character] = [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
+    return kept
 
 
 class _TextLoader(yaml.SafeLoader):
-    """Keeps every scalar as text, so that the codes NO and 054 do not become false and 44."""
+    """Keeps every scalar as text, so that the codes NO and 054 do not become false and 44.
 
-    yaml_implicit_resolvers: ClassVar[Any] = {  # type: ignore[misc]
-        first: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
-        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
-    }
+    PyYAML first composes the text into a graph of nodes, and then constructs Python values from the nodes.
+    """
+
+    yaml_implicit_resolvers: ClassVar[Any] = _null_and_merge_resolvers()  # type: ignore[misc]
     depth = 0
 
     def compose_node(self, parent: Any, index: Any) -> Any:
+        """Refuses text that is nested too deep."""
         if self.depth > MAX_DEPTH:
             raise yaml.MarkedYAMLError(problem=TOO_DEEP, problem_mark=self.peek_event().start_mark)
         self.depth += 1
@@ -32,44 +47,69 @@ class _TextLoader(yaml.SafeLoader):
         return node
 
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        """Refuses a key that is not plain text, and a repeated key, of which PyYAML would silently keep the last."""
         node = super().compose_mapping_node(anchor)
-        seen = set()
+        seen_keys = set()
         for key, _ in node.value:
+            # YAML reads an unquoted `{{ name }}` as a mapping whose key is another mapping.
             if not isinstance(key, yaml.ScalarNode):
                 raise yaml.MarkedYAMLError(problem="put text with braces in quotes", problem_mark=key.start_mark)
-            if key.value in seen and key.value != "<<":
+            if key.value in seen_keys and key.value != MERGE_KEY:
                 raise yaml.MarkedYAMLError(problem=f"'{key.value}' is given twice", problem_mark=key.start_mark)
-            seen.add(key.value)
+            seen_keys.add(key.value)
         return node
 
     def construct_document(self, node: yaml.Node) -> Any:
-        """Aliases can nest and multiply a value beyond what the text shows, or make it hold itself."""
-        pending, n_values = [(node, 0)], 0
-        while pending:
-            each, depth = pending.pop()
-            if depth > MAX_DEPTH or (n_values := n_values + 1) > MAX_VALUES:
-                problem = TOO_DEEP if depth > MAX_DEPTH else f"its aliases make more than {MAX_VALUES:,} values"
-                raise yaml.MarkedYAMLError(problem=problem, problem_mark=each.start_mark)
-            if isinstance(each, yaml.MappingNode):
-                pending += [(value, depth + (key.value != "<<" or value is each)) for key, value in each.value]
-            elif isinstance(each, yaml.SequenceNode):
-                pending += [(value, depth + 1) for value in each.value]
+        _check_expanded_size(node)
         return super().construct_document(node)
 
 
+def _check_expanded_size(root: yaml.Node) -> None:
+    """Refuses a document that is too deep or too large once its aliases are followed.
+
+    An alias (`*name`) can nest and multiply a value beyond what the text shows, or make a value hold itself.
+    """
+    pending = [(root, 0)]
+    n_values = 0
+    while pending:
+        node, depth = pending.pop()
+        n_values += 1
+        if depth > MAX_DEPTH:
+            raise yaml.MarkedYAMLError(problem=TOO_DEEP, problem_mark=node.start_mark)
+        if n_values > MAX_VALUES:
+            raise yaml.MarkedYAMLError(problem=TOO_MANY_VALUES, problem_mark=node.start_mark)
+
+        if isinstance(node, yaml.MappingNode):
+            for key, value in node.value:
+                # Merged keys join this mapping at its own depth. One that merges itself would never end.
+                if key.value == MERGE_KEY and value is not node:
+                    pending.append((value, depth))
+                else:
+                    pending.append((value, depth + 1))
+        elif isinstance(node, yaml.SequenceNode):
+            for value in node.value:
+                pending.append((value, depth + 1))
+
+
 def read_yaml(path: Path) -> dict[str, Any]:
+    """Returns the keys and values of a file of settings. An empty file has none."""
     if path.stat().st_size > MAX_BYTES:
         raise SettingsError(f"the file is over the limit of {MAX_BYTES:,} bytes")
     try:
         with open_text(path.read_bytes()) as text:
             content = yaml.load(text.read(), _TextLoader)
     except yaml.MarkedYAMLError as error:
-        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        raise SettingsError(f"{line}not valid YAML: {error.problem}") from None
+        message = f"not valid YAML: {error.problem}"
+        if error.problem_mark:
+            message = f"line {error.problem_mark.line + 1}: {message}"
+        raise SettingsError(message) from None
     except UnicodeDecodeError:
         raise SettingsError("the text is not UTF-8, UTF-16 or Windows-1252; save the file as UTF-8") from None
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise SettingsError(f"not valid YAML: {error}") from None
-    if not isinstance(content, dict | None):
+
+    if content is None:
+        return {}
+    if not isinstance(content, dict):
         raise SettingsError("the file must hold keys and their values")
-    return content or {}
+    return content
