@@ -1,6 +1,9 @@
-"""From each submodel's year means on the link scale to its part of the index."""
+"""From each submodel's year means on the link scale to its part of the index.
 
-from typing import Any
+The positive submodel gives c, the mean CPUE of a set with a catch. Presence gives p, the probability of a catch.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,49 +13,102 @@ from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.method import YEAR, Method
 from sandbar.stats.sample import Array
 
+MAX_SERIES_TERMS = 1000
+# A term that is this small beside the sum cannot change it in double precision.
+SERIES_TOLERANCE = 1e-17
+
+
+class Presence(NamedTuple):
+    """The probability of a catch in each year, and its variance."""
+
+    probability: Array
+    variance: Array
+
 
 def finney(t: Array, m: int) -> Array:
-    """Finney's g, summed as a series because scipy's hyp0f1 overflows at large m."""
-    term, total = np.ones_like(t), np.ones_like(t)
-    for k in range(1, 1000):
+    """Returns Finney's (1941) function at m degrees of freedom, g(t) = 0F1(; m/2; m^2 t / (2 (m + 1))).
+
+    It is summed as a series, because scipy's hyp0f1 overflows at large m.
+    """
+    term = np.ones_like(t)
+    total = np.ones_like(t)
+    for k in range(1, MAX_SERIES_TERMS):
         term = term * m**2 * t / ((m + 1) * (m + 2 * k - 2) * k)
         total = total + term
-        if (np.abs(term) <= 1e-17 * np.abs(total)).all():
+        if (np.abs(term) <= SERIES_TOLERANCE * np.abs(total)).all():
             break
     return total
 
 
+# A mean that overflows is refused by `combine`, with a remedy.
 @np.errstate(over="ignore", invalid="ignore")
-def lognormal_mean(log_mean: Array, s2: Array, sigma2: Any, m: int, method: Method) -> Array:
-    """`s2` is the variance of the log mean, `sigma2` the residual variance and `m` the year effect's df."""
+def lognormal_mean(
+    log_mean: Array, log_mean_variance: Array, residual_variance: Array | float, year_df: int, method: Method
+) -> Array:
+    """Returns the mean CPUE c, corrected for the bias of taking logs.
+
+    With L the log mean, s^2 its variance, sigma^2 the residual variance and m the year effect's degrees of freedom,
+
+        plain:    c = exp(L + sigma^2 / 2)
+        finney:   c = exp(L) g((m + 1) / (2 m) (sigma^2 - s^2))    (Bradu and Mundlak 1970)
+    """
     if method.back_transform == "plain":
-        return np.exp(log_mean + sigma2 / 2)
-    return np.exp(log_mean) * finney((m + 1) / (2 * m) * (sigma2 - s2), m)
+        return np.exp(log_mean + residual_variance / 2)
+    t = (year_df + 1) / (2 * year_df) * (residual_variance - log_mean_variance)
+    return np.exp(log_mean) * finney(t, year_df)
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def positive_means(fit: SubmodelFit, method: Method) -> pd.DataFrame:
-    """By year: the log mean and its standard error, and the mean CPUE with its variance."""
-    means = fit.year_means()
-    log_mean, s2, m = means["mean"].to_numpy(), means["se"].to_numpy() ** 2, int(means["df"].iloc[0])
-    c = lognormal_mean(log_mean, s2, fit.scale, m, method)
-    if method.back_transform == "plain":
-        variance = c**2 * (s2 + fit.scale**2 / (2 * fit.residual_df))
-    else:
-        variance = c**2 - np.exp(log_mean) ** 2 * finney((m + 1) / m * (fit.scale - 2 * s2), m)
-    return pd.DataFrame({"log_mean": log_mean, "log_se": means["se"], "mean": c, "variance": variance})
+    """Returns, by year, `log_mean` with its `log_se`, and the `mean` CPUE c with its `variance`.
 
+    In the notation of `lognormal_mean`, and with d the residual degrees of freedom,
 
-def probabilities(fit: SubmodelFit | None, years: Array) -> tuple[Array, Array]:
-    """The probability of a catch in each year, and its variance.
-
-    It is 1 in a year with no zero, and 0 in one whose only catches are at a level where every set has one.
+        plain:    V(c) = c^2 (s^2 + sigma^4 / (2 d))
+        finney:   V(c) = c^2 - exp(2 L) g((m + 1) / m (sigma^2 - 2 s^2))
     """
-    p, variance = np.ones(len(years)), np.zeros(len(years))
-    if fit is not None:
-        p[np.isin(years, fit.part.sample.variables.column(YEAR)) & ~np.isin(years, fit.stuck.full_years)] = 0
-        logits = fit.year_means().reindex(years)
-        at = logits["mean"].notna().to_numpy()
-        p[at] = special.expit(logits["mean"].to_numpy()[at])
-        variance[at] = (p[at] * (1 - p[at]) * logits["se"].to_numpy()[at]) ** 2
-    return p, variance
+    year_means = fit.year_means()
+    log_mean = year_means["mean"].to_numpy()
+    log_se = year_means["se"].to_numpy()
+    log_mean_variance = log_se**2
+    residual_variance = fit.scale
+    year_df = int(year_means["df"].iloc[0])
+
+    c = lognormal_mean(log_mean, log_mean_variance, residual_variance, year_df, method)
+    if method.back_transform == "plain":
+        variance = c**2 * (log_mean_variance + plain_correction_variance(fit))
+    else:
+        t = (year_df + 1) / year_df * (residual_variance - 2 * log_mean_variance)
+        variance = c**2 - np.exp(log_mean) ** 2 * finney(t, year_df)
+    columns = {"log_mean": log_mean, "log_se": log_se, "mean": c, "variance": variance}
+    return pd.DataFrame(columns, index=year_means.index)
+
+
+def plain_correction_variance(fit: SubmodelFit) -> float:
+    """Returns the sampling variance of the bias correction sigma^2 / 2, which is sigma^4 / (2 d) at d residual df."""
+    return fit.scale**2 / (2 * fit.residual_df)
+
+
+def presence_by_year(fit: SubmodelFit | None, years: Array) -> Presence:
+    """Returns p, the inverse logit of each year's mean, and its variance by the delta method, (p (1 - p) SE)^2.
+
+    A year without a fitted mean has no variance. Its p is 1 if it has no zero, and 0 if its only catches are at a
+    level where every set has one.
+    """
+    p = np.ones(len(years))
+    variance = np.zeros(len(years))
+    if fit is None:
+        return Presence(p, variance)
+
+    is_in_submodel = np.isin(years, fit.submodel.sample.variables.column(YEAR))
+    is_left_without_zeros = np.isin(years, fit.separation.full_years)
+    # Of these years, the ones with a fitted mean get their p below.
+    p[is_in_submodel & ~is_left_without_zeros] = 0
+
+    year_means = fit.year_means().reindex(years)
+    is_fitted = year_means["mean"].notna().to_numpy()
+    fitted_p = special.expit(year_means["mean"].to_numpy()[is_fitted])
+    logit_se = year_means["se"].to_numpy()[is_fitted]
+    p[is_fitted] = fitted_p
+    variance[is_fitted] = (fitted_p * (1 - fitted_p) * logit_se) ** 2
+    return Presence(p, variance)

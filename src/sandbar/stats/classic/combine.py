@@ -1,4 +1,11 @@
-"""From the submodels' year means to the index, its variance and its limits."""
+"""From the submodels' year means to the index, its variance and its limits.
+
+With c the mean CPUE of a set with a catch, and p the probability of a catch, the delta-lognormal index is
+
+    I = c p,    V(I) = V(c) p^2 + c^2 V(p).
+
+A lognormal index models ln(CPUE + 1) and has no presence submodel, so p = 1 and I = c - 1.
+"""
 
 from collections.abc import Mapping
 
@@ -7,7 +14,8 @@ import pandas as pd
 
 from sandbar.errors import TooLittleDataError
 from sandbar.stats import remedies
-from sandbar.stats.classic.back_transform import positive_means, probabilities
+from sandbar.stats.classic.back_transform import plain_correction_variance, positive_means, presence_by_year
+from sandbar.stats.classic.fit import ModelFit
 from sandbar.stats.classic.jackknife import jackknife_variance
 from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.contrasts import mean_contrasts
@@ -19,57 +27,103 @@ from sandbar.stats.sample import Array
 LIMIT_MULTIPLIER = 2.0
 # The one published lognormal series has 1.96: its printed CVs and limits rule out 2.
 LOG_LIMIT_MULTIPLIER = 1.96
+# A series with a smaller range than this is constant but for rounding, and has no correlation with another.
+MIN_RANGE_TO_CORRELATE = 1e-9
+# A variance that is a divisor is kept above zero.
+MIN_VARIANCE = 1e-300
 
 
 def combine(fits: Mapping[str, SubmodelFit], method: Method, n_sets: int) -> pd.DataFrame:
-    """The index in each year that has one. `n_sets` counts those that neither submodel uses too."""
-    means = positive_means(fits["positive"], method)
-    p, var_p = probabilities(fits.get("presence"), means.index.to_numpy())
-    means, p, var_p = means[p > 0], p[p > 0], var_p[p > 0]
-    years, (log_mean, log_se, c, var_c) = means.index.to_numpy(), means.to_numpy().T
-    _require_sound(years, c, var_c, method)
+    """Returns the index in each year that has one. `n_sets` includes the sets that neither submodel uses."""
+    positive = positive_means(fits["positive"], method)
+    presence = presence_by_year(fits.get("presence"), positive.index.to_numpy())
 
-    uncorrected = np.exp(log_mean + log_se**2 / 2)
-    variance = var_c * p**2 + c**2 * var_p
+    has_estimate = presence.probability > 0
+    p = presence.probability[has_estimate]
+    var_p = presence.variance[has_estimate]
+    positive = positive[has_estimate]
+    years = positive.index.to_numpy()
+    log_mean = positive["log_mean"].to_numpy()
+    log_se = positive["log_se"].to_numpy()
+    c = positive["mean"].to_numpy()
+    var_c = positive["variance"].to_numpy()
+    _require_valid_means(years, c, var_c, method)
+
     if method.variance == "jackknife":
         variance = jackknife_variance(fits, method, years, c, p, n_sets)
-    elif method.covariance == "pearson" and np.ptp(p) > 1e-9 and np.ptp(np.log(uncorrected)) > 1e-9:
-        variance += 2 * p * c * np.corrcoef(p, uncorrected)[0, 1] * np.sqrt(var_p * var_c)
-    if method.model == "delta_lognormal":
-        return _with_limits(years, {"presence": p, "positive_mean": c}, c * p, variance)
-    margin = LOG_LIMIT_MULTIPLIER * log_se
-    parts = {"log_mean": log_mean, "log_se": log_se, "log_lcl": log_mean - margin, "log_ucl": log_mean + margin}
-    return _with_limits(years, parts, c - 1, variance)
+    else:
+        variance = var_c * p**2 + c**2 * var_p
+        if method.covariance == "pearson":
+            # The two parts are taken to covary as their series do: Cov(c, p) = rho SE(c) SE(p).
+            rho = _correlation_over_years(p, log_mean, log_se)
+            variance += 2 * p * c * rho * np.sqrt(var_p * var_c)
 
-
-def _require_sound(years: Array, c: Array, var_c: Array, method: Method) -> None:
-    if not len(years):
-        raise TooLittleDataError("too little data: every catch is at a level where every set has one")
-    # With very few degrees of freedom Finney's unbiased estimators can leave their range.
-    is_sound = (c > 0) & (var_c >= 0) & np.isfinite(var_c)
-    if not is_sound.all():
-        plain = f", or {remedies.write('back_transform', 'plain')}" * (method.back_transform == "finney")
-        raise TooLittleDataError(
-            f"the mean of {years[~is_sound][0]} is too uncertain for the bias correction; "
-            f"use fewer terms or raise min_positives{plain}"
-        )
-
-
-def _with_limits(years: Array, parts: dict[str, Array], estimate: Array, variance: Array) -> pd.DataFrame:
+    if method.family.has_presence_model:
+        estimate = c * p
+        components = {"presence": p, "positive_mean": c}
+    else:
+        estimate = c - 1
+        half_width = LOG_LIMIT_MULTIPLIER * log_se
+        components = {
+            "log_mean": log_mean,
+            "log_se": log_se,
+            "log_lcl": log_mean - half_width,
+            "log_ucl": log_mean + half_width,
+        }
     cv = np.sqrt(variance) / np.where(estimate > 0, estimate, np.nan)
-    return with_limits(years, estimate, cv, LIMIT_MULTIPLIER, **parts)
+    return with_limits(years, estimate, cv, LIMIT_MULTIPLIER, **components)
+
+
+def _require_valid_means(years: Array, c: Array, var_c: Array, method: Method) -> None:
+    if len(years) == 0:
+        raise TooLittleDataError("too little data: every catch is at a level where every set has one")
+
+    # With very few degrees of freedom, Finney's unbiased estimators can be negative or overflow.
+    is_valid = (c > 0) & (var_c >= 0) & np.isfinite(var_c)
+    if is_valid.all():
+        return
+    remedy = "use fewer terms or raise min_positives"
+    if method.back_transform == "finney":
+        remedy += f", or {remedies.write('back_transform', 'plain')}"
+    raise TooLittleDataError(f"the mean of {years[~is_valid][0]} is too uncertain for the bias correction; {remedy}")
+
+
+def _correlation_over_years(p: Array, log_mean: Array, log_se: Array) -> float:
+    """Returns Pearson's correlation of p with exp(log mean + SE^2 / 2), or 0 if either series is constant."""
+    positive_cpue = np.exp(log_mean + log_se**2 / 2)
+    presence_varies = np.ptp(p) > MIN_RANGE_TO_CORRELATE
+    cpue_varies = np.ptp(np.log(positive_cpue)) > MIN_RANGE_TO_CORRELATE
+    if presence_varies and cpue_varies:
+        return np.corrcoef(p, positive_cpue)[0, 1]
+    return 0.0
 
 
 def log_covariance(fits: Mapping[str, SubmodelFit], series: pd.DataFrame) -> Array:
-    """The years' correlations by the delta method, at the variances that the CVs state."""
-    years, covariance = series[YEAR].to_numpy(), np.zeros((len(series), len(series)))
+    """Returns the covariance of ln(I) between the years of a series, with shape (years, years).
+
+    The correlations come from the delta method: each submodel adds G Var(b) G', where G holds the derivatives of
+    ln(I) by its coefficients b. The variances are then set to ln(1 + CV^2), so that they agree with the series.
+    """
+    years = series[YEAR].to_numpy()
+    covariance = np.zeros((len(years), len(years)))
     for name, fit in fits.items():
-        if model := fit.model:
-            codes, contrast, _ = mean_contrasts(model.design, YEAR, fit.part.settings.weights)
-            rows = pd.DataFrame(contrast, index=model.design.patterns.values[YEAR][codes]).reindex(years, fill_value=0)
-            slopes = rows.to_numpy() * (1 - series[["presence"]].to_numpy() if name == "presence" else 1)
-            covariance += model.scale * slopes @ model.design_covariance @ slopes.T
+        if fit.model is None:
+            continue
+        gradient = _year_contrasts(fit.model, fit.submodel.settings.weights, years)
+        if name == "presence":
+            # d ln(p) / d logit(p) = 1 - p
+            gradient = gradient * (1 - series[["presence"]].to_numpy())
+        covariance += fit.model.scale * gradient @ fit.model.design_covariance @ gradient.T
     # Every year's bias correction rests on the one residual variance.
-    covariance += fits["positive"].scale ** 2 / (2 * fits["positive"].residual_df)
-    scale = np.sqrt(np.log1p(series["cv"].to_numpy() ** 2) / np.diag(covariance).clip(min=1e-300))
-    return covariance * np.outer(scale, scale)
+    covariance += plain_correction_variance(fits["positive"])
+
+    stated_variance = np.log1p(series["cv"].to_numpy() ** 2)
+    rescaling = np.sqrt(stated_variance / np.diag(covariance).clip(min=MIN_VARIANCE))
+    return covariance * np.outer(rescaling, rescaling)
+
+
+def _year_contrasts(model: ModelFit, weights: str, years: Array) -> Array:
+    """Returns the rows L for which L b is each year's mean. A year that the model lacks has a row of zeros."""
+    year_codes, contrast, _ = mean_contrasts(model.design, YEAR, weights)
+    fitted_years = model.design.patterns.values[YEAR][year_codes]
+    return pd.DataFrame(contrast, index=fitted_years).reindex(years, fill_value=0).to_numpy()

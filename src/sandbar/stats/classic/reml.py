@@ -1,11 +1,21 @@
-"""Weighted REML for independent variance components, computed from cross-products alone.
+"""The restricted (REML) likelihood of a weighted linear mixed model, and its derivatives, from cross-products alone.
 
-statsmodels' MixedLM takes no weights, which pseudo-likelihood needs. Here the widest random term is absorbed
-first, at a cost linear in its levels. Newton's method runs on the ratios of each variance to the residual one.
+statsmodels' MixedLM takes no weights, which pseudo-likelihood needs. The model here is
+
+    y = X b + Z_0 u_0 + Z_1 u_1 + ... + e,    Var(u_k) = sigma^2 gamma_k I,    Var(e) = sigma^2 W^-1,
+
+so Var(y) = sigma^2 V, with V = W^-1 + sum gamma_k Z_k Z_k'. The unknowns are the variance ratios gamma_k.
+
+Z_0 is the *wide* term, the one with the most levels, which may be thousands. Z_0'W Z_0 is diagonal, so that term is
+absorbed first, at a cost linear in its levels. What is left is a smaller problem with V_0 = W^-1 + gamma_0 Z_0 Z_0'
+in the place of W^-1. Its columns T = [X Z_1 Z_2 ...] are called *narrow*.
+
+The derivatives are those of Harville (1977) and of Wolfinger, Tobias and Sall (1994).
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
@@ -13,161 +23,212 @@ from scipy import linalg
 from sandbar.errors import ConvergenceError
 from sandbar.stats.sample import Array
 
-MAX_STEPS = 100
+
+def restricted_criterion(log_determinants: float, rss: float, residual_df: int, is_scale_fixed: bool) -> float:
+    """Returns -2 res log L, given log_determinants = ln|V| + ln|X'V^-1 X| and rss = r'V^-1 r, where r = y - X b.
+
+        -2 res log L = ln|V| + ln|X'V^-1 X| + r'V^-1 r / sigma^2 + (n - p) ln(2 pi sigma^2)
+
+    sigma^2 is 1 if the scale is fixed, and otherwise its estimate, r'V^-1 r / (n - p).
+    """
+    if is_scale_fixed:
+        return log_determinants + rss + residual_df * np.log(2 * np.pi)
+    if residual_df < 1 or rss <= 0:
+        return np.nan
+    return log_determinants + residual_df * (1 + np.log(2 * np.pi * rss / residual_df))
 
 
 @dataclass(frozen=True)
 class CrossProducts:
-    """Under weights W, of the widest random term Z and of R: the fixed columns, the other random ones, then y."""
+    """All that REML needs to know of the data."""
 
-    narrow: Array  # R'WR
-    crossed: Array  # Z'WR
-    wide: Array  # the diagonal of Z'WZ
-    log_weights: float
-    n: int
-
-
-def restricted_criterion(log_determinants: float, rss: float, df: int, is_scale_fixed: bool) -> float:
-    """-2 res log L, given ln|V| + ln|X'V^-1 X| and r'V^-1 r at a residual variance of 1."""
-    if is_scale_fixed:
-        return log_determinants + rss + df * np.log(2 * np.pi)
-    if df < 1 or rss <= 0:
-        return np.nan
-    return log_determinants + df * (1 + np.log(2 * np.pi * rss / df))
+    # [T y]'W [T y], of shape (narrow columns + 1, narrow columns + 1).
+    narrow: Array
+    # Z_0'W [T y], of shape (wide levels, narrow columns + 1).
+    wide_by_narrow: Array
+    # The diagonal of Z_0'W Z_0.
+    wide_diagonal: Array
+    # ln|W|
+    sum_log_weights: float
+    n_rows: int
 
 
 @dataclass(frozen=True)
-class _Point:
-    ratios: Array
-    shrinkage: Array  # of each level of the widest term
-    absorbed: Array  # the cross-products of R with that term absorbed
-    roots: Array  # 1 for a fixed column, and the square root of its term's ratio for a random one
-    factor: Array  # Cholesky factor of the mixed model equations
-    solution: Array
+class RemlSolution:
+    """The mixed model equations, solved at one value of the variance ratios."""
+
+    # gamma, with the wide term's first.
+    variance_ratios: Array
+    # 1 / (1 + gamma_0 diag(Z_0'W Z_0)), for each wide level. Z_0'V_0^-1 is this times Z_0'W.
+    wide_shrinkage: Array
+    # [T y]'V_0^-1 [T y]
+    absorbed: Array
+    # The diagonal of Lambda: 1 for a column of X, and sqrt(gamma_k) for a column of Z_k.
+    column_scales: Array
+    # The lower Cholesky factor L of the equations.
+    cholesky: Array
+    # [b u_1 u_2 ...], one for each column of T.
+    narrow_effects: Array
+    # r'V^-1 r
     rss: float
+    # sigma^2
+    scale: float
+    # -2 res log L
     criterion: float
 
 
-class Reml:
-    """One REML problem. `solve` finds the variance ratios, the widest term's first; the rest read the solution."""
+class Derivatives(NamedTuple):
+    """The derivatives of -2 res log L by the variance ratios."""
 
-    def __init__(self, products: CrossProducts, rank: int, narrow_widths: Sequence[int], is_scale_fixed: bool):
-        self.products, self.rank, self.df = products, rank, products.n - rank
+    gradient: Array
+    expected_hessian: Array
+    observed_hessian: Array
+
+
+class RemlProblem:
+    """One model and its data. `narrow_widths` counts the columns of Z_1, Z_2 and so on, and `rank` those of X."""
+
+    def __init__(self, products: CrossProducts, rank: int, narrow_widths: Sequence[int], is_scale_fixed: bool) -> None:
+        self.products = products
+        self.rank = rank
+        self.residual_df = products.n_rows - rank
         self.is_scale_fixed = is_scale_fixed
-        self.membership = np.repeat(np.eye(len(narrow_widths)), narrow_widths, axis=1)
-        # A ratio times this is free of the units of the weights and of any covariate.
-        narrow_means = self.membership @ np.diag(products.narrow)[rank:-1] / np.asarray(narrow_widths)
-        self.information = np.r_[products.wide.mean(), narrow_means]
+        # The place of Z_1, Z_2 and so on among the columns of [T y].
+        self._random_columns = slice(rank, -1)
+        # A row for each of those terms, with ones in its columns. Multiplying by it sums within terms.
+        self._term_indicator = np.repeat(np.eye(len(narrow_widths)), narrow_widths, axis=1)
 
-    def solve(self, start: Array | None = None, tolerance: float = 1e-9) -> None:
-        point = self._at(0.5 / self.information if start is None else start)
-        for _ in range(MAX_STEPS):
-            step = self._newton_step(point)
-            size = np.max(np.abs(step) / (point.ratios + 1 / self.information))
-            point = self._descend(point, step)
-            # Newton's method converges quadratically, so the error left is about the step squared.
-            if size**2 < tolerance:
-                self.point = point
-                return
-        raise ConvergenceError("the variance components did not converge")
+        # The mean diagonal of each Z_k'W Z_k. Times gamma_k, it is free of the units of weights and covariates.
+        narrow_totals = self._term_indicator @ np.diag(products.narrow)[self._random_columns]
+        self.weight_per_level = np.r_[products.wide_diagonal.mean(), narrow_totals / np.asarray(narrow_widths)]
 
-    @property
-    def scale(self) -> float:
-        return 1.0 if self.is_scale_fixed else self.point.rss / self.df
+    def solve_at(self, variance_ratios: Array) -> RemlSolution:
+        """Solves Henderson's mixed model equations at these variance ratios.
 
-    def wide_effects(self) -> Array:
-        return self.point.ratios[0] * self._wide_scores(self.point)
+        The random columns are scaled by sqrt(gamma_k), as in lme4 (Bates et al. 2015), so that a ratio may be zero:
 
-    def unscaled_covariance(self) -> Array:
-        """(X'V^-1 X)^-1 at a residual variance of 1."""
-        half = _forward(self.point.factor, np.eye(len(self.point.roots))[:, : self.rank])
-        return half.T @ half
+            (Lambda T'V_0^-1 T Lambda + J) v = Lambda T'V_0^-1 y,    [b u] = Lambda v,
 
-    def _at(self, ratios: Array) -> _Point:
+        where J is diagonal, with 0 for a fixed column and 1 for a random one.
+        """
         products = self.products
-        shrinkage = 1 / (1 + ratios[0] * products.wide)
-        absorbed = products.narrow - products.crossed.T @ (ratios[0] * shrinkage[:, None] * products.crossed)
-        roots = np.r_[np.ones(self.rank), np.sqrt(ratios[1:]) @ self.membership]
-        equations = roots[:, None] * absorbed[:-1, :-1] * roots + np.diag(np.arange(len(roots)) >= self.rank)
-        factor = linalg.cholesky(equations, lower=True, check_finite=False)
-        explained = _forward(factor, roots * absorbed[:-1, -1])
-        solution = roots * linalg.solve_triangular(factor, explained, lower=True, trans="T", check_finite=False)
-        rss = absorbed[-1, -1] - explained @ explained
-        log_determinants = 2 * np.log(np.diag(factor)).sum() - np.log(shrinkage).sum() - products.log_weights
-        criterion = restricted_criterion(log_determinants, rss, self.df, self.is_scale_fixed)
+        wide_ratio = variance_ratios[0]
+        narrow_ratios = variance_ratios[1:]
+
+        # By Woodbury's identity, V_0^-1 = W - W Z_0 diag(gamma_0 shrinkage) Z_0'W.
+        wide_shrinkage = 1 / (1 + wide_ratio * products.wide_diagonal)
+        wide_regression = wide_ratio * wide_shrinkage[:, None] * products.wide_by_narrow
+        absorbed = products.narrow - products.wide_by_narrow.T @ wide_regression
+
+        column_scales = np.r_[np.ones(self.rank), np.sqrt(narrow_ratios) @ self._term_indicator]
+        is_random = np.arange(len(column_scales)) >= self.rank
+        left_side = column_scales[:, None] * absorbed[:-1, :-1] * column_scales + np.diag(is_random)
+        right_side = column_scales * absorbed[:-1, -1]
+
+        cholesky = linalg.cholesky(left_side, lower=True, check_finite=False)
+        half_solved = _forward_solve(cholesky, right_side)
+        scaled_effects = linalg.solve_triangular(cholesky, half_solved, lower=True, trans="T", check_finite=False)
+        rss = absorbed[-1, -1] - half_solved @ half_solved
+
+        # ln|V| + ln|X'V^-1 X| = ln|L L'| + ln|V_0|, and ln|V_0| = -sum ln(shrinkage) - ln|W|.
+        log_det_equations = 2 * np.log(np.diag(cholesky)).sum()
+        log_determinants = log_det_equations - np.log(wide_shrinkage).sum() - products.sum_log_weights
+        criterion = restricted_criterion(log_determinants, rss, self.residual_df, self.is_scale_fixed)
         if not np.isfinite(criterion):
             raise ConvergenceError("the random terms leave no residual variance")
-        return _Point(ratios, shrinkage, absorbed, roots, factor, solution, rss, criterion)
 
-    def _wide_scores(self, point: _Point) -> Array:
-        return point.shrinkage * (self.products.crossed @ np.r_[-point.solution, 1])
+        return RemlSolution(
+            variance_ratios=variance_ratios,
+            wide_shrinkage=wide_shrinkage,
+            absorbed=absorbed,
+            column_scales=column_scales,
+            cholesky=cholesky,
+            narrow_effects=column_scales * scaled_effects,
+            rss=rss,
+            scale=1.0 if self.is_scale_fixed else rss / self.residual_df,
+            criterion=criterion,
+        )
 
-    def _derivatives(self, point: _Point) -> tuple[Array, Array, Array]:
-        """The gradient, and the expected and observed curvature.
+    def wide_effects(self, solution: RemlSolution) -> Array:
+        """Returns the predicted effects of the wide term, u_0 = gamma_0 Z_0'P y."""
+        return solution.variance_ratios[0] * self._wide_scores(solution)
 
-        All come from Z'PZ and Z'Py, P being REML's projection. The widest term's own block of Z'PZ is a
-        diagonal less wide_half' wide_half, and is never formed.
+    def unscaled_covariance(self, solution: RemlSolution) -> Array:
+        """Returns Var(b) / sigma^2 = (X'V^-1 X)^-1, which is the fixed columns' block of (L L')^-1."""
+        fixed_columns = np.eye(len(solution.column_scales))[:, : self.rank]
+        half_solved = _forward_solve(solution.cholesky, fixed_columns)
+        return half_solved.T @ half_solved
+
+    def derivatives(self, solution: RemlSolution) -> Derivatives:
+        """Returns the first and second derivatives of -2 res log L.
+
+        With P = V^-1 - V^-1 X (X'V^-1 X)^-1 X'V^-1, the blocks M_jk = Z_j'P Z_k and the scores s_k = Z_k'P y,
+
+            gradient_k  = trace(M_kk) - s_k's_k / sigma^2
+            expected_jk = the sum of the squared elements of M_jk
+            observed_jk = 2 s_j'M_jk s_k / sigma^2 - expected_jk
+
+        Where sigma^2 is estimated, observed_jk also loses (s_j's_j) (s_k's_k) / (sigma^2 r'V^-1 r).
         """
-        terms, random = self.membership, slice(self.rank, -1)
-        shrunk, diagonal = point.shrinkage[:, None] * self.products.crossed, point.shrinkage * self.products.wide
-        wide_half = _forward(point.factor, point.roots[:, None] * shrunk[:, :-1].T)
-        half = _forward(point.factor, point.roots[:, None] * point.absorbed[:-1, random])
-        between, within = shrunk[:, random] - wide_half.T @ half, point.absorbed[random, random] - half.T @ half
-        wide_scores, scores = self._wide_scores(point), terms * (point.absorbed[random] @ np.r_[-point.solution, 1])
+        indicator = self._term_indicator
+        random = self._random_columns
+        column_scales = solution.column_scales[:, None]
 
-        lengths = (wide_half**2).sum(axis=0)
-        traces = np.r_[(diagonal - lengths).sum(), terms @ np.diag(within)]
-        expected = _bordered(
-            diagonal @ (diagonal - 2 * lengths) + ((wide_half @ wide_half.T) ** 2).sum(),
-            terms @ (between**2).sum(axis=0),
-            terms @ within**2 @ terms.T,
+        # M_jk = Z_j'V_0^-1 Z_k - H_j'H_k, where H_k = L^-1 Lambda T'V_0^-1 Z_k.
+        wide_absorbed = solution.wide_shrinkage[:, None] * self.products.wide_by_narrow
+        h_wide = _forward_solve(solution.cholesky, column_scales * wide_absorbed[:, :-1].T)
+        h_narrow = _forward_solve(solution.cholesky, column_scales * solution.absorbed[:-1, random])
+        m_wide_narrow = wide_absorbed[:, random] - h_wide.T @ h_narrow
+        m_narrow = solution.absorbed[random, random] - h_narrow.T @ h_narrow
+        # M_00 = D - H_0'H_0 is too large to form, so its sums are expanded in the diagonal D and in H_0.
+        d_wide = solution.wide_shrinkage * self.products.wide_diagonal
+        hh_diagonal = (h_wide**2).sum(axis=0)
+
+        wide_scores = self._wide_scores(solution)
+        # Row k holds the scores of one narrow term, and zeros in the columns of the others.
+        narrow_scores = indicator * (solution.absorbed[random] @ _residual_combination(solution))
+
+        traces = np.r_[(d_wide - hh_diagonal).sum(), indicator @ np.diag(m_narrow)]
+        squared_scores = np.r_[wide_scores @ wide_scores, (narrow_scores**2).sum(axis=1)]
+        expected = _symmetric_matrix(
+            wide=d_wide @ (d_wide - 2 * hh_diagonal) + ((h_wide @ h_wide.T) ** 2).sum(),
+            wide_by_narrow=indicator @ (m_wide_narrow**2).sum(axis=0),
+            narrow=indicator @ m_narrow**2 @ indicator.T,
         )
-        quadratic = _bordered(
-            diagonal @ wide_scores**2 - ((wide_half @ wide_scores) ** 2).sum(),
-            scores @ (wide_scores @ between),
-            scores @ within @ scores.T,
+        quadratic_forms = _symmetric_matrix(
+            wide=d_wide @ wide_scores**2 - ((h_wide @ wide_scores) ** 2).sum(),
+            wide_by_narrow=narrow_scores @ (wide_scores @ m_wide_narrow),
+            narrow=narrow_scores @ m_narrow @ narrow_scores.T,
         )
-        squares = np.r_[wide_scores @ wide_scores, (scores**2).sum(axis=1)]
-        precision = 1.0 if self.is_scale_fixed else self.df / point.rss
-        observed = 2 * precision * quadratic - expected
+
+        # The precision is 1 / sigma^2.
+        precision = 1.0 if self.is_scale_fixed else self.residual_df / solution.rss
+        observed = 2 * precision * quadratic_forms - expected
         if not self.is_scale_fixed:
-            observed -= precision / point.rss * np.outer(squares, squares)
-        return traces - precision * squares, expected, observed
+            observed -= precision / solution.rss * np.outer(squared_scores, squared_scores)
+        gradient = traces - precision * squared_scores
+        return Derivatives(gradient, expected, observed)
 
-    def _newton_step(self, point: _Point) -> Array:
-        gradient, expected, observed = self._derivatives(point)
-        step = np.zeros_like(gradient)
-        free = (point.ratios > 0) | (gradient < 0)
-        while free.any():
-            units = np.outer(self.information[free], self.information[free])
-            curvature = observed[np.ix_(free, free)] / units
-            if np.linalg.eigvalsh(curvature)[0] <= 0:
-                curvature = expected[np.ix_(free, free)] / units
-            slope = gradient[free] / self.information[free]
-            step[:] = 0
-            step[free] = -np.linalg.lstsq(curvature, slope)[0] / self.information[free]
-            blocked = (point.ratios == 0) & (step < 0)
-            if not blocked.any():
-                break
-            free &= ~blocked
-            step[:] = 0
-        return step
-
-    def _descend(self, point: _Point, step: Array) -> _Point:
-        # Stop at the first variance that reaches zero, and put it exactly there.
-        reach = np.divide(point.ratios, -step, out=np.full_like(step, np.inf), where=step < 0)
-        length = min(1.0, reach.min())
-        for _ in range(40):
-            trial = self._at(np.where(reach <= length, 0, point.ratios + length * step))
-            if trial.criterion <= point.criterion + 1e-11 * (1 + abs(point.criterion)):
-                return trial
-            length /= 2
-        raise ConvergenceError("the variance components did not converge")
+    def _wide_scores(self, solution: RemlSolution) -> Array:
+        """Returns Z_0'P y, which equals Z_0'V_0^-1 (y - T [b u])."""
+        return solution.wide_shrinkage * (self.products.wide_by_narrow @ _residual_combination(solution))
 
 
-def _forward(factor: Array, right: Array) -> Array:
-    return linalg.solve_triangular(factor, right, lower=True, check_finite=False)
+def _residual_combination(solution: RemlSolution) -> Array:
+    """Returns the vector that, multiplied by [T y], gives the residuals y - T [b u]."""
+    return np.r_[-solution.narrow_effects, 1]
 
 
-def _bordered(corner: float, edge: Array, rest: Array) -> Array:
-    return np.block([[np.full((1, 1), corner), edge[None, :]], [edge[:, None], rest]])
+def _forward_solve(cholesky: Array, right_side: Array) -> Array:
+    """Returns L^-1 times the right side."""
+    return linalg.solve_triangular(cholesky, right_side, lower=True, check_finite=False)
+
+
+def _symmetric_matrix(wide: float, wide_by_narrow: Array, narrow: Array) -> Array:
+    """Assembles a matrix with a row and a column for each random term, the wide term first."""
+    return np.block(
+        [
+            [np.full((1, 1), wide), wide_by_narrow[None, :]],
+            [wide_by_narrow[:, None], narrow],
+        ]
+    )

@@ -1,6 +1,6 @@
-"""The two halves of a delta-lognormal model: their rows, and their fits."""
+"""The two submodels of a delta-lognormal index, presence and positive: the sets that each uses, and its fits."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sandbar.stats.classic.fit import ModelFit, ratio
-from sandbar.stats.classic.fixed import starting_eta
+from sandbar.stats.classic.logistic import empirical_logits
 from sandbar.stats.classic.models import fit_design
 from sandbar.stats.design import Design
 from sandbar.stats.method import YEAR, Method, PositiveSettings, PresenceSettings
@@ -19,86 +19,121 @@ from sandbar.stats.stuck import Stuck, find_stuck
 
 @dataclass(frozen=True)
 class Submodel:
+    """The data and settings of one submodel, to which any terms can be fitted."""
+
+    # Either "presence" or "positive". The only submodel of a lognormal index is called positive too.
     name: str
     settings: PositiveSettings
+    # The sets, summed into groups.
     sample: Sample
-    rows: Array  # positions in the caller's data frame
-    response: Array  # of each row
-    group_of_row: Array
-    outcomes: Sample | None = None  # presence and absence, for finding cells without a catch
+    # For each set: its position in the caller's data frame, its response, and its group in `sample`.
+    positions: Array
+    response: Array
+    group_of_set: Array
+    # Presence and absence on all the usable sets, from which even the positive submodel can find cells with no catch.
+    outcomes: Sample | None = None
 
     @classmethod
-    def of(cls, settings: PositiveSettings, variables: Variables, rows: Array, response: Array) -> Self:
-        """`variables` and `response` are those of the rows."""
+    def from_sets(cls, settings: PositiveSettings, variables: Variables, positions: Array, response: Array) -> Self:
+        """Sums sets into groups. The type of `settings` says which submodel it is, and the rest are by set."""
         if isinstance(settings, PresenceSettings):
-            sample, groups = binomial_sample(variables, response, np.ones(len(rows)), settings.data == "cells")
-            return cls("presence", settings, sample, rows, response, groups, sample)
-        sample, groups = normal_sample(variables, response)
-        return cls("positive", settings, sample, rows, response, groups)
+            one_trial_each = np.ones(len(positions))
+            as_cells = settings.data == "cells"
+            sample, group_of_set = binomial_sample(variables, response, one_trial_each, as_cells)
+            return cls("presence", settings, sample, positions, response, group_of_set, outcomes=sample)
+        sample, group_of_set = normal_sample(variables, response)
+        return cls("positive", settings, sample, positions, response, group_of_set)
 
     @property
     def dispersion(self) -> str:
-        return self.settings.dispersion if isinstance(self.settings, PresenceSettings) else "estimated"
+        """How the scale is found: `auto`, `estimated` or `fixed`."""
+        if isinstance(self.settings, PresenceSettings):
+            return self.settings.dispersion
+        return "estimated"
 
-    def take(self, is_kept: Array) -> Self:
-        """With some of its groups."""
-        stays = is_kept[self.group_of_row]
-        groups = (np.cumsum(is_kept) - 1)[self.group_of_row[stays]]
-        rows, response = self.rows[stays], self.response[stays]
-        return replace(self, sample=self.sample.take(is_kept), rows=rows, response=response, group_of_row=groups)
+    def with_groups(self, is_group_kept: Array) -> Self:
+        """Returns the submodel with only some of its groups."""
+        is_set_kept = is_group_kept[self.group_of_set]
+        new_group_number = np.cumsum(is_group_kept) - 1
+        return replace(
+            self,
+            sample=self.sample.take(is_group_kept),
+            positions=self.positions[is_set_kept],
+            response=self.response[is_set_kept],
+            group_of_set=new_group_number[self.group_of_set[is_set_kept]],
+        )
 
-    def without_row(self, position: int) -> Self:
-        stays = np.arange(len(self.rows)) != position
-        variables = self.sample.variables.take(self.group_of_row[stays])
-        return self.of(self.settings, variables, self.rows[stays], self.response[stays])
+    def without_set(self, set_number: int) -> Self:
+        """Returns the submodel without one set. Sets are numbered from 0 within the submodel."""
+        is_kept = np.arange(len(self.positions)) != set_number
+        variables = self.sample.variables.take(self.group_of_set[is_kept])
+        return self.from_sets(self.settings, variables, self.positions[is_kept], self.response[is_kept])
 
-    def stuck(self, fixed: Sequence[str]) -> Stuck:
-        return find_stuck(self.sample, fixed if self.sample.is_binomial else [])
+    def separation(self, fixed: Sequence[str]) -> Stuck:
+        """Finds the levels of these terms that have no catch, or a catch on every set. Only presence can have any."""
+        terms = fixed if self.sample.is_binomial else []
+        return find_stuck(self.sample, terms)
 
-    def design(self, fixed: Sequence[str], random: Sequence[str] = (), stuck: Stuck | None = None) -> Design | None:
-        """Over the sets that are not at a stuck level, if there are any."""
-        stuck = stuck or self.stuck(fixed)
-        if not stuck.is_free.any():
+    def design(self, fixed: Sequence[str], random: Sequence[str], separation: Stuck) -> Design | None:
+        """Returns the design of the sets that are not at a separated level, or None if there are no such sets."""
+        if not separation.is_free.any():
             return None
-        return Design(self.sample.take(stuck.is_free) if stuck.levels else self.sample, fixed, random)
+        sample = self.sample
+        if separation.levels:
+            sample = sample.take(separation.is_free)
+        return Design(sample, fixed, random)
 
     def fit(
         self,
         fixed: Sequence[str],
         random: Sequence[str] = (),
-        near: "SubmodelFit | None" = None,
+        start_from: "SubmodelFit | None" = None,
         dispersion: str | None = None,
     ) -> "SubmodelFit":
-        """`near` is a fit to the same groups, to start from."""
-        stuck, model = self.stuck(fixed), None
-        eta = starting_eta(self.sample) if self.sample.is_binomial else self.sample.y.copy()
-        if design := self.design(fixed, random, stuck):
-            start = near.eta[stuck.is_free] if near else None
-            ratios = near.model.variance_ratios if near and near.model else {}
-            model = fit_design(design, dispersion or self.dispersion, start, ratios)
-            eta[stuck.is_free] = model.eta
-        return SubmodelFit(self, list(fixed), list(random), stuck, model, eta)
+        """Fits these terms. `start_from` is a fit to the same groups, and `dispersion` overrides the settings."""
+        separation = self.separation(fixed)
+        design = self.design(fixed, random, separation)
+        eta = empirical_logits(self.sample) if self.sample.is_binomial else self.sample.y.copy()
+        if design is None:
+            return SubmodelFit(self, list(fixed), list(random), separation, model=None, eta=eta)
+
+        start_eta = None
+        start_ratios: Mapping[str, float] = {}
+        if start_from is not None:
+            start_eta = start_from.eta[separation.is_free]
+            if start_from.model is not None:
+                start_ratios = start_from.model.variance_ratios
+        model = fit_design(design, dispersion or self.dispersion, start_eta, start_ratios)
+        eta[separation.is_free] = model.eta
+        return SubmodelFit(self, list(fixed), list(random), separation, model, eta)
 
 
 @dataclass(frozen=True)
 class SubmodelFit:
-    """A fit at its limit. The deviance, rank and likelihood are of all the sets, so that any two can be compared."""
+    """A submodel, fitted with some terms.
 
-    part: Submodel
+    Sets at a separated level are fitted exactly, with a probability of 0 or 1, and add nothing to the deviance. The
+    rank and degrees of freedom here still count them, so that any two fits of a submodel can be compared.
+    """
+
+    submodel: Submodel
     fixed: list[str]
     random: list[str]
-    stuck: Stuck
-    model: ModelFit | None  # of the sets that are not stuck
-    eta: Array  # of every group; for a stuck one, only a value to start from
+    separation: Stuck
+    # The model of the sets that are not at a separated level, or None if there are no such sets.
+    model: ModelFit | None
+    # The linear predictor of every group. A separated group has only a finite value for another fit to start from.
+    eta: Array
 
     @cached_property
     def rank(self) -> int:
-        design = self.model.design if self.model and not self.stuck.levels else Design(self.part.sample, self.fixed)
-        return design.rank
+        if self.model is not None and not self.separation.levels:
+            return self.model.design.rank
+        return Design(self.submodel.sample, self.fixed).rank
 
     @property
     def residual_df(self) -> int:
-        return self.part.sample.n - self.rank
+        return self.submodel.sample.n - self.rank
 
     @property
     def deviance(self) -> float:
@@ -110,38 +145,65 @@ class SubmodelFit:
 
     @property
     def scale(self) -> float:
+        """The residual variance of the positive submodel, or the dispersion of presence."""
         return self.model.scale if self.model else 1.0
 
     @property
     def aic(self) -> float:
-        """From the ordinary likelihood."""
+        """The AIC from the ordinary likelihood, in which a residual variance counts as a parameter."""
         log_likelihood = self.model.log_likelihood if self.model else 0.0
-        return -2 * log_likelihood + 2 * (self.rank + (not self.part.sample.is_binomial))
+        n_parameters = self.rank
+        if not self.submodel.sample.is_binomial:
+            n_parameters += 1
+        return -2 * log_likelihood + 2 * n_parameters
 
     def year_means(self) -> pd.DataFrame:
+        """Returns the least-squares `mean` of each fitted year on the link scale, with its `se` and `df`."""
         if self.model is None:
             return pd.DataFrame({"mean": [], "se": [], "df": []})
-        return self.model.least_squares_means(YEAR, self.part.settings.weights)
+        return self.model.least_squares_means(YEAR, self.submodel.settings.weights)
 
-    def refit(self, part: Submodel, groups: Array) -> "SubmodelFit":
-        """The same terms on a part of the data, whose groups are these of ours."""
-        return part.fit(self.fixed, self.random, near=replace(self, eta=self.eta[groups]))
+    def refit(self, subset: Submodel, is_group_kept: Array) -> "SubmodelFit":
+        """Fits the same terms to `subset`, which is this submodel with only the groups that are kept."""
+        start_from = replace(self, eta=self.eta[is_group_kept])
+        return subset.fit(self.fixed, self.random, start_from)
 
 
-def submodels(variables: Variables, cpue: Array, method: Method) -> list[Submodel]:
-    """Presence, unless no year has both zeros and catches, and then positive."""
-    year, hits = variables.codes[YEAR], cpue > 0
-    n_positive = np.bincount(year, hits)
-    is_usable = (n_positive >= max(method.min_positives, 1))[year]
+def build_submodels(variables: Variables, cpue: Array, method: Method) -> list[Submodel]:
+    """Shares the sets out among the submodels, and returns presence before positive.
 
-    def part(settings: PositiveSettings, is_used: Array, response: Array) -> Submodel:
-        rows = np.flatnonzero(is_used)
-        return Submodel.of(settings, variables.take(rows), rows, response[rows])
+    Years with too few catches are in neither. There is no presence submodel if the index is lognormal, or if no year
+    has both zeros and catches.
+    """
 
-    if method.model == "lognormal":
-        return [part(method.positive, is_usable & (hits | (method.zeros == "keep")), np.log1p(cpue))]
-    is_mixed = is_usable & (n_positive < np.bincount(year))[year]
-    parts = [part(method.presence, is_mixed, hits)] if is_mixed.any() else []
-    outcomes = parts[0] if (is_mixed == is_usable).all() else part(method.presence, is_usable, hits)
-    positive = part(method.positive, is_usable & hits, np.log(np.where(hits, cpue, 1)))
-    return [*parts, replace(positive, outcomes=outcomes.sample)]
+    def submodel_of(settings: PositiveSettings, is_used: Array, response: Array) -> Submodel:
+        positions = np.flatnonzero(is_used)
+        return Submodel.from_sets(settings, variables.take(positions), positions, response[positions])
+
+    year_of_set = variables.codes[YEAR]
+    has_catch = cpue > 0
+    n_positive_by_year = np.bincount(year_of_set, has_catch)
+    year_has_enough = n_positive_by_year >= max(method.min_positives, 1)
+    is_usable = year_has_enough[year_of_set]
+
+    if not method.family.has_presence_model:
+        if method.zeros == "drop":
+            is_usable = is_usable & has_catch
+        return [submodel_of(method.positive, is_usable, np.log1p(cpue))]
+
+    # A year without a zero has p = 1, and needs no model of presence.
+    year_has_zeros = n_positive_by_year < np.bincount(year_of_set)
+    is_in_presence = is_usable & year_has_zeros[year_of_set]
+    submodels = []
+    if is_in_presence.any():
+        submodels.append(submodel_of(method.presence, is_in_presence, has_catch))
+
+    if np.array_equal(is_in_presence, is_usable):
+        outcomes = submodels[0].sample
+    else:
+        outcomes = submodel_of(method.presence, is_usable, has_catch).sample
+    # The 1 only avoids ln(0): sets without a catch are not used.
+    log_cpue = np.log(np.where(has_catch, cpue, 1))
+    positive = submodel_of(method.positive, is_usable & has_catch, log_cpue)
+    submodels.append(replace(positive, outcomes=outcomes))
+    return submodels

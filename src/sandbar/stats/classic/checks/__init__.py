@@ -1,21 +1,24 @@
-"""The health checks of a classic index, beyond those of any index."""
+"""The health checks of a classic index, beyond those of any index.
 
-from sandbar.stats.classic.checks import factors, models
+A check's name is its function's name. It returns None where it does not apply.
+"""
+
+from sandbar.stats.classic.checks import positive, presence, terms
 from sandbar.stats.health import levels, years
 
 CHECKS = [
     levels.convergence,
     levels.terms_passed_over,
-    models.variance_at_zero,
-    models.overdispersion,
-    models.underdispersion,
-    models.unlikely_catches,
-    models.bias_correction,
-    models.finney_df,
-    models.residual_normality,
-    factors.stuck_levels,
-    factors.curvature,
-    factors.effort_in_one_submodel,
+    terms.variance_at_zero,
+    presence.overdispersion,
+    presence.underdispersion,
+    presence.unlikely_catches,
+    positive.bias_correction,
+    positive.finney_df,
+    positive.residual_normality,
+    presence.stuck_levels,
+    terms.curvature,
+    terms.effort_in_one_submodel,
     years.all_positive_years,
     years.effort_by_year,
 ]

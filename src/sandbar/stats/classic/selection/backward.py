@@ -1,64 +1,111 @@
-"""Backward selection by type 3 tests."""
+"""Backward selection: start with every candidate, and drop the least significant until all that are left pass alpha."""
+
+from collections.abc import Sequence
 
 import numpy as np
-from scipy import special
 
-from sandbar.stats.classic.fit import ratio
-from sandbar.stats.classic.selection.choice import Choice, Row
+from sandbar.stats.classic.fit import TermTest, ratio
+from sandbar.stats.classic.selection.state import Selection, TableRow
 from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.method import YEAR, variables_of
 
 
-def select_backward(choice: Choice, candidates: list[str]) -> None:
-    order, choice.step = [*choice.forced, *candidates], 1
-    exhausted = choice.exhaustion
-    waiting = dict.fromkeys(candidates, exhausted) if exhausted else choice.admit(candidates, order)
-    for term, obstacle in waiting.items():
-        choice.pass_over(term, obstacle)
-    choice.fullest = choice.fit
+def select_backward(selection: Selection, candidates: list[str]) -> None:
+    """Leaves the selection at the model from which no more terms can be dropped."""
+    display_order = [*selection.forced, *candidates]
+    selection.step = 1
+    if obstacle := selection.perfect_fit_obstacle():
+        kept_out = dict.fromkeys(candidates, obstacle)
+    else:
+        kept_out = selection.add_all_possible(candidates, display_order)
+    for term, obstacle in kept_out.items():
+        selection.pass_over(term, obstacle)
+    selection.largest_fit = selection.fit
+
     while True:
-        rows = {row["term"]: row | {"step": choice.step, "decision": "kept"} for row in _tests(choice.fit)}
-        choice.steps += rows.values()
-        # A term without degrees of freedom is wholly explained by others.
-        weakest = max(
-            (rows[term] for term in reversed(choice.by_priority(list(rows))) if _may_drop(choice, term)),
-            key=lambda row: np.nan_to_num(row["p_value"]) if row["num_df"] else np.inf,
-            default=None,
-        )
-        if weakest is None or (weakest["num_df"] and not weakest["p_value"] >= choice.method.alpha):
+        rows = _record_tests(selection)
+        weakest = _term_to_drop(selection, rows)
+        if weakest is None:
             return
-        weakest["decision"] = "dropped" if weakest["num_df"] else "aliased"
-        choice.fit = choice.part.fit([term for term in choice.fixed if term != weakest["term"]], near=choice.fit)
-        choice.step += 1
+        rows[weakest]["decision"] = "dropped" if rows[weakest]["num_df"] > 0 else "aliased"
+        selection.fit = _fit_without(selection.fit, weakest)
+        selection.step += 1
         # What the dropped term kept out, such as the coarser of two nested factors, now has its turn.
-        waiting = choice.admit(list(waiting), order)
+        kept_out = selection.add_all_possible(list(kept_out), display_order)
 
 
-def _may_drop(choice: Choice, term: str) -> bool:
-    return term != YEAR and term not in choice.forced and not any(_contains(other, term) for other in choice.fixed)
+def _record_tests(selection: Selection) -> dict[str, TableRow]:
+    """Tests every term of the current model, records each as kept, and returns the rows by term."""
+    fit = selection.fit
+    # With a separated level, the model lacks some sets, and only the submodel's AIC covers them all.
+    aic = fit.aic
+    if fit.model is not None and not fit.separation.levels:
+        aic = fit.model.selection_aic
+
+    rows = {}
+    for term, test in _test_terms(fit).items():
+        rows[term] = {**test, "aic": aic, "step": selection.step, "decision": "kept"}
+    selection.steps.extend(rows.values())
+    return rows
 
 
-def _contains(other: str, term: str) -> bool:
-    return set(variables_of(term)) < set(variables_of(other))
+def _term_to_drop(selection: Selection, rows: dict[str, TableRow]) -> str | None:
+    """Returns the term with the largest p-value at or above alpha, or None if there is none that may be dropped."""
+
+    def weakness(term: str) -> float:
+        # A term without degrees of freedom is wholly explained by the others, and goes first.
+        if rows[term]["num_df"] == 0:
+            return np.inf
+        # A term that could not be tested stays.
+        return np.nan_to_num(rows[term]["p_value"], nan=0.0)
+
+    # `max` takes the first of equals, so a tie drops the term of lowest priority.
+    lowest_priority_first = reversed(selection.by_priority(list(rows)))
+    droppable = [term for term in lowest_priority_first if _may_drop(selection, term)]
+    weakest = max(droppable, key=weakness, default=None)
+    if weakest is not None and weakness(weakest) >= selection.method.alpha:
+        return weakest
+    return None
 
 
-def _tests(fit: SubmodelFit) -> list[Row]:
-    """Wald tests, but a likelihood ratio on all the sets for a factor with a stuck level, which Wald cannot see."""
-    rows = {row["term"]: row for row in fit.model.type3_tests().to_dict("records")} if fit.model else {}
+def _may_drop(selection: Selection, term: str) -> bool:
+    if term == YEAR or term in selection.forced:
+        return False
+    return not _is_in_an_interaction(term, selection.fixed)
+
+
+def _is_in_an_interaction(term: str, terms: Sequence[str]) -> bool:
+    """Says whether one of the terms contains this one, as `area:gear` contains `area`."""
+    variables = set(variables_of(term))
+    return any(variables < set(variables_of(other)) for other in terms)
+
+
+def _test_terms(fit: SubmodelFit) -> dict[str, TableRow]:
+    """Returns a test of each fixed term, which is the type 3 Wald test wherever that can be used.
+
+    The Wald test cannot see the sets at a separated level. A factor with such a level gets a likelihood ratio test on
+    all the sets instead.
+    """
+    tests = {}
+    if fit.model is not None:
+        tests = {row["term"]: row for row in fit.model.type3_tests().to_dict("records")}
     for term in fit.fixed:
-        if term not in rows or (term in fit.stuck.factors and not any(_contains(each, term) for each in fit.fixed)):
-            rows[term] = _likelihood_ratio(fit, term)
-    aic = fit.model.selection_aic if fit.model and not fit.stuck.levels else fit.aic
-    return [row | {"aic": aic} for row in rows.values()]
+        is_separated_factor = term in fit.separation.factors and not _is_in_an_interaction(term, fit.fixed)
+        if is_separated_factor or term not in tests:
+            tests[term] = _likelihood_ratio_test(fit, term)._asdict()
+    return tests
 
 
-def _likelihood_ratio(fit: SubmodelFit, term: str) -> Row:
-    without = fit.part.fit([other for other in fit.fixed if other != term], near=fit)
-    num_df, den_df = fit.rank - without.rank, fit.residual_df
-    chi_square = ratio(max(without.deviance - fit.deviance, 0), fit.scale) if num_df else np.nan
-    f_value = ratio(chi_square, num_df)
-    return {
-        **{"term": term, "num_df": num_df, "den_df": den_df, "chi_square": chi_square, "f_value": f_value},
-        "p_value": special.fdtrc(num_df, den_df, f_value),
-        "chi_square_p_value": special.chdtrc(num_df, chi_square),
-    }
+def _likelihood_ratio_test(fit: SubmodelFit, term: str) -> TermTest:
+    """Tests a term by chi-square = (deviance without it - deviance with it) / dispersion."""
+    reduced = _fit_without(fit, term)
+    num_df = fit.rank - reduced.rank
+    chi_square = np.nan
+    if num_df != 0:
+        chi_square = ratio(max(reduced.deviance - fit.deviance, 0), fit.scale)
+    return TermTest.from_chi_square(term, chi_square, num_df, fit.residual_df)
+
+
+def _fit_without(fit: SubmodelFit, term: str) -> SubmodelFit:
+    other_terms = [other for other in fit.fixed if other != term]
+    return fit.submodel.fit(other_terms, start_from=fit)

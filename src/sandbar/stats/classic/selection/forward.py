@@ -1,4 +1,9 @@
-"""Forward selection by deviance."""
+"""Forward selection: add the term that lowers deviance per degree of freedom most, for as long as the rule allows.
+
+The *forward rule* asks that a term's likelihood ratio test have p < alpha, and that the term lower deviance/df by at
+least `min_gain` percent of the null model's. With `keep_stopping_term`, the first significant term that misses
+`min_gain` is kept too. That is the *stopping term*, and selection ends with it.
+"""
 
 from collections.abc import Callable
 from itertools import combinations
@@ -7,109 +12,186 @@ import numpy as np
 from scipy import special
 
 from sandbar.stats.classic.fit import ratio
-from sandbar.stats.classic.obstacles import finer_terms
-from sandbar.stats.classic.selection.choice import Choice, Row
+from sandbar.stats.classic.obstacles import factors_nested_in, is_interaction
+from sandbar.stats.classic.selection.state import Selection, TableRow, Trial
 from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.method import YEAR, variables_of
 from sandbar.stats.terms import Obstacle, distinct
 
-ObstacleOf = Callable[[str], Obstacle | None]
+# Gains that agree to this many decimals are a tie, so that rounding error cannot choose between equivalent terms.
+GAIN_DECIMALS = 8
+# A term whose gain is undefined ranks below every other.
+UNDEFINED_GAIN = -1e9
+
+# A function that returns what keeps a term out of a selection's current model, or None if nothing does.
+FindObstacle = Callable[[Selection, str], Obstacle | None]
 
 
-def select_forward(choice: Choice, candidates: list[str]) -> None:
-    def obstacle_of(term: str) -> Obstacle | None:
-        return None if term == YEAR else choice.exhaustion or choice.obstacle(term, choice.fixed)
+def select_forward(selection: Selection, candidates: list[str]) -> None:
+    """Adds main effects, among which year competes, and then interactions. Year is added even if it loses."""
+    submodel = selection.submodel
+    selection.fit = submodel.fit(selection.forced)
+    is_year_listed = YEAR in (submodel.settings.fixed or [])
+    if selection.method.year_first or is_year_listed:
+        _add_year_first(selection)
 
-    part, main_effects = choice.part, [term for term in candidates if ":" not in term]
-    choice.fit = part.fit(choice.forced)
-    if choice.method.year_first or YEAR in (part.settings.fixed or []):
-        grow(choice, [YEAR], obstacle_of, is_forced=True)
-    has_stopped = _grow_finest_first(choice, [YEAR, *main_effects], obstacle_of)
-    if YEAR not in choice.fixed:
-        _force_year(choice)
-    if not has_stopped:
-        pairs = [":".join(pair) for pair in combinations(choice.chosen_factors, 2)]
-        listed = [term for term in candidates if term not in main_effects]
-        allowed = [term for term in listed if set(variables_of(term)) <= set(choice.fixed)]
-        grow(choice, distinct(allowed if listed else pairs, [*choice.fixed, *part.settings.random]), obstacle_of)
-    choice.fullest = choice.fit
+    main_effects = [term for term in candidates if not is_interaction(term)]
+    kept_stopping_term = _add_main_effects(selection, [YEAR, *main_effects])
+    if YEAR not in selection.fixed:
+        _add_year_last(selection)
+    if not kept_stopping_term:
+        add_by_forward_rule(selection, _interactions_to_try(selection, candidates), _find_fixed_obstacle)
+    selection.largest_fit = selection.fit
 
 
-def _force_year(choice: Choice) -> None:
-    next(row for row in reversed(choice.steps) if row["term"] == YEAR)["decision"] = "forced"
-    choice.passed_over.pop(YEAR, None)
-    chosen, fit = choice.fixed, choice.attempt([*choice.fixed, YEAR])
-    if isinstance(fit, SubmodelFit):
-        choice.fit = fit
-        return
-    # Within years, a chosen term foretells the catch. It is that term that must go.
-    choice.fit = choice.part.fit([YEAR, *choice.forced])
-    for term, obstacle in choice.admit(distinct(chosen, besides=choice.forced), order=chosen).items():
-        choice.pass_over(term, obstacle)
-
-
-def _grow_finest_first(choice: Choice, pool: list[str], obstacle_of: ObstacleOf) -> bool:
-    """A factor waits until those nested in it have been tried, and have lost."""
-    while pool := distinct(pool, besides=choice.fixed):
-        finer = {term: finer_terms(choice.part, term, pool) for term in pool}
-        if grow(choice, [term for term in pool if not finer[term]], obstacle_of):
-            return True
-        if not any(finer.values()):
-            break
-        has_had_turn = {term for terms in finer.values() for term in terms if not finer[term]}
-        pool = [term for term in pool if term not in has_had_turn and term not in choice.passed_over]
-    return False
-
-
-def grow(choice: Choice, pool: list[str], obstacle_of: ObstacleOf, is_forced: bool = False) -> bool:
-    """Adds the best term of the pool for as long as the forward rule allows. Says whether a stopping term was kept."""
-    method = choice.method
-    null_per_df = choice.part.fit([]).deviance_per_df if pool else np.nan
-    while pool:
-        choice.step += 1
-        trials: dict[str, tuple[Row, SubmodelFit]] = {}
-        for term in pool:
-            trial = obstacle_of(term) or choice.attempt([*choice.fixed, term])
-            if isinstance(trial, Obstacle):
-                choice.pass_over(term, trial)
-            else:
-                choice.steps.append({"step": choice.step, "term": term} | _test(choice.fit, trial, null_per_df))
-                trials[term] = choice.steps[-1], trial
+def add_by_forward_rule(selection: Selection, candidates: list[str], find_obstacle: FindObstacle) -> bool:
+    """Adds the best candidate for as long as the forward rule allows. Returns whether a stopping term was kept."""
+    if not candidates:
+        return False
+    method = selection.method
+    null_fit = selection.submodel.fit([])
+    while candidates:
+        trials = _try_candidates(selection, candidates, find_obstacle, null_fit)
         if not trials:
             break
-        # Rounding leaves a tie between two equivalent terms to their priority.
-        best, fit = max(
-            (trials[term] for term in choice.by_priority(list(trials))),
-            key=lambda trial: round(np.nan_to_num(trial[0]["delta_pct"], nan=-1e9), 8),
-        )
-        is_significant = best["p_value"] < method.alpha
-        is_stopping = not is_forced and not best["delta_pct"] >= method.min_gain
-        if not is_forced and (not is_significant or (is_stopping and not method.keep_stopping_term)):
+        best_term = _term_with_largest_gain(selection, trials)
+        best = trials[best_term]
+        is_significant = best.row["p_value"] < method.alpha
+        gains_enough = best.row["delta_pct"] >= method.min_gain
+        if not is_significant:
             break
-        best["decision"], choice.fit = "forced" if is_forced else "added", fit
-        if is_stopping:
+        if not gains_enough and not method.keep_stopping_term:
+            break
+
+        best.row["decision"] = "added"
+        selection.fit = best.fit
+        if not gains_enough:
             return True
-        pool = [term for term in trials if term != best["term"]]
+        candidates = [term for term in trials if term != best_term]
     return False
 
 
-def _test(current: SubmodelFit, trial: SubmodelFit, null_per_df: float) -> Row:
-    if trial.part.sample.is_binomial:
-        chi_square = current.deviance - trial.deviance
-    elif trial.deviance == 0 < current.deviance:
-        chi_square = np.inf
+def _find_fixed_obstacle(selection: Selection, term: str) -> Obstacle | None:
+    if term == YEAR:
+        return None
+    return selection.perfect_fit_obstacle() or selection.obstacle_to(term, selection.fixed)
+
+
+def _add_year_first(selection: Selection) -> None:
+    """Adds year whatever its test says, and records the test."""
+    null_fit = selection.submodel.fit([])
+    trials = _try_candidates(selection, [YEAR], _find_fixed_obstacle, null_fit)
+    if YEAR in trials:
+        trials[YEAR].row["decision"] = "forced"
+        selection.fit = trials[YEAR].fit
+
+
+def _add_year_last(selection: Selection) -> None:
+    """Adds year after it has lost, since an index cannot do without it."""
+    year_rows = [row for row in selection.steps if row["term"] == YEAR]
+    year_rows[-1]["decision"] = "forced"
+    selection.passed_over.pop(YEAR, None)
+
+    chosen = selection.fixed
+    outcome = selection.try_fit([*chosen, YEAR])
+    if isinstance(outcome, SubmodelFit):
+        selection.fit = outcome
+        return
+
+    # Within years, a chosen term predicts the catch exactly. It is that term that must go, and not year.
+    selection.fit = selection.submodel.fit([YEAR, *selection.forced])
+    refused = selection.add_all_possible(distinct(chosen, besides=selection.forced), display_order=chosen)
+    for term, obstacle in refused.items():
+        selection.pass_over(term, obstacle)
+
+
+def _add_main_effects(selection: Selection, candidates: list[str]) -> bool:
+    """Adds main effects by the forward rule. Returns whether a stopping term was kept.
+
+    A factor waits until the factors that are nested in it have been tried: area competes only after station.
+    """
+    candidates = distinct(candidates, besides=selection.fixed)
+    while candidates:
+        nested_in = {term: factors_nested_in(selection.submodel, term, candidates) for term in candidates}
+        ready = [term for term in candidates if not nested_in[term]]
+        kept_stopping_term = add_by_forward_rule(selection, ready, _find_fixed_obstacle)
+        if kept_stopping_term:
+            return True
+        if ready == candidates:
+            break
+
+        # The finer factors that have just had their turn make way for those that were waiting for them.
+        finer_factors = set().union(*nested_in.values())
+        finished = finer_factors.intersection(ready).union(selection.passed_over)
+        remaining = [term for term in candidates if term not in finished]
+        candidates = distinct(remaining, besides=selection.fixed)
+    return False
+
+
+def _interactions_to_try(selection: Selection, candidates: list[str]) -> list[str]:
+    """Returns the user's interactions whose factors were all chosen or, if the user lists none, all chosen pairs."""
+    listed = [term for term in candidates if is_interaction(term)]
+    if listed:
+        interactions = [term for term in listed if set(variables_of(term)) <= set(selection.fixed)]
     else:
-        chi_square = trial.part.sample.n * np.log(ratio(current.deviance, trial.deviance))
-    num_df = current.residual_df - trial.residual_df
+        interactions = [":".join(pair) for pair in combinations(selection.chosen_factors, 2)]
+    return distinct(interactions, besides=[*selection.fixed, *selection.submodel.settings.random])
+
+
+def _try_candidates(
+    selection: Selection, candidates: list[str], find_obstacle: FindObstacle, null_fit: SubmodelFit
+) -> dict[str, Trial]:
+    """Begins a step: fits and records the current model plus each candidate, and returns those that could be fitted."""
+    selection.step += 1
+    trials = {}
+    for term in candidates:
+        outcome = find_obstacle(selection, term) or selection.try_fit([*selection.fixed, term])
+        if isinstance(outcome, Obstacle):
+            selection.pass_over(term, outcome)
+            continue
+        test = _deviance_test(selection.fit, outcome, null_fit)
+        row = {"step": selection.step, "term": term, "decision": "not_added", **test}
+        selection.steps.append(row)
+        trials[term] = Trial(outcome, row)
+    return trials
+
+
+def _term_with_largest_gain(selection: Selection, trials: dict[str, Trial]) -> str:
+    def gain(term: str) -> float:
+        return round(np.nan_to_num(trials[term].row["delta_pct"], nan=UNDEFINED_GAIN), GAIN_DECIMALS)
+
+    # `max` takes the first of equals, so a tie goes to the term of highest priority.
+    return max(selection.by_priority(list(trials)), key=gain)
+
+
+def _deviance_test(current: SubmodelFit, larger: SubmodelFit, null_fit: SubmodelFit) -> TableRow:
+    """Returns the columns of the papers' deviance tables, for a model with one term more than the current one.
+
+    `pct_diff` is the fall in deviance/df from the null model, as a percentage. `delta_pct` is the new term's part.
+    """
+    num_df = current.residual_df - larger.residual_df
+    chi_square = _likelihood_ratio(current, larger)
+    p_value = np.nan
+    if num_df != 0:
+        p_value = special.chdtrc(num_df, max(chi_square, 0))
     return {
-        "decision": "not_added",
         "num_df": num_df,
-        "residual_df": trial.residual_df,
-        "deviance": trial.deviance,
-        "deviance_per_df": trial.deviance_per_df,
-        "pct_diff": 100 * (1 - ratio(trial.deviance_per_df, null_per_df)),
-        "delta_pct": 100 * ratio(current.deviance_per_df - trial.deviance_per_df, null_per_df),
+        "residual_df": larger.residual_df,
+        "deviance": larger.deviance,
+        "deviance_per_df": larger.deviance_per_df,
+        "pct_diff": 100 * (1 - ratio(larger.deviance_per_df, null_fit.deviance_per_df)),
+        "delta_pct": 100 * ratio(current.deviance_per_df - larger.deviance_per_df, null_fit.deviance_per_df),
         "chi_square": chi_square,
-        "p_value": special.chdtrc(num_df, max(chi_square, 0)) if num_df else np.nan,
-        "aic": trial.aic,
+        "p_value": p_value,
+        "aic": larger.aic,
     }
+
+
+def _likelihood_ratio(current: SubmodelFit, larger: SubmodelFit) -> float:
+    """Returns chi-square from the two deviances: D0 - D1 for a binomial model, and n ln(D0 / D1) for a normal one."""
+    sample = larger.submodel.sample
+    if sample.is_binomial:
+        return current.deviance - larger.deviance
+    if larger.deviance == 0 and current.deviance > 0:
+        return np.inf
+    return sample.n * np.log(ratio(current.deviance, larger.deviance))
