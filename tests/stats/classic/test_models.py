@@ -10,9 +10,16 @@ from sandbar.stats import fit_index, fit_model
 from sandbar.stats.curves import Curve
 
 
-def positives(**options):
+def positive_sets(**options):
+    """Returns the synthetic sets that have a catch, with y = ln(CPUE)."""
     sets = simulated_sets(**options).query("cpue > 0")
-    return sets.assign(y=np.log(sets["cpue"]), everything=1)
+    return sets.assign(y=np.log(sets["cpue"]))
+
+
+def binary_sets(**options):
+    """Returns synthetic sets as binomial rows: `has_catch` successes out of `trials`, which is 1."""
+    sets = simulated_sets(**options)
+    return sets.assign(has_catch=(sets["cpue"] > 0).astype(int), trials=1)
 
 
 @pytest.mark.filterwarnings("ignore:The MLE may be on the boundary")
@@ -24,10 +31,14 @@ def positives(**options):
     ],
 )
 def test_reml_agrees_with_mixedlm(components):
-    sets = positives(noise=0.4)
-    sets = sets.assign(depth=sets["depth"] / 50, y=sets["y"] + np.sin(sets["year"]) * sets["depth"] / 100)
-    theirs = smf.mixedlm("y ~ C(year) + area + depth", sets, groups="everything", vc_formula=components, re_formula="0")
-    theirs = theirs.fit(reml=True, method="bfgs", gtol=1e-7)
+    sets = positive_sets(noise=0.4)
+    slope_by_year = np.sin(sets["year"]) / 100
+    sets["y"] += slope_by_year * sets["depth"]
+    sets["depth"] /= 50
+    # MixedLM fits crossed random terms as variance components within a single group.
+    sets["group"] = 1
+    model = smf.mixedlm("y ~ C(year) + area + depth", sets, groups="group", vc_formula=components, re_formula="0")
+    theirs = model.fit(reml=True, method="bfgs", gtol=1e-7)
     ours = fit_model(sets, "y", ["year", "area", "depth"], list(components), continuous=["depth"])
     assert ours.m2_res_loglik == pytest.approx(-2 * theirs.llf, abs=1e-6)
     assert list(ours.variance_components()["variance"]) == pytest.approx([*theirs.vcomp, theirs.scale], rel=1e-4)
@@ -35,9 +46,10 @@ def test_reml_agrees_with_mixedlm(components):
 
 
 def test_logistic_regression_agrees_with_a_plain_glm():
-    sets = simulated_sets().eval("hit = 1 * (cpue > 0)").assign(one=1)
-    theirs = smf.glm("hit ~ C(year) + area + depth", sets, family=sm.families.Binomial()).fit(scale="X2", tol=1e-12)
-    ours = fit_model(sets, "hit", ["year", "area", "depth"], continuous=["depth"], trials="one")
+    sets = binary_sets()
+    model = smf.glm("has_catch ~ C(year) + area + depth", sets, family=sm.families.Binomial())
+    theirs = model.fit(scale="X2", tol=1e-12)
+    ours = fit_model(sets, "has_catch", ["year", "area", "depth"], continuous=["depth"], trials="trials")
     assert list(ours.beta) == pytest.approx(list(theirs.params), rel=1e-7)
     assert list(ours.coefficients()["se"]) == pytest.approx(list(theirs.bse), rel=1e-7)
     assert ours.deviance == pytest.approx(theirs.deviance)
@@ -52,7 +64,7 @@ def test_least_squares_on_many_distinct_rows_agrees_with_a_plain_ols():
 
 
 def test_type_3_tests_with_an_interaction_agree_with_sum_coding():
-    sets = positives()
+    sets = positive_sets()
     theirs = sm.stats.anova_lm(smf.ols("y ~ C(area, Sum) * C(gear, Sum) + depth", sets).fit(), typ=3)
     ours = fit_model(sets, "y", ["area", "gear", "area:gear", "depth"], continuous=["depth"]).type3_tests()
     expected = theirs["F"].iloc[1:5].set_axis(["area", "gear", "area:gear", "depth"])
@@ -60,9 +72,9 @@ def test_type_3_tests_with_an_interaction_agree_with_sum_coding():
 
 
 def test_known_variances_and_slopes_are_recovered():
-    sets = simulated_sets(n_years=60, per_year=1500, noise=0.4).eval("hit = 1 * (cpue > 0)").assign(one=1)
-    presence = fit_model(sets, "hit", ["year", "area"], ["year:area"], trials="one", dispersion="fixed")
-    caught = sets.query("hit == 1").eval("y = log(cpue)")
+    sets = binary_sets(n_years=60, per_year=1500, noise=0.4)
+    presence = fit_model(sets, "has_catch", ["year", "area"], ["year:area"], trials="trials", dispersion="fixed")
+    caught = sets.query("has_catch == 1").eval("y = log(cpue)")
     positive = fit_model(caught, "y", ["year", "area", "depth"], ["year:area"], continuous=["depth"])
     # A variance on 177 degrees of freedom has a standard error of 11%.
     assert presence.variance_components()["variance"][0] == pytest.approx(0.16, rel=0.3)
@@ -72,11 +84,12 @@ def test_known_variances_and_slopes_are_recovered():
 
 
 def test_a_variance_can_be_exactly_zero_and_is_then_not_counted():
-    sets = positives()
+    sets = positive_sets()
     sets["y"] -= sets.groupby(["year", "area"])["y"].transform("mean")
     fit = fit_model(sets, "y", ["year", "area"], ["year:area"])
     assert fit.variance_components()["variance"][0] == 0
     assert fit.statistics()["aic"] == pytest.approx(fit_model(sets, "y", ["year", "area"]).m2_res_loglik + 2)
+    # The containment df of year are those of year:area, with 8 years and 4 areas.
     assert fit.least_squares_means("year")["df"].iloc[0] == (8 - 1) * (4 - 1)
 
 
@@ -92,16 +105,22 @@ def test_a_spline_has_the_basis_of_rs_ns():
     assert basis[[1, 4, 6]] == pytest.approx(np.array(theirs), abs=1e-7)
 
 
-def test_curves_and_their_interactions_are_reported_in_own_units_and_averaged_by_column():
-    sets = positives().assign(tide=lambda rows: 5 + np.sin(rows.index))
+def test_curves_and_their_interactions_are_reported_in_the_covariates_units():
+    sets = positive_sets().assign(tide=lambda rows: 5 + np.sin(rows.index))
     theirs = smf.ols("y ~ C(year) + gear * (depth + I(depth ** 2)) + tide * (depth + I(depth ** 2))", sets).fit()
     factors = {"gear": "category", "depth": {"degree": 2}, "tide": "continuous"}
     terms = {"fixed": ["gear", "depth", "tide", "gear:depth", "depth:tide"]}
     fit = fit_index(sets, factors, selection="none", positive=terms, back_transform="plain")
-    for ours, expected in (("coefficient", theirs.params), ("se", theirs.bse)):
-        assert sorted(fit.coefficients[ours]) == pytest.approx(sorted(expected), rel=1e-7)
+    assert sorted(fit.coefficients["coefficient"]) == pytest.approx(sorted(theirs.params), rel=1e-7)
+    assert sorted(fit.coefficients["se"]) == pytest.approx(sorted(theirs.bse), rel=1e-7)
 
+
+def test_a_year_mean_holds_each_column_of_a_curve_at_that_columns_mean():
+    sets = positive_sets()
+    n_years = sets["year"].nunique()
     theirs = smf.ols("y ~ 0 + C(year) + depth + I(depth ** 2)", sets).fit()
-    mean = theirs.params.iloc[:8] + theirs.params.iloc[8:] @ theirs.model.exog[:, 8:].mean(axis=0)
+    year_effects = theirs.params.iloc[:n_years]
+    curve_at_means = theirs.params.iloc[n_years:] @ theirs.model.exog[:, n_years:].mean(axis=0)
+    expected = np.exp(year_effects + curve_at_means + theirs.scale / 2)
     fit = fit_index(sets, {"depth": {"degree": 2}}, selection="none", back_transform="plain")
-    assert list(fit.estimates["estimate"]) == pytest.approx(list(np.exp(mean + theirs.scale / 2)))
+    assert list(fit.estimates["estimate"]) == pytest.approx(list(expected))

@@ -1,3 +1,5 @@
+"""The selection of terms, on synthetic sets whose true terms are known."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,6 +17,7 @@ def terms(fit, submodel):
 
 
 def decisions(fit, submodel):
+    """Returns the last decision that was made about each term."""
     return dict(fit.selection_steps.query("submodel == @submodel")[["term", "decision"]].to_numpy())
 
 
@@ -46,11 +49,15 @@ def test_terms_that_cannot_work_are_passed_over_with_the_reason(selection):
     ],
 )
 def test_a_fixed_term_that_cannot_work_fails_with_a_remedy_that_does(settings, words):
-    sets = simulated_sets().eval("cpue = cpue * (area != 'c' or gear != 'j')").eval("era = year > 2003")
-    settings = settings | {"factors": FACTORS | {"era": "category"}}
+    sets = simulated_sets()
+    sets.loc[(sets["area"] == "c") & (sets["gear"] == "j"), "cpue"] = 0
+    sets["era"] = sets["year"] > 2003
+    factors = {**FACTORS, "era": "category"}
+    settings = {**settings, "factors": factors}
     with pytest.raises(SettingsError, match=words) as refusal:
         fit_index(sets, **settings)
-    assert "area" in terms(fit_index(sets, **pasted(settings, str(refusal.value))), "presence")
+    mended = fit_index(sets, **pasted(settings, str(refusal.value)))
+    assert "area" in terms(mended, "presence")
 
 
 @pytest.mark.parametrize("selection", ["backward", "forward"])
@@ -63,17 +70,18 @@ def test_the_coarser_factor_has_its_turn_once_the_finer_has_lost(selection):
     assert set(terms(fit, "positive")) == {"year", "area"}
 
 
-def test_a_factor_with_a_stuck_level_is_judged_by_its_likelihood_ratio_on_all_the_sets():
-    sets = simulated_sets().eval("cpue = cpue * (area != 'c')").eval("hit = 1 * (cpue > 0)")
-    with_area, without = (
-        smf.glm(f"hit ~ C(year){more}", sets, family=sm.families.Binomial()).fit(maxiter=30) for more in (" + area", "")
-    )
-    for selection in ("backward", "forward"):
-        fit = fit_index(
-            sets, {"area": "category"}, selection=selection, year_first=True, presence={"dispersion": "fixed"}
-        )
-        row = fit.selection_steps.query("submodel == 'presence' and term == 'area'").iloc[0]
-        assert [row["chi_square"], row["num_df"]] == pytest.approx([without.deviance - with_area.deviance, 3])
+@pytest.mark.parametrize("selection", ["backward", "forward"])
+def test_a_factor_with_a_separated_level_is_judged_by_its_likelihood_ratio_on_all_the_sets(selection):
+    sets = simulated_sets()
+    sets.loc[sets["area"] == "c", "cpue"] = 0
+    sets["has_catch"] = (sets["cpue"] > 0).astype(int)
+    with_area = smf.glm("has_catch ~ C(year) + area", sets, family=sm.families.Binomial()).fit(maxiter=30)
+    without_area = smf.glm("has_catch ~ C(year)", sets, family=sm.families.Binomial()).fit(maxiter=30)
+
+    fit = fit_index(sets, {"area": "category"}, selection=selection, year_first=True, presence={"dispersion": "fixed"})
+    row = fit.selection_steps.query("submodel == 'presence' and term == 'area'").iloc[0]
+    assert row["chi_square"] == pytest.approx(without_area.deviance - with_area.deviance)
+    assert row["num_df"] == 3
 
 
 def test_year_is_added_after_it_loses_and_goes_first_if_asked():
@@ -81,11 +89,13 @@ def test_year_is_added_after_it_loses_and_goes_first_if_asked():
     lost = fit_index(sets, FACTORS, selection="forward", min_gain=10)
     assert terms(lost, "positive") == ["area", "depth", "year"]
     assert decisions(lost, "positive")["year"] == "forced"
-    assert terms(fit_index(sets, FACTORS, selection="forward", min_gain=10, year_first=True), "positive")[0] == "year"
+    first = fit_index(sets, FACTORS, selection="forward", min_gain=10, year_first=True)
+    assert terms(first, "positive")[0] == "year"
 
 
 def test_the_stopping_term_is_kept_only_if_asked_and_ends_the_selection():
-    sets, method = simulated_sets(), {"selection": "forward", "year_first": True, "min_gain": 50}
+    sets = simulated_sets()
+    method = {"selection": "forward", "year_first": True, "min_gain": 50}
     assert terms(fit_index(sets, FACTORS, **method), "positive") == ["year"]
     assert terms(fit_index(sets, FACTORS, keep_stopping_term=True, **method), "positive") == ["year", "area"]
 
@@ -115,8 +125,11 @@ def test_targeting_by_hand():
     assert list(result.keep) == list(present["friend"])
 
 
-def test_a_covariate_that_foretells_the_catch_within_years_gives_way_to_year():
-    sets = simulated_sets().eval("cpue = (1 + depth) * (depth > 40 + 3 * (year - 2000))")
-    fit = fit_index(sets.eval("cpue = cpue * exp(sin(depth))"), FACTORS, selection="forward")
+def test_a_covariate_that_predicts_the_catch_exactly_within_years_gives_way_to_year():
+    sets = simulated_sets()
+    shallowest_catch = 40 + 3 * (sets["year"] - 2000)
+    cpue_if_caught = (1 + sets["depth"]) * np.exp(np.sin(sets["depth"]))
+    sets["cpue"] = np.where(sets["depth"] > shallowest_catch, cpue_if_caught, 0)
+    fit = fit_index(sets, FACTORS, selection="forward")
     assert "depth" not in terms(fit, "presence")
     assert "depth (presence, not_converged)" in fit.health.set_index("check_name")["message"]["convergence"]
