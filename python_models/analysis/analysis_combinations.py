@@ -1,7 +1,11 @@
+"""This model fits each combination of indices that has changed, and has a row for every combination."""
+
 from typing import Any
 
 from sandbar.pipeline.fitting.combining import combination_table
 
 
 def model(dbt: Any, session: Any) -> Any:
-    return combination_table(session, dbt.ref("config_combinations"), dbt.ref("analysis_member_series"))
+    members = dbt.ref("config_combinations")
+    series = dbt.ref("analysis_member_series")
+    return combination_table(session, members, series)

@@ -1,10 +1,12 @@
+"""This model fits each index that has changed, and has a row for every index."""
+
 from typing import Any
 
-from sandbar.pipeline.fitting.fits import Tables, fit_table
+from sandbar.pipeline.fitting.fits import UpstreamTables, fit_table
 
 
 def model(dbt: Any, session: Any) -> Any:
-    tables = Tables(
+    tables = UpstreamTables(
         surveys=dbt.ref("config_surveys"),
         inputs=dbt.ref("analysis_inputs"),
         sets=dbt.ref("analysis_sets"),

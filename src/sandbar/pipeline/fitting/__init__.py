@@ -1,1 +1,1 @@
-"""From analysis sets to the stored results of indices, targeting and combinations."""
+"""This package fits the indices, their targeting and their combinations, and gives the results as rows to store."""

@@ -1,86 +1,136 @@
-"""config.combinations, and the fit of each combination whose members' series no stored version has."""
+"""This module lists the members of each combination of indices, and fits the combinations that have changed."""
 
-import hashlib
-import json
 from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
-from typing import Any
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from sandbar import paths
 from sandbar.errors import Faults, TooLittleDataError
+from sandbar.pipeline.fitting.fingerprints import combination_fingerprint, stored_fingerprints
 from sandbar.pipeline.fitting.stored_results import stored_type
 from sandbar.pipeline.ingestion.configuration import surveys_in
 from sandbar.pipeline.running.console import failure, plain_errors, say
-from sandbar.stats.method import METHOD_VERSION
 from sandbar.survey.combinations import FoundCombination, find_combinations
 from sandbar.survey.discovery import FoundSurvey, folder_to_read
 from sandbar.survey.loading import built_in_ids
 from sandbar.warehouse.arrow_types import INTEGER, NUMBER, TEXT, records
 from sandbar.warehouse.landing import landed_surveys
-from sandbar.warehouse.relations import Relation, Row, has_table, rows_of, where
+from sandbar.warehouse.relations import Relation, Row, rows_of, where
 
+# The columns of config.combinations.
 MEMBERS = pa.schema(
-    dict.fromkeys(["combination_id", "title", "index_id", "kind", "origin", "survey_id"], TEXT)
-    | {"rows": records(year=INTEGER, estimate=NUMBER, cv=NUMBER)}
+    {
+        "combination_id": TEXT,
+        "title": TEXT,
+        "index_id": TEXT,
+        "kind": TEXT,
+        "origin": TEXT,
+        "survey_id": TEXT,
+        "rows": records(year=INTEGER, estimate=NUMBER, cv=NUMBER),
+    }
 )
-RESULTS = ["combined", "combined_members", "combined_series"]
-FITS = pa.schema(
-    dict.fromkeys(["combination_id", "title", "origin", "fingerprint", "severity", "message"], TEXT)
-    | {name: stored_type(name) for name in RESULTS}
+
+# The columns of analysis.combinations.
+COMBINATION_FITS = pa.schema(
+    {
+        "combination_id": TEXT,
+        "title": TEXT,
+        "origin": TEXT,
+        "fingerprint": TEXT,
+        "severity": TEXT,
+        "message": TEXT,
+        "combined": stored_type("combined"),
+        "combined_members": stored_type("combined_members"),
+        "combined_series": stored_type("combined_series"),
+    }
 )
 
 
 @plain_errors
 def member_table(session: DuckDBPyConnection, surveys: Relation) -> pa.Table:
-    data: Path | None = folder_to_read(paths.data_folder(), landed_surveys(session, built_in_ids()))
-    found = [FoundSurvey(name, None, survey) for name, survey in surveys_in(surveys).items()]
-    combinations = find_combinations(data, found, faults := Faults())
+    """Reads the data folder's combined.yml, and returns the rows of config.combinations."""
+    landed = landed_surveys(session, built_in_ids())
+    data_folder = folder_to_read(paths.data_folder(), landed)
+    found_surveys = [
+        FoundSurvey(survey_id, folder=None, settings=settings) for survey_id, settings in surveys_in(surveys).items()
+    ]
+    faults = Faults()
+    combinations = find_combinations(data_folder, found_surveys, faults)
     faults.raise_if_any()
     return table_of_members(combinations)
 
 
 def table_of_members(combinations: Sequence[FoundCombination]) -> pa.Table:
-    rows = [
-        {"combination_id": each.combination_id, "title": each.title} | asdict(member)
-        for each in combinations
-        for member in each.members
-    ]
+    """Returns a row for each member of each combination."""
+    rows = []
+    for combination in combinations:
+        for member in combination.members:
+            row = asdict(member)
+            row["combination_id"] = combination.combination_id
+            row["title"] = combination.title
+            rows.append(row)
     return pa.Table.from_pylist(rows, MEMBERS)
 
 
 def combination_table(session: DuckDBPyConnection, members: Relation, series: Relation) -> pa.Table:
-    # Read by name: a ref to the history, which is built from this model, would be a cycle.
-    query = "select combination_id, fingerprint from history.combinations"
-    stored = session.execute(query).fetchall() if has_table(session, "history", "combinations") else []
-    rows = rows_of(members.aggregate("combination_id, title, origin, list(index_id) as names").order("combination_id"))
-    for row in rows:
-        own = rows_of(where(series, "combination_id", row["combination_id"]).order("index_id, year"))
+    """Returns a row for each combination: new results, the fingerprint of a stored version, or why it has neither.
+
+    `series` has a row for each combination, member and year, with the member's estimate and CV.
+    """
+    stored = stored_fingerprints(session, "combinations", "combination_id")
+    combinations = members.aggregate("combination_id, title, origin, list(index_id) as member_ids")
+    rows = []
+    for combination in rows_of(combinations.order("combination_id")):
+        combination_id = combination["combination_id"]
+        member_years = rows_of(where(series, "combination_id", combination_id).order("index_id, year"))
         try:
-            if empty := sorted(set(row["names"]) - {each["index_id"] for each in own}):
-                raise TooLittleDataError(f"{', '.join(empty)} has no current estimate that may be shown")
-            fingerprint = hashlib.sha256(json.dumps([METHOD_VERSION, row["origin"], own]).encode()).hexdigest()
-            if (row["combination_id"], fingerprint) not in stored:
-                row |= _fit(own)
-                say(f"{row['combination_id']}: combined {len(row['names'])} series")
-            row["fingerprint"] = fingerprint
-        except Exception as error:
-            row |= failure(error)
-    return pa.Table.from_pylist(rows, FITS)
+            outcome = _fit_unless_stored(combination, member_years, stored)
+        except Exception as error:  # Even a fault of ours in one combination must not stop the others.
+            outcome = failure(error)
+        rows.append({**combination, **outcome})
+    return pa.Table.from_pylist(rows, COMBINATION_FITS)
 
 
-def _fit(series: list[Row]) -> dict[str, Any]:
+def _fit_unless_stored(combination: Row, member_years: list[Row], stored: set[tuple[str, str]]) -> Row:
+    """Returns a combination's fingerprint, and its results too if no stored version has that fingerprint."""
+    combination_id = combination["combination_id"]
+    member_ids = combination["member_ids"]
+
+    ids_with_estimates = {row["index_id"] for row in member_years}
+    ids_without_estimates = sorted(set(member_ids) - ids_with_estimates)
+    if ids_without_estimates:
+        raise TooLittleDataError(f"{', '.join(ids_without_estimates)} has no current estimate that may be shown")
+
+    fingerprint = combination_fingerprint(combination["origin"], member_years)
+    if (combination_id, fingerprint) in stored:
+        return {"fingerprint": fingerprint}
+    results = _fit_combination(member_years)
+    say(f"{combination_id}: combined {len(member_ids)} series")
+    return {"fingerprint": fingerprint, **results}
+
+
+def _fit_combination(member_years: list[Row]) -> Row:
+    """Fits the hierarchical model to the members' series, and returns its three stored results."""
+    # These are slow to import, and a build with no new combination does not need them.
     import pandas as pd
 
     from sandbar.stats.hierarchical import combine_indices
 
-    table, versions = pd.DataFrame(series), {row["index_id"]: row["member_version"] for row in series}
-    result = combine_indices(table)
-    table["estimate"] /= table.groupby("index_id")["estimate"].transform("mean")
-    members = [
-        {"index_id": name, "member_version": versions[name], "process_sd": sd} for name, sd in result.process_sd.items()
-    ]
-    return dict(zip(RESULTS, (result.years.to_dict("records"), members, table.to_dict("records")), strict=True))
+    series = pd.DataFrame(member_years)
+    fit = combine_indices(series)
+
+    version_of_member = {row["index_id"]: row["member_version"] for row in member_years}
+    members = []
+    for index_id, process_sd in fit.process_sd.items():
+        members.append({"index_id": index_id, "member_version": version_of_member[index_id], "process_sd": process_sd})
+
+    # Each member has its own unit, so its series is stored relative to its own mean.
+    member_means = series.groupby("index_id")["estimate"].transform("mean")
+    series["estimate"] /= member_means
+    return {
+        "combined": fit.years.to_dict("records"),
+        "combined_members": members,
+        "combined_series": series.to_dict("records"),
+    }

@@ -1,34 +1,41 @@
-"""Fits each index whose rows or settings no stored version has."""
+"""This module fits each index whose sets or settings differ from those of all its stored versions."""
 
-import hashlib
 import json
 import platform
 import time
 from dataclasses import dataclass
 from importlib import metadata
-from typing import Any
 
-import numpy as np
-import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
 from sandbar.errors import SandbarError, SettingsError, TooLittleDataError
-from sandbar.pipeline.fitting.domain_inputs import Places, domain_of, mesh_of
-from sandbar.pipeline.fitting.stored_results import fit_results, one_list, packed_results, stored_type
+from sandbar.pipeline.fitting.domain_inputs import DomainAndMesh, domain_of, mesh_of
+from sandbar.pipeline.fitting.fingerprints import index_fingerprint, stored_fingerprints
+from sandbar.pipeline.fitting.model_frame import read_analysis_sets
+from sandbar.pipeline.fitting.stored_results import as_single_list, fit_result_types, packed_results, stored_type
 from sandbar.pipeline.ingestion.configuration import surveys_in
 from sandbar.pipeline.quality.gate import gate_failures
 from sandbar.pipeline.running.console import failure, progress_of, say
 from sandbar.stats.method import METHOD_VERSION
-from sandbar.survey.columns import position_columns
 from sandbar.survey.schema import Index, Survey
 from sandbar.warehouse.arrow_types import INTEGER, NUMBER, TEXT
-from sandbar.warehouse.relations import Relation, has_table, quoted, rows_of, where
+from sandbar.warehouse.relations import Relation, Row, rows_of, where
 
-PACKAGES = ["sandbar", "dbt-core", "dbt-duckdb", "duckdb", "great-expectations"]
-PACKAGES += ["numpy", "pandas", "scipy", "statsmodels"]
+# Each version records which release of these packages fitted it.
+RECORDED_PACKAGES = [
+    "sandbar",
+    "dbt-core",
+    "dbt-duckdb",
+    "duckdb",
+    "great-expectations",
+    "numpy",
+    "pandas",
+    "scipy",
+    "statsmodels",
+]
 
+# The columns of analysis.fits.
 FITS = pa.schema(
     {
         "index_id": TEXT,
@@ -39,14 +46,17 @@ FITS = pa.schema(
         "package_versions": TEXT,
         "mohns_rho": NUMBER,
         "analysis_sets": stored_type("analysis_sets"),
-        **fit_results(),
+        **fit_result_types(),
     }
 )
 
 
 @dataclass(frozen=True)
-class Tables:
+class UpstreamTables:
+    """Holds the tables that the fits read. The dbt model `analysis_fits` says which model each one is."""
+
     surveys: Relation
+    # A row for each index, with a hash of its sets and any reason why it cannot be fitted.
     inputs: Relation
     sets: Relation
     levels: Relation
@@ -56,105 +66,115 @@ class Tables:
     expectation_results: Relation
 
 
-def fit_table(session: DuckDBPyConnection, tables: Tables) -> pa.Table:
-    """One row for each index: new results, the fingerprint of a stored version, or why there is neither."""
-    settings, stopped, stored = surveys_in(tables.surveys), gate_failures(tables.expectation_results), _stored(session)
-    batches, folders = [], dict(tables.surveys.select("survey_id, folder").fetchall())
-    for given in rows_of(tables.inputs.order("index_id")):
-        index_id, survey_id = given["index_id"], given["survey_id"]
-        survey, row = settings[survey_id], dict[str, Any](index_id=index_id)
+def fit_table(session: DuckDBPyConnection, tables: UpstreamTables) -> pa.Table:
+    """Returns a row for each index: new results, the fingerprint of a stored version, or why it has neither."""
+    surveys = surveys_in(tables.surveys)
+    failed_checks = gate_failures(tables.expectation_results)
+    stored = stored_fingerprints(session, "versions", "index_id")
+    folders = dict(tables.surveys.select("survey_id, folder").fetchall())
+
+    batches = []
+    for inputs in rows_of(tables.inputs.order("index_id")):
+        index_id = inputs["index_id"]
+        survey_id = inputs["survey_id"]
+        survey = surveys[survey_id]
         index = survey.indices[index_id]
         try:
-            if index_id in stopped:
-                raise SandbarError(stopped[index_id])
-            if given["message"]:
-                raise (SettingsError if given["severity"] == "error" else TooLittleDataError)(given["message"])
-            cells, mesh = (where(table, "survey_id", survey_id) for table in (tables.domain, tables.meshes))
-            domain = domain_of(survey, index, cells, where(tables.domain_levels, "index_id", index_id))
-            places = Places(domain, mesh_of(index, folders[survey_id], mesh))
-            fingerprint = _fingerprint(given, survey, index, places)
+            _raise_earlier_failure(inputs, failed_checks)
+            domain_and_mesh = _read_domain_and_mesh(inputs, survey, index, tables, folders[survey_id])
+            fingerprint = index_fingerprint(survey_id, survey, index, inputs["rows_digest"], domain_and_mesh.digest())
+            outcome: Row = {"fingerprint": fingerprint}
             if (index_id, fingerprint) not in stored:
-                row |= _fit(given, survey, index, tables, places)
-            row["fingerprint"] = fingerprint
+                outcome.update(_fit_index(inputs, survey, index, tables, domain_and_mesh))
         except Exception as error:  # Even a fault of ours in one index must not stop the others.
-            row |= failure(error)
-            say(f"{index_id}: not fitted ({row['severity']}): {row['message']}")
-        batches.append(pa.record_batch([_one(row.get(field.name), field.type) for field in FITS], FITS))
+            outcome = failure(error)
+            say(f"{index_id}: not fitted ({outcome['severity']}): {outcome['message']}")
+        batches.append(_as_record_batch({"index_id": index_id, **outcome}))
     return pa.Table.from_batches(batches, FITS)
 
 
-def _one(value: Any, kind: pa.DataType) -> pa.Array:
-    return value if isinstance(value, pa.Array) else pa.array([value], kind, from_pandas=True)
+def _raise_earlier_failure(inputs: Row, failed_checks: dict[str, str]) -> None:
+    """Raises the reason, if an earlier step of the build found one, why an index must not be fitted."""
+    index_id = inputs["index_id"]
+    if index_id in failed_checks:
+        raise SandbarError(failed_checks[index_id])
+    if not inputs["message"]:
+        return
+    if inputs["severity"] == "error":
+        raise SettingsError(inputs["message"])
+    raise TooLittleDataError(inputs["message"])
 
 
-def _stored(session: DuckDBPyConnection) -> set[tuple[Any, ...]]:
-    # Read by name: a ref to the history, which is built from this model, would be a cycle.
-    if not has_table(session, "history", "versions"):
-        return set()
-    return set(session.execute("select index_id, fingerprint from history.versions").fetchall())
+def _read_domain_and_mesh(
+    inputs: Row, survey: Survey, index: Index, tables: UpstreamTables, folder: str | None
+) -> DomainAndMesh:
+    cells = where(tables.domain, "survey_id", inputs["survey_id"])
+    cell_levels = where(tables.domain_levels, "index_id", inputs["index_id"])
+    mesh_rows = where(tables.meshes, "survey_id", inputs["survey_id"])
+    return DomainAndMesh(
+        domain=domain_of(survey, index, cells, cell_levels),
+        mesh=mesh_of(index, folder, mesh_rows),
+    )
 
 
-def _fingerprint(given: dict[str, Any], survey: Survey, index: Index, places: Places) -> str:
-    """Without defaults, so that a later release's new key makes no new version, and without the report's words."""
-    words = {"title": True} | {key: {"__all__": {"description"}} for key in ("rules", "factors")}
-    options: dict[str, Any] = {"by_alias": True, "exclude_defaults": True, "exclude": words}
-    parts = [
-        METHOD_VERSION,
-        given["survey_id"],
-        given["rows_digest"],
-        places.digest(),
-        list(index.factors),
-        index.model_dump(**options) | {"species": index.species or survey.species},
-        survey.inherited(**options),
-    ]
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
-
-
-def _fit(given: dict[str, Any], survey: Survey, index: Index, tables: Tables, places: Places) -> dict[str, Any]:
+def _fit_index(
+    inputs: Row, survey: Survey, index: Index, tables: UpstreamTables, domain_and_mesh: DomainAndMesh
+) -> Row:
+    """Fits one index, and returns the columns that its new version stores."""
+    # These are slow to import, and a build with nothing to fit does not need them.
     from sandbar.stats import IndexFit
     from sandbar.stats.spatial.mesh import Mesh
 
-    index_id, started = given["index_id"], time.perf_counter()
-    rows = where(tables.sets, "index_id", index_id).order("set_id").to_arrow_table()
-    positions = {*position_columns(survey, index), "latitude", "longitude"} if index.spatial else set()
-    data = rows.select(["set_id", "year", "effort", "cpue", *sorted(positions)]).to_pandas()
-    rows = rows.append_column("levels", _add_levels(data, index, where(tables.levels, "index_id", index_id)))
-    mesh, years = Mesh.given(*places.mesh) if places.mesh else None, given["excluded_years"] or []
+    index_id = inputs["index_id"]
+    started_at = time.perf_counter()
+    sets = read_analysis_sets(
+        survey,
+        index,
+        sets=where(tables.sets, "index_id", index_id),
+        levels=where(tables.levels, "index_id", index_id),
+    )
+    mesh = None
+    if domain_and_mesh.mesh is not None:
+        mesh = Mesh.given(domain_and_mesh.mesh.vertices, domain_and_mesh.mesh.triangles)
+    excluded_years = inputs["excluded_years"] or []
+
     fit = IndexFit(
-        data,
+        sets.model_frame,
         index.factors,
         index,
-        years,
+        excluded_years,
         per=index.cpue.per,
-        domain=places.domain,
+        domain=domain_and_mesh.domain,
         mesh=mesh,
         progress=progress_of(index_id),
     )
+    # Some results are worked out only when they are asked for, so this belongs inside the timing.
     results = packed_results(fit)
-    say(f"{index_id}: fitted to {len(data):,} sets in {time.perf_counter() - started:.1f} s")
-    versions = {name: metadata.version(name) for name in PACKAGES} | {"python": platform.python_version()}
+    seconds = time.perf_counter() - started_at
+    say(f"{index_id}: fitted to {len(sets.model_frame):,} sets in {seconds:.1f} s")
+
     return {
         "method_version": METHOD_VERSION,
-        "package_versions": json.dumps(versions),
+        "package_versions": json.dumps(_package_versions()),
         "mohns_rho": fit.mohns_rho,
-        "analysis_sets": one_list(rows, stored_type("analysis_sets")),
+        "analysis_sets": as_single_list(sets.stored_rows, stored_type("analysis_sets")),
         **results,
     }
 
 
-def _add_levels(data: pd.DataFrame, index: Index, levels: Relation) -> pa.Array:
-    """Gives `data` a column for each factor, and returns each set's levels as a map. Every set has them all."""
-    names, size = list(index.factors), len(data)
-    place = f"list_position([{', '.join(map(quoted, names))}]::varchar[], factor)"
-    found = levels.order(f"set_id, {place}").select("factor, level, level_order").to_arrow_table().combine_chunks()
-    for position, (name, factor) in enumerate(index.factors.items()):
-        own = found.take(np.arange(size) * len(names) + position)
-        if factor.type == "continuous":
-            data[name] = own["level"].cast(NUMBER).to_numpy()
-        else:
-            ordered = own.group_by("level").aggregate([("level_order", "min")])
-            categories = ordered.sort_by([("level_order_min", "ascending"), ("level", "ascending")])["level"]
-            codes = pc.index_in(own["level"], categories.combine_chunks()).to_numpy()
-            data[name] = pd.Categorical.from_codes(codes, categories.to_pylist())
-    keys, values = (found[column].combine_chunks() for column in ("factor", "level"))
-    return pa.MapArray.from_arrays(np.arange(size + 1, dtype=np.int32) * len(names), keys, values)
+def _package_versions() -> dict[str, str]:
+    versions = {name: metadata.version(name) for name in RECORDED_PACKAGES}
+    versions["python"] = platform.python_version()
+    return versions
+
+
+def _as_record_batch(row: Row) -> pa.RecordBatch:
+    """Returns one row of analysis.fits in Arrow's form. A column that the row lacks is null, and so is a NaN."""
+    columns = []
+    for field in FITS:
+        value = row.get(field.name)
+        # The results are already Arrow arrays of length one.
+        if not isinstance(value, pa.Array):
+            value = pa.array([value], field.type, from_pandas=True)
+        columns.append(value)
+    return pa.record_batch(columns, FITS)

@@ -1,6 +1,11 @@
-"""Stephens and MacCall targeting, for the indices that ask for it."""
+"""This module runs the targeting of Stephens and MacCall (2004) for the indices that ask for it.
 
-from typing import Any
+The method judges from the other species in a set's catch, its companions, whether it fished in the target's habitat.
+The table `companions` has a row for each index, set and companion species. A set that caught no companion has one
+row, with a null species.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,8 +18,9 @@ from sandbar.pipeline.running.console import failure
 from sandbar.pipeline.running.reuse import digest_of, reusable
 from sandbar.stats.method import METHOD_VERSION
 from sandbar.warehouse.arrow_types import NUMBER, TEXT, TEXTS
-from sandbar.warehouse.relations import Relation, where
+from sandbar.warehouse.relations import Relation, Row, where
 
+# The columns of analysis.targeting.
 TARGETING = pa.schema(
     {
         "index_id": TEXT,
@@ -28,41 +34,81 @@ TARGETING = pa.schema(
 )
 
 
+class _Occurrences(NamedTuple):
+    """Holds which species each set caught, in order of set_id."""
+
+    set_ids: pd.Index
+    # Booleans with shape (n_sets,).
+    has_target: np.ndarray
+    # Booleans with shape (n_sets, n_species), with the companion species as the column names.
+    has_companion: pd.DataFrame
+
+
 def targeting_table(session: DuckDBPyConnection, surveys: Relation, companions: Relation) -> pa.Table:
-    digest = digest_of(companions, digest_of(surveys.select("survey_settings")), METHOD_VERSION)
-    if previous := reusable(session, "analysis.targeting", digest, "message is null"):
-        return previous
+    """Returns a row for each index with targeting: the sets to leave out, or why they could not be chosen.
+
+    The last build's table is kept if its input was the same and none of its indices failed.
+    """
+    settings_digest = digest_of(surveys.select("survey_settings"))
+    input_digest = digest_of(companions, settings_digest, METHOD_VERSION)
+    previous_table = reusable(session, "analysis.targeting", input_digest, "message is null")
+    if previous_table is not None:
+        return previous_table
+
     rows = []
     for survey in surveys_in(surveys).values():
         for index_id, index in survey.indices.items():
-            if index.targeting:
-                try:
-                    row = _target(where(companions, "index_id", index_id), index.targeting.min_share)
-                except Exception as error:
-                    row = failure(error)
-                rows.append(row | {"index_id": index_id, "input_digest": digest})
+            if not index.targeting:
+                continue
+            try:
+                outcome = _fit_targeting(where(companions, "index_id", index_id), index.targeting.min_share)
+            except Exception as error:  # Even a fault of ours in one index must not stop the others.
+                outcome = failure(error)
+            rows.append({"index_id": index_id, "input_digest": input_digest, **outcome})
     return pa.Table.from_pylist(rows, TARGETING)
 
 
-def _target(companions: Relation, min_share: float) -> dict[str, Any]:
+def _fit_targeting(companions: Relation, min_share: float) -> Row:
+    """Fits the targeting model of one index, and returns its columns of analysis.targeting."""
+    # This is slow to import, and most builds do not need it.
     from sandbar.stats import stephens_maccall
+
+    catches = companions.to_arrow_table().to_pandas()
+    occurrences = _occurrences(catches)
+    targeting = stephens_maccall(occurrences.has_companion, occurrences.has_target, min_share)
+
+    # A confidential survey may show a species' row only if enough vessels stand behind it.
+    associations = targeting.associations
+    catches_with_target = catches[catches["has_target"]]
+    associations["n_vessels"] = _count_vessels(catches, associations["species"])
+    associations["n_catching_vessels"] = _count_vessels(catches_with_target, associations["species"])
+    return {
+        "targeting_cutoff": targeting.cutoff,
+        "species_associations": pa.Table.from_pandas(associations).to_pylist(),
+        "untargeted_set_ids": occurrences.set_ids[~targeting.keep].tolist(),
+    }
+
+
+def _occurrences(catches: pd.DataFrame) -> _Occurrences:
+    """Spreads rows of set and companion species into a table with a row for each set and a column for each species."""
+    set_of_row, set_ids = pd.factorize(catches["set_id"], sort=True)
+    species_of_row, species = pd.factorize(catches["species"], sort=True)
+
+    has_target = np.zeros(len(set_ids), dtype=bool)
+    has_target[set_of_row] = catches["has_target"]
+
+    # pandas gives a null species the code -1.
+    names_a_species = species_of_row >= 0
+    # Column-major order keeps each species' values together, as pandas holds them.
+    has_companion = np.zeros((len(set_ids), len(species)), dtype=bool, order="F")
+    has_companion[set_of_row[names_a_species], species_of_row[names_a_species]] = True
+    return _Occurrences(set_ids, has_target, pd.DataFrame(has_companion, columns=species))
+
+
+def _count_vessels(catches: pd.DataFrame, species: pd.Series) -> list[int]:
+    """Returns the number of vessels that caught each species. The model's intercept stands for all the vessels."""
     from sandbar.stats.design import INTERCEPT
 
-    pairs = companions.to_arrow_table().to_pandas()
-    set_of_pair, set_ids = pd.factorize(pairs["set_id"], sort=True)
-    species_of_pair, species = pd.factorize(pairs["species"], sort=True)
-    target = np.zeros(len(set_ids), dtype=bool)
-    target[set_of_pair] = pairs["has_target"]
-    present = np.zeros((len(set_ids), len(species)), dtype=bool, order="F")
-    present[set_of_pair[species_of_pair >= 0], species_of_pair[species_of_pair >= 0]] = True
-
-    result = stephens_maccall(pd.DataFrame(present, columns=species), target, min_share)
-    associations = result.associations
-    for column, rows in (("n_vessels", pairs), ("n_catching_vessels", pairs[pairs["has_target"]])):
-        counts = rows.groupby("species")["vessel_id"].nunique().to_dict() | {INTERCEPT: rows["vessel_id"].nunique()}
-        associations[column] = [counts.get(name, 0) for name in associations["species"]]
-    return {
-        "targeting_cutoff": result.cutoff,
-        "species_associations": pa.Table.from_pandas(associations).to_pylist(),
-        "untargeted_set_ids": set_ids[~result.keep].tolist(),
-    }
+    n_vessels = catches.groupby("species")["vessel_id"].nunique().to_dict()
+    n_vessels[INTERCEPT] = catches["vessel_id"].nunique()
+    return [n_vessels.get(name, 0) for name in species]
