@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
 from sandbar.disclosure.outlet import policy
-from sandbar.disclosure.subtraction import Total, showable
+from sandbar.disclosure.suppression import Total, showable_totals
 
 INDEX = {"cpue": {"per": 100, "effort": "hooks"}, "selection": "none", "retrospective": 2}
 SETTINGS = {
@@ -234,15 +234,17 @@ def test_no_withheld_cell_of_a_two_way_table_is_determined_by_the_rest(grid):
         for name, level in sorted(groups)
     ]
     singles = [Total("cell", n, frozenset([n]), cell[2]) for n, cell in enumerate(cells)]
-    shown = showable(margins + singles, [frozenset(range(cell[2])) for cell in cells], known=["row", "column"])
+    shown = showable_totals(
+        margins + singles, [frozenset(range(cell[2])) for cell in cells], public_factors=["row", "column"]
+    )
 
     def rank(totals):
         return (
-            np.linalg.matrix_rank([[n in total.atoms for n in range(len(cells))] for total in totals]) if totals else 0
+            np.linalg.matrix_rank([[n in total.cells for n in range(len(cells))] for total in totals]) if totals else 0
         )
 
     known = [total for total in shown if total.factor != "cell"]
-    for secret in (each for each in singles if each.size < 3):
+    for secret in (each for each in singles if each.n_sets < 3):
         assert secret not in shown
         whole = [Total("", None, frozenset(range(len(cells))), 0)]
         if rank([*whole, *known, secret]) > rank(whole + known):

@@ -1,41 +1,68 @@
-"""The rule applied to rows of single sets or animals, which have a `vessel_id`."""
+"""The three-vessel rule, applied to groups of single sets or animals. Every row here has a `vessel_id`."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
+# With only two vessels in a figure, each could subtract its own records and learn the other's.
 MIN_VESSELS = 3
 
 
 def with_enough_vessels(rows: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
-    """The rows of the groups in which three vessels caught something. Without a `cpue`, each row counts as a catch."""
-    vessels = rows["vessel_id"].where(rows["cpue"] > 0) if "cpue" in rows else rows["vessel_id"]
-    return rows[vessels.groupby([rows[name] for name in by], observed=True).transform("nunique") >= MIN_VESSELS]
+    """Returns the rows of the groups in which three vessels caught something.
+
+    If there is no column `cpue`, every row counts as a catch.
+    """
+    catching_vessels = rows["vessel_id"]
+    if "cpue" in rows:
+        catching_vessels = catching_vessels.where(rows["cpue"] > 0)
+    group_keys = [rows[column] for column in by]
+    n_vessels = catching_vessels.groupby(group_keys, observed=True).transform("nunique")
+    return rows[n_vessels >= MIN_VESSELS]
 
 
 def pooled(rows: pd.DataFrame, by: Sequence[str], within: Sequence[str]) -> pd.DataFrame:
-    """The rows for groups that are also shown split `within`. What the split leaves over must pass by itself."""
-    parts = with_enough_vessels(rows, [*by, *within])
-    return pd.concat([parts, with_enough_vessels(rows.drop(parts.index), by)])
+    """Returns the rows that may be shown in groups `by`, where those groups are also shown split by `within`.
+
+    A reader can subtract the parts from their group, so the rows that no part shows need three vessels of their own.
+    """
+    shown_in_parts = with_enough_vessels(rows, [*by, *within])
+    remainder = rows.drop(shown_in_parts.index)
+    return pd.concat([shown_in_parts, with_enough_vessels(remainder, by)])
 
 
-def countable_animals(animals: pd.DataFrame, totals: Sequence[str], bins: pd.Series | None = None) -> pd.DataFrame:
-    """The animals that may be counted by sex and centimetre or, given their `bins`, by sex and bin.
+def countable_animals(animals: pd.DataFrame, totalled_by: Sequence[str], bins: pd.Series | None = None) -> pd.DataFrame:
+    """Returns the animals that may be counted by sex and centimetre or, if their `bins` are given, by sex and bin.
 
-    The number and the mean length of all the animals are shown for each of `totals`.
+    `totalled_by` names the groups for which the number and the mean length of all the animals are shown.
     """
     animals = animals.assign(length_bin_cm=np.floor(animals["length_cm"]).astype(int), bin=bins)
-    shown = _leaving_a_crowd(animals, totals, "length_bin_cm")
-    return shown if bins is None else pd.concat([shown, _leaving_a_crowd(animals.drop(shown.index), totals, "bin")])
+    shown_by_centimetre = _in_showable_cells(animals, totalled_by, "length_bin_cm")
+    if bins is None:
+        return shown_by_centimetre
+    # The counts by centimetre are published too, so what a wider bin adds to them must pass by itself.
+    remainder = animals.drop(shown_by_centimetre.index)
+    return pd.concat([shown_by_centimetre, _in_showable_cells(remainder, totalled_by, "bin")])
 
 
-def _leaving_a_crowd(animals: pd.DataFrame, totals: Sequence[str], bin_column: str) -> pd.DataFrame:
-    """Where the cells that fail would be known by subtraction, the smallest that passes is left out with them."""
-    cell = [*totals, "sex", bin_column]
-    shown = with_enough_vessels(animals, cell)
-    rest = animals.drop(shown.index)
-    exposed = rest.drop(with_enough_vessels(rest, totals).index)[list(totals)].drop_duplicates()
-    sizes = shown.groupby(cell, as_index=False).size().merge(exposed)
-    smallest = sizes.sort_values(["size", *cell]).drop_duplicates(list(totals))
-    return shown[~pd.MultiIndex.from_frame(shown[cell]).isin(list(smallest[cell].itertuples(index=False)))]
+def _in_showable_cells(animals: pd.DataFrame, totalled_by: Sequence[str], bin_column: str) -> pd.DataFrame:
+    """Returns the animals whose cell, which is one sex and length bin of a total, may be shown.
+
+    A total less its shown cells gives the withheld animals. Where those are from too few vessels, the smallest cell
+    that passes is withheld with them.
+    """
+    total_columns = list(totalled_by)
+    cell_columns = [*total_columns, "sex", bin_column]
+    passing = with_enough_vessels(animals, cell_columns)
+    withheld = animals.drop(passing.index)
+
+    exposed = withheld.drop(with_enough_vessels(withheld, total_columns).index)
+    exposed_totals = exposed[total_columns].drop_duplicates()
+    cell_sizes = passing.groupby(cell_columns, as_index=False).size()
+    candidates = cell_sizes.merge(exposed_totals)
+    smallest_cells = candidates.sort_values(["size", *cell_columns]).drop_duplicates(total_columns)
+
+    suppressed_cells = list(smallest_cells[cell_columns].itertuples(index=False))
+    is_suppressed = pd.MultiIndex.from_frame(passing[cell_columns]).isin(suppressed_cells)
+    return passing[~is_suppressed]

@@ -13,6 +13,8 @@ from sandbar.warehouse.versions import Version
 
 @dataclass(frozen=True)
 class Disclosed:
+    """Reads a version's tables, and applies the three-vessel rule where the version is confidential."""
+
     outlet: Outlet
     version: Version
 
@@ -23,28 +25,45 @@ class Disclosed:
 
     @property
     def is_marked(self) -> bool:
-        """Whether it is lifted, so that the output must say that it is confidential."""
+        """Whether the user has lifted the rule, so that the output must say that it is confidential."""
         return self.version.is_confidential and self.outlet.include_withheld
 
     def rows(self, table: str) -> Relation:
+        """Returns this version's rows of a table of `indices`, as they may leave the warehouse."""
         return self.outlet.table(f"indices.{table}").filter(self.version.condition)
 
     def set_rows(self, table: str) -> pd.DataFrame:
-        """Single sets or animals, of the years that are shown. Draw them only in groups, by the methods below."""
-        rows = self.outlet.connection.sql(f"from indices.{table} where {self.version.condition}")
-        frame = rows.to_arrow_table().to_pandas(maps_as_pydicts="strict")
-        return frame[~frame["year"].isin(self.version.withheld_years)] if self.is_ruled and "year" in frame else frame
+        """Returns the single sets or animals of the years that are shown.
+
+        These rows have not passed the rule. Show them only in groups that the methods below have chosen.
+        """
+        stored = self.outlet.connection.sql(f"from indices.{table} where {self.version.condition}")
+        rows = stored.to_arrow_table().to_pandas(maps_as_pydicts="strict")
+        if self.is_ruled and "year" in rows:
+            return rows[~rows["year"].isin(self.version.withheld_years)]
+        return rows
 
     def with_enough_vessels(self, rows: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
-        return groups.with_enough_vessels(rows, by) if self.is_ruled else rows
+        """Returns the rows that may be shown in groups `by`."""
+        if not self.is_ruled:
+            return rows
+        return groups.with_enough_vessels(rows, by)
 
     def pooled(self, rows: pd.DataFrame, by: Sequence[str], within: Sequence[str]) -> pd.DataFrame:
-        return groups.pooled(rows, by, within) if self.is_ruled else rows
+        """Returns the rows that may be shown in groups `by`, where those groups are also shown split by `within`."""
+        if not self.is_ruled:
+            return rows
+        return groups.pooled(rows, by, within)
 
     def animals(self, bin_cm: int, first_edge: int = 0) -> pd.DataFrame:
-        """Those that may be counted by year, sex and bin. Under the rule, a length is the middle of its bin."""
+        """Returns the animals that may be counted by year, sex and length bin.
+
+        Under the rule, each animal's length is replaced by the middle of its bin.
+        """
         animals = self.set_rows("lengths")
         if not self.is_ruled:
             return animals
-        shown = groups.countable_animals(animals, ["year"], (animals["length_cm"] - first_edge) // bin_cm)
-        return shown.assign(length_cm=first_edge + (shown["bin"] + 0.5) * bin_cm)
+        bin_numbers = (animals["length_cm"] - first_edge) // bin_cm
+        countable = groups.countable_animals(animals, ["year"], bin_numbers)
+        bin_middles_cm = first_edge + (countable["bin"] + 0.5) * bin_cm
+        return countable.assign(length_cm=bin_middles_cm)
