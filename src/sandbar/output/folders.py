@@ -1,7 +1,6 @@
 """Replacing an output folder whole, so that a reader never finds it half written."""
 
 import ctypes
-import os
 import shutil
 import sys
 from collections.abc import Iterator
@@ -10,64 +9,88 @@ from pathlib import Path
 
 from sandbar.errors import SandbarError
 
+# This file lists what Sandbar wrote in a folder. Anything else there is the user's, and is kept.
 CONTENTS = ".sandbar_contents"
+
+# Arguments of Linux's renameat2(2): paths start from the working folder, and the two trade places.
+AT_FDCWD = -100
+RENAME_EXCHANGE = 2
 
 
 @contextmanager
 def replacing(folder: Path) -> Iterator[Path]:
     """Yields an empty folder, which takes the place of `folder` if the block ends without an error."""
     folder = folder.resolve()
-    fresh, retired = (folder.with_name(f".{folder.name}.{suffix}") for suffix in ("new", "old"))
+    new_folder = folder.with_name(f".{folder.name}.new")
+    old_folder = folder.with_name(f".{folder.name}.old")
     if folder.exists() and not folder.is_dir():
         raise SandbarError(f"{folder} is a file, and a folder of that name is needed. Move it away.")
-    if retired.exists() and not folder.exists():
-        retired.rename(folder)
-    for leftover in (fresh, retired):
-        shutil.rmtree(leftover, ignore_errors=True)
-    fresh.mkdir(parents=True)
+    _recover_from_interruption(folder, new_folder, old_folder)
+
+    new_folder.mkdir(parents=True)
     try:
-        yield fresh
-        (fresh / CONTENTS).write_text("\n".join(sorted(os.listdir(fresh))), encoding="utf-8")  # noqa: PTH208
+        yield new_folder
+        _list_contents(new_folder)
         if folder.exists():
-            _keep_users_files(folder, fresh)
-            _swap(fresh, folder, retired)
+            _copy_users_files(folder, new_folder)
+            _swap(folder, new_folder, old_folder)
         else:
-            fresh.rename(folder)
+            new_folder.rename(folder)
     finally:
-        shutil.rmtree(fresh, ignore_errors=True)
-    shutil.rmtree(retired, ignore_errors=True)
+        shutil.rmtree(new_folder, ignore_errors=True)
+    shutil.rmtree(old_folder, ignore_errors=True)
 
 
-def _keep_users_files(folder: Path, fresh: Path) -> None:
-    listing = folder / CONTENTS
-    ours = listing.read_text(encoding="utf-8").splitlines() if listing.exists() else []
+def _recover_from_interruption(folder: Path, new_folder: Path, old_folder: Path) -> None:
+    """Puts back a folder that a killed run had moved aside, and removes whatever else that run left."""
+    if old_folder.exists() and not folder.exists():
+        old_folder.rename(folder)
+    shutil.rmtree(new_folder, ignore_errors=True)
+    shutil.rmtree(old_folder, ignore_errors=True)
+
+
+def _list_contents(folder: Path) -> None:
+    names = sorted(entry.name for entry in folder.iterdir())
+    (folder / CONTENTS).write_text("\n".join(names), encoding="utf-8")
+
+
+def _copy_users_files(folder: Path, new_folder: Path) -> None:
+    """Copies into the new folder whatever Sandbar neither wrote last time nor has written now."""
+    written_last_time = []
+    if (folder / CONTENTS).exists():
+        written_last_time = (folder / CONTENTS).read_text(encoding="utf-8").splitlines()
+
     for entry in folder.iterdir():
         # A reader's write-ahead log belongs to the database that is being replaced.
-        if entry.name.removesuffix(".wal") in ours or (fresh / entry.name.removesuffix(".wal")).exists():
+        name = entry.name.removesuffix(".wal")
+        if name in written_last_time or (new_folder / name).exists():
             continue
         if entry.is_dir() and not entry.is_symlink():
-            shutil.copytree(entry, fresh / entry.name, symlinks=True)
+            shutil.copytree(entry, new_folder / entry.name, symlinks=True)
         else:
-            shutil.copy2(entry, fresh / entry.name, follow_symlinks=False)
-    shutil.copymode(folder, fresh)
+            shutil.copy2(entry, new_folder / entry.name, follow_symlinks=False)
+    shutil.copymode(folder, new_folder)
 
 
-def _swap(fresh: Path, folder: Path, retired: Path) -> None:
-    if _exchange(fresh, folder):
+def _swap(folder: Path, new_folder: Path, old_folder: Path) -> None:
+    """Puts the new folder in place: in one step where the system can, and otherwise by two renames."""
+    if _exchange(new_folder, folder):
         return
     try:
-        folder.rename(retired)
+        folder.rename(old_folder)
     except OSError as error:
         raise SandbarError(
             f"{folder} cannot be replaced ({error.strerror}). Close the program that has a file open there."
         ) from None
-    fresh.rename(folder)
+    new_folder.rename(folder)
 
 
-def _exchange(one: Path, other: Path) -> bool:
-    """Swaps two folders in one step, where the system can. Python has no call of its own for this."""
+def _exchange(first: Path, second: Path) -> bool:
+    """Swaps two folders in one step, and returns whether that worked. Python has no call of its own for this."""
     if sys.platform != "linux":
         return False
     renameat2 = getattr(ctypes.CDLL(None), "renameat2", None)
-    at_cwd, exchange = -100, 2
-    return renameat2 is not None and renameat2(at_cwd, bytes(one), at_cwd, bytes(other), exchange) == 0
+    if renameat2 is None:
+        return False
+    status = renameat2(AT_FDCWD, bytes(first), AT_FDCWD, bytes(second), RENAME_EXCHANGE)
+    return status == 0
