@@ -1,24 +1,31 @@
-"""The `landing` tables, which stand in for a survey's files when rows are loaded by SQL."""
+"""The `landing` tables, which stand in for a survey's files when its rows are loaded by SQL."""
 
 from collections.abc import Iterable
 
 from duckdb import DuckDBPyConnection
 
-from sandbar.warehouse.relations import has_table
+from sandbar.warehouse.relations import has_table, quoted_name
 
 INPUT_TABLES = ("sets", "catches", "lengths")
 
 
 def landing_table(session: DuckDBPyConnection, survey_id: str, table: str) -> str | None:
-    """The table's name, if it exists. Survey ids hold no quotes, so the name is safe in SQL."""
+    """Returns the SQL name of a survey's landing table, or None if there is no such table."""
     name = f"{survey_id}_{table}"
-    return f'landing."{name}"' if has_table(session, "landing", name) else None
+    if not has_table(session, "landing", name):
+        return None
+    return f"landing.{quoted_name(name)}"
 
 
 def has_landed(session: DuckDBPyConnection, survey_id: str) -> bool:
-    names = [landing_table(session, survey_id, table) for table in INPUT_TABLES]
-    return any(session.execute(f"select 1 from {name} limit 1").fetchall() for name in names if name)
+    """Whether any of the survey's landing tables has a row."""
+    for table in INPUT_TABLES:
+        name = landing_table(session, survey_id, table)
+        if name and session.execute(f"select 1 from {name} limit 1").fetchall():
+            return True
+    return False
 
 
 def landed_surveys(session: DuckDBPyConnection, survey_ids: Iterable[str]) -> list[str]:
+    """Returns those of the surveys that have rows in a landing table."""
     return [survey_id for survey_id in survey_ids if has_landed(session, survey_id)]

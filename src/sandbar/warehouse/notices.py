@@ -1,4 +1,4 @@
-"""What a build has to say about its input."""
+"""The notes and warnings that a build prints at its end."""
 
 from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
@@ -15,13 +15,15 @@ _NOTICES = """
 
 
 def notices(connection: DuckDBPyConnection) -> list[str]:
+    """Returns a line for each note and warning about the input, in alphabetical order."""
     return [line for (line,) in connection.execute(_NOTICES).fetchall()]
 
 
 def unfitted(connection: DuckDBPyConnection) -> DuckDBPyRelation:
-    """The indices and the combinations of the last build that have no current version."""
+    """Returns the indices and the combinations of the last build that have no current version."""
     return connection.sql("""
         select index_id as name, severity, message from indices.status where not is_fitted
-        union all select combination_id, severity, message from analysis.combinations where fingerprint is null
+        union all
+        select combination_id, severity, message from analysis.combinations where fingerprint is null
         order by name
     """)

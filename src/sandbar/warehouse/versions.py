@@ -1,8 +1,8 @@
-"""Stored index versions, as the report, the exports and `diff` read them."""
+"""Stored index versions, as the report, the exports, `diff` and `compare` read them."""
 
 import json
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any
 
@@ -10,11 +10,12 @@ from duckdb import DuckDBPyConnection
 
 from sandbar.errors import SandbarError, nearest
 from sandbar.warehouse.last_build import problem_of
+from sandbar.warehouse.relations import quoted
 
 
 @dataclass(frozen=True)
 class Version:
-    """What names and describes a version. Its figures are read through an Outlet."""
+    """The columns of indices.versions that name and describe a version. Its figures are read through an Outlet."""
 
     index_id: str
     version: int
@@ -39,77 +40,146 @@ class Version:
 
     @property
     def label(self) -> str:
-        return f"{self.index_id} version {self.version}" + (" (SYNTHETIC DATA)" if self.is_synthetic else "")
+        return version_label(self.index_id, self.version, self.is_synthetic)
 
     @property
     def condition(self) -> str:
-        """Picks its rows of a table. Index ids hold no quotes."""
-        return f"index_id = '{self.index_id}' and version = {self.version}"
+        """The SQL condition that picks this version's rows of a table."""
+        return f"index_id = {quoted(self.index_id)} and version = {self.version}"
+
+
+@dataclass(frozen=True)
+class Request:
+    """A version of an index or of a combination, as the user asked for it."""
+
+    id: str
+    # The number as it was typed, or None for the current version.
+    version: str | None
+
+    @classmethod
+    def parse(cls, name: str, default_number: int | None) -> "Request":
+        """Reads `ID` or `ID@VERSION`. `default_number` is the value of --version."""
+        requested_id, _, version = name.partition("@")
+        if version:
+            return cls(requested_id, version)
+        if default_number:
+            return cls(requested_id, str(default_number))
+        return cls(requested_id, None)
+
+    def matches(self, number: int, is_current: bool) -> bool:
+        """Whether a stored version with the same id is the one that was asked for."""
+        if self.version is None:
+            return is_current
+        return self.version == str(number)
+
+
+def version_label(name: str, number: int, is_synthetic: bool) -> str:
+    """Returns the words by which every output names a version of an index or of a combination."""
+    if is_synthetic:
+        return f"{name} version {number} (SYNTHETIC DATA)"
+    return f"{name} version {number}"
 
 
 def stored_versions(connection: DuckDBPyConnection) -> list[Version]:
-    columns = ", ".join(Version.__dataclass_fields__)
+    """Returns every version, in order of index and number."""
+    columns = ", ".join(field.name for field in fields(Version))
     rows = connection.sql(f"select {columns} from indices.versions order by all").to_arrow_table().to_pylist()
-    return [Version(**row | {key: json.loads(row[key]) for key in ("settings", "package_versions")}) for row in rows]
+    for row in rows:
+        row["settings"] = json.loads(row["settings"])
+        row["package_versions"] = json.loads(row["package_versions"])
+    return [Version(**row) for row in rows]
 
 
 def alternatives_of(connection: DuckDBPyConnection, version: Version) -> list[Version]:
-    """The other current indices of its survey that `like` ties it to, directly or through others."""
-    current = {
-        each.index_id: each
-        for each in stored_versions(connection)
-        if each.is_current and each.survey_id == version.survey_id
+    """Returns the survey's other current indices that the key `like` ties to this one, directly or through others."""
+    current_by_id = {
+        stored.index_id: stored
+        for stored in stored_versions(connection)
+        if stored.is_current and stored.survey_id == version.survey_id
     }
+    base_id = _base_index_id(version, current_by_id)
+    return [
+        other
+        for other in current_by_id.values()
+        if other.index_id != version.index_id and _base_index_id(other, current_by_id) == base_id
+    ]
 
-    def root(each: Version) -> str:
-        like = each.settings.get("like")
-        return root(current[like]) if like in current else like or each.index_id
 
-    return [each for each in current.values() if each.index_id != version.index_id and root(each) == root(version)]
+def _base_index_id(version: Version, current_by_id: dict[str, Version]) -> str:
+    """Follows `like` from index to index, and returns the id at which that chain ends."""
+    like = version.settings.get("like")
+    if not like:
+        return version.index_id
+    if like not in current_by_id:
+        return like
+    return _base_index_id(current_by_id[like], current_by_id)
 
 
 def unfitted(connection: DuckDBPyConnection) -> dict[str, str]:
-    """The indices of the last build that have no current version, and why."""
-    return dict(
-        connection.sql("select index_id, message from indices.status where not is_fitted order by 1").fetchall()
-    )
+    """Returns the indices of the last build that have no current version, each with the reason."""
+    query = "select index_id, message from indices.status where not is_fitted order by index_id"
+    return dict(connection.sql(query).fetchall())
 
 
 def build_warning(connection: DuckDBPyConnection) -> str | None:
-    if problem := problem_of(connection):
-        # Further lines can hold a confidential survey's counts.
-        cause = problem.splitlines()[0].removeprefix("Nothing was published: ").rstrip(":.")
-        return f"The last build did not pass ({cause}), so these results may be out of date or unchecked."
-    return None
+    """Returns the warning that outputs must carry if the last build failed, or None if it passed."""
+    problem = problem_of(connection)
+    if not problem:
+        return None
+    # Only the first line is quoted, since the others can hold a confidential survey's counts.
+    first_line = problem.splitlines()[0]
+    cause = first_line.removeprefix("Nothing was published: ").rstrip(":.")
+    return f"The last build did not pass ({cause}), so these results may be out of date or unchecked."
 
 
 def choose_versions(connection: DuckDBPyConnection, names: Sequence[str], number: int | None = None) -> list[Version]:
-    """The versions named `ID` or `ID@VERSION`, or every current one."""
+    """Returns the versions named `ID` or `ID@VERSION`, each once, or, with no names, every current one.
+
+    `number` is the version of each name that does not give one.
+    """
     stored = stored_versions(connection)
     if names:
-        chosen = [_choose(connection, stored, name, number) for name in names]
-        return list({version.label: version for version in chosen}.values())
+        chosen = []
+        for name in names:
+            version = _find_version(connection, stored, Request.parse(name, number))
+            if version not in chosen:
+                chosen.append(version)
+        return chosen
+
     if number:
         raise SandbarError("--version needs the name of an index.")
-    if current := [version for version in stored if version.is_current]:
-        return current
-    reasons = [f"  {name}: {message}" for name, message in unfitted(connection).items()]
-    raise SandbarError(
-        "\n".join(["No index has a current version.", *reasons, build_warning(connection) or ""]).rstrip()
-    )
+    current = [version for version in stored if version.is_current]
+    if not current:
+        raise SandbarError(_why_none_is_current(connection))
+    return current
 
 
-def _choose(connection: DuckDBPyConnection, stored: list[Version], name: str, number: int | None) -> Version:
-    index_id, _, suffix = name.partition("@")
-    wanted = suffix or (number and str(number))
-    own = [version for version in stored if version.index_id == index_id]
-    for version in own:
-        if str(version.version) == wanted if wanted else version.is_current:
+def _why_none_is_current(connection: DuckDBPyConnection) -> str:
+    lines = ["No index has a current version."]
+    for index_id, reason in unfitted(connection).items():
+        lines.append(f"  {index_id}: {reason}")
+    failed_build = build_warning(connection)
+    if failed_build:
+        lines.append(failed_build)
+    return "\n".join(lines).rstrip()
+
+
+def _find_version(connection: DuckDBPyConnection, stored: list[Version], request: Request) -> Version:
+    """Returns the version that was asked for, or raises an error that says what is stored instead."""
+    candidates = [version for version in stored if version.index_id == request.id]
+    for version in candidates:
+        if request.matches(version.version, version.is_current):
             return version
-    reason = unfitted(connection).get(index_id)
-    if not own and not reason:
-        known = {version.index_id for version in stored}
-        raise SandbarError(f"There is no index '{index_id}'; the nearest is {nearest(index_id, known)}.")
-    lack = f"no version {wanted}" if wanted else f"no current version ({reason or 'it was not in the last build'})"
-    numbers = ", ".join(str(version.version) for version in own) or "none"
-    raise SandbarError(f"{index_id} has {lack}. Stored versions: {numbers}.")
+
+    why_unfitted = unfitted(connection).get(request.id)
+    if not candidates and not why_unfitted:
+        known_ids = {version.index_id for version in stored}
+        raise SandbarError(f"There is no index '{request.id}'; the nearest is {nearest(request.id, known_ids)}.")
+
+    if request.version:
+        missing = f"version {request.version}"
+    else:
+        reason = why_unfitted or "it was not in the last build"
+        missing = f"current version ({reason})"
+    numbers = ", ".join(str(version.version) for version in candidates)
+    raise SandbarError(f"{request.id} has no {missing}. Stored versions: {numbers or 'none'}.")
