@@ -1,29 +1,48 @@
-"""Input for JABBA: two tables of one shape, with a row for every year."""
+"""Input for JABBA: the indices and their standard errors, as two tables of one shape with a row for every year."""
 
 from pathlib import Path
 
 import pandas as pd
 
 from sandbar.errors import SandbarError
-from sandbar.export.series import series_of
+from sandbar.export.series import Series, series_of
 from sandbar.export.source import Source
 
+FILE_BY_QUANTITY = {"estimate": "jabba_cpue.csv", "se": "jabba_se.csv"}
 
-def write_jabba(source: Source, folder: Path, span: tuple[int, int] | None) -> list[Path]:
-    """`span` is that of the catch series, or else the indices' own."""
-    series = {each.column: each.years for each in series_of(source)}
-    years = [year for each in series.values() for year in each.index]
-    if not years:
+
+def write_jabba(source: Source, folder: Path, year_span: tuple[int, int] | None) -> list[Path]:
+    """Writes the two tables, and returns their paths.
+
+    JABBA wants the same years as its catch series has. `year_span` gives the first and the last of those, and without
+    it the tables span the years of the indices.
+    """
+    all_series = series_of(source)
+    estimated_years = [year for series in all_series for year in series.years.index]
+    if not estimated_years:
         raise SandbarError("Every year is withheld under the three-vessel rule; see --include-withheld.")
-    first, last = span or (min(years), max(years))
-    every_year = pd.RangeIndex(first, last + 1, name="year")
-    for name, each in series.items():
-        if len(outside := each.index.difference(every_year)) == len(each) > 0:
-            raise SandbarError(f"{name} has no estimate in {first}-{last}. Widen --years, or name the other indices.")
-        if len(outside):
-            print(f"Warning: --years leaves out {', '.join(map(str, outside))} of {name}.")
-    files = {"estimate": folder / "jabba_cpue.csv", "se": folder / "jabba_se.csv"}
-    for column, path in files.items():
-        table = pd.DataFrame({name: each[column] for name, each in series.items()}).reindex(every_year)
-        table.to_csv(path, na_rep="NA", float_format="%.8g", lineterminator="\n")
-    return list(files.values())
+    first_year, last_year = year_span or (min(estimated_years), max(estimated_years))
+    every_year = pd.RangeIndex(first_year, last_year + 1, name="year")
+    for series in all_series:
+        _check_years_left_out(series, every_year)
+
+    paths = []
+    for quantity, file_name in FILE_BY_QUANTITY.items():
+        columns = {series.column_name: series.years[quantity] for series in all_series}
+        table = pd.DataFrame(columns).reindex(every_year)
+        table.to_csv(folder / file_name, na_rep="NA", float_format="%.8g", lineterminator="\n")
+        paths.append(folder / file_name)
+    return paths
+
+
+def _check_years_left_out(series: Series, every_year: pd.RangeIndex) -> None:
+    """Warns of the estimates that fall outside the tables, and refuses a series that would have none left."""
+    left_out = series.years.index.difference(every_year)
+    if left_out.empty:
+        return
+    if len(left_out) == len(series.years):
+        raise SandbarError(
+            f"{series.column_name} has no estimate in {every_year[0]}-{every_year[-1]}. "
+            "Widen --years, or name the other indices."
+        )
+    print(f"Warning: --years leaves out {', '.join(map(str, left_out))} of {series.column_name}.")

@@ -4,37 +4,79 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from sandbar.disclosure import MARK, Disclosed
+from sandbar.disclosure import MARK, Disclosed, Outlet
 from sandbar.export.source import Source, describe
+from sandbar.warehouse.combinations import Combination
 from sandbar.warehouse.relations import Relation
+
+# The standard deviation of ln(x), where x is lognormal with this coefficient of variation.
+_LOG_SCALE_SE = "sqrt(ln(1 + cv * cv))"
 
 
 @dataclass(frozen=True)
 class Series:
+    """One time series of abundance."""
+
     name: str
     version: int
-    column: str  # says what there is to say, for a file that can hold no comment
+    # The name with its version and its cautions, for a file that can hold no comment.
+    column_name: str
     description: str
-    years: pd.DataFrame  # those with a positive index, and its log-scale standard error
-    index: Disclosed | None  # None for a combination
+    # A row for each year with a positive index, with `estimate` and its log-scale standard error, `se`.
+    years: pd.DataFrame
+    # A combination has no sets of its own, and so has None here.
+    index: Disclosed | None
 
 
 def series_of(source: Source) -> list[Series]:
-    """In the order in which they were named, which numbers the fleets."""
-    found = []
-    for index in source.indices:
-        own = index.version
-        column = f"{own.index_id}_v{own.version}{'_synthetic' * own.is_synthetic}{f'_{MARK}' * index.is_marked}"
-        found.append(Series(own.index_id, own.version, column, describe(index), _years(index.rows("estimates")), index))
-    for each in source.combinations:
-        column = f"{each.combination_id}_v{each.version}{'_synthetic' * each.is_synthetic}"
-        years = _years(source.outlet.table("indices.combined").filter(each.condition))
-        description = f"{each.label}, a combined index without a unit"
-        found.append(Series(each.combination_id, each.version, column, description, years, None))
-    places = {name: place for place, name in reversed(list(enumerate(source.names)))}
-    return sorted(found, key=lambda each: places.get(f"{each.name}@{each.version}", places.get(each.name, 0)))
+    """Returns the series in the order in which the user named them, since that order numbers the fleets."""
+    all_series = [_index_series(index) for index in source.indices]
+    all_series += [_combined_series(source.outlet, combination) for combination in source.combinations]
+    return sorted(all_series, key=lambda series: _position(series, source.requested_names))
 
 
-def _years(rows: Relation) -> pd.DataFrame:
-    table = rows.filter("estimate > 0").select("year, estimate, sqrt(ln(1 + cv * cv)) as se").order("year")
-    return table.to_arrow_table().to_pandas().set_index("year")
+def _index_series(index: Disclosed) -> Series:
+    version = index.version
+    column_name = _column_name(version.index_id, version.version, version.is_synthetic)
+    if index.is_marked:
+        column_name += f"_{MARK}"
+    return Series(
+        name=version.index_id,
+        version=version.version,
+        column_name=column_name,
+        description=describe(index),
+        years=_positive_years(index.rows("estimates")),
+        index=index,
+    )
+
+
+def _combined_series(outlet: Outlet, combination: Combination) -> Series:
+    estimates = outlet.table("indices.combined").filter(combination.condition)
+    return Series(
+        name=combination.combination_id,
+        version=combination.version,
+        column_name=_column_name(combination.combination_id, combination.version, combination.is_synthetic),
+        description=f"{combination.label}, a combined index without a unit",
+        years=_positive_years(estimates),
+        index=None,
+    )
+
+
+def _column_name(name: str, version: int, is_synthetic: bool) -> str:
+    if is_synthetic:
+        return f"{name}_v{version}_synthetic"
+    return f"{name}_v{version}"
+
+
+def _positive_years(estimates: Relation) -> pd.DataFrame:
+    """Returns the years with an index above zero. Assessment models take its log, so they can use no other."""
+    years = estimates.filter("estimate > 0").select(f"year, estimate, {_LOG_SCALE_SE} as se").order("year")
+    return years.to_arrow_table().to_pandas().set_index("year")
+
+
+def _position(series: Series, requested_names: list[str]) -> int:
+    """Returns where the user first named the series, or 0 if no series was named."""
+    for name in (f"{series.name}@{series.version}", series.name):
+        if name in requested_names:
+            return requested_names.index(name)
+    return 0

@@ -9,10 +9,13 @@ from sandbar.warehouse.versions import Version, build_warning
 
 @dataclass(frozen=True)
 class Source:
+    """The index versions and the combinations to export, and the outlet through which they are read."""
+
     outlet: Outlet
     versions: list[Version]
     combinations: list[Combination]
-    names: list[str]  # as the user gave them
+    # The command's arguments, each `ID` or `ID@VERSION`. There are none if all that is current is exported.
+    requested_names: list[str]
 
     @property
     def indices(self) -> list[Disclosed]:
@@ -20,20 +23,35 @@ class Source:
 
     @property
     def is_marked(self) -> bool:
+        """Whether the three-vessel rule is lifted for any index, so that each file must say that it is confidential."""
         return any(index.is_marked for index in self.indices)
 
     @property
     def cautions(self) -> list[str]:
-        """What each file should open with."""
-        marked = f"{MARK}: figures from fewer than three vessels are included." if self.is_marked else None
-        return [line for line in (marked, build_warning(self.outlet.connection)) if line]
+        """The warnings with which each file should open."""
+        cautions = []
+        if self.is_marked:
+            cautions.append(f"{MARK}: figures from fewer than three vessels are included.")
+        failed_build = build_warning(self.outlet.connection)
+        if failed_build:
+            cautions.append(failed_build)
+        return cautions
+
+    @property
+    def descriptions(self) -> list[str]:
+        """A line on each index, and then one on each combination."""
+        lines = [describe(index) for index in self.indices]
+        lines += [combination.label for combination in self.combinations]
+        return lines
 
 
 def describe(index: Disclosed) -> str:
+    """Returns one line with the version's name, date and unit, and what is withheld of it."""
     version = index.version
-    text = f"{version.label}, fitted {version.fitted_at:%Y-%m-%d}, {version.cpue_unit}"
+    description = f"{version.label}, fitted {version.fitted_at:%Y-%m-%d}, {version.cpue_unit}"
     if index.is_marked:
-        return f"{text}; {MARK}"
+        return f"{description}; {MARK}"
     if version.withheld_years:
-        return f"{text}; withheld under the three-vessel rule: {', '.join(map(str, version.withheld_years))}"
-    return text
+        years = ", ".join(map(str, version.withheld_years))
+        return f"{description}; withheld under the three-vessel rule: {years}"
+    return description

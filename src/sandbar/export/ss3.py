@@ -1,4 +1,8 @@
-"""Two blocks of a Stock Synthesis 3.30 data file. The layouts follow 8data.tex of nmfs-ost/ss3-doc."""
+"""Two blocks of a Stock Synthesis 3.30 data file: the indices and the length compositions.
+
+Stock Synthesis calls every source of data a fleet, so each exported series is one. The layouts follow 8data.tex of
+nmfs-ost/ss3-doc.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -12,44 +16,207 @@ from sandbar.errors import SandbarError
 from sandbar.export.series import Series, series_of
 from sandbar.export.source import Source
 
-NUMBERS, BIOMASS, AGE_0_RECRUITS = 0, 1, 33
-COMBINED_SEXES, FEMALES_THEN_MALES = 0, 3
+# The codes for the units of an index.
+NUMBERS = 0
+BIOMASS = 1
+AGE_0_RECRUITS = 33
+
+# The codes for how a row of lengths treats the sexes.
+COMBINED_SEXES = 0
+FEMALES_THEN_MALES = 3
+
+LOGNORMAL_ERROR = 0
+NO_SD_REPORT = 0
+# The partition of a row of lengths that is of discarded and retained animals together.
+WHOLE_CATCH = 0
+# The month of a series whose sets have no dates. Stock Synthesis reads 7 as 1 July.
 MID_YEAR = 7
-BY_POSITION = (
+# A row with this year ends a list.
+END_OF_LIST = -9999
+
+# These settings leave a composition as it is, but for a small constant in each bin, and give it multinomial errors.
+LENGTH_SETTINGS_HEADER = "#_mintailcomp addtocomp combM+F CompressBins CompError ParmSelect minsamplesize"
+LENGTH_SETTINGS = "-1 0.0001 0 0 0 0 1"
+READ_BY_POSITION = (
     "# These rows are read by position, one for each fleet of the model. Edit them in place, and add any below."
 )
 
+# The exported series, by fleet number.
 Fleets = dict[int, Series]
 
 
 @dataclass(frozen=True)
-class Model:
-    """What the user's assessment model is like."""
+class AssessmentModel:
+    """The layout of the user's Stock Synthesis model, which the blocks must match."""
 
     first_fleet: int
+    # None if the exported series are the model's last fleets.
     n_fleets: int | None
     n_sexes: int
     bin_cm: int
-    bin_range: tuple[int, int] | None  # the lower edges of the first bin and the last
+    # The lower edges of the first length bin and the last. None if the bins are to span the animals.
+    bin_range: tuple[int, int] | None
 
 
-def write_ss3(source: Source, folder: Path, model: Model) -> list[Path]:
+def write_ss3(source: Source, folder: Path, model: AssessmentModel) -> list[Path]:
+    """Writes each block to a file of its own, and returns their paths."""
     fleets = dict(enumerate(series_of(source), start=model.first_fleet))
-    if (model.n_fleets or max(fleets)) < max(fleets):
-        raise SandbarError(f"These indices are fleets {model.first_fleet} to {max(fleets)}. Raise --n-fleets.")
-    if model.bin_range and (np.ptp(model.bin_range) % model.bin_cm or not np.ptp(model.bin_range)):
-        raise SandbarError(f"The ends of --bin-range must be one or more whole bins of {model.bin_cm} cm apart.")
-    heading = [*source.cautions, *(f"Fleet {fleet}: {each.description}" for fleet, each in fleets.items())]
-    blocks = {"ss3_indices.dat": _index_block(fleets, model), "ss3_lengths.dat": _length_block(fleets, model)}
-    for name, lines in blocks.items():
-        # A line break in a unit's name must not end its comment.
-        comments = [f"# {' '.join(line.split())}" for line in heading]
-        (folder / name).write_text("\n".join([*comments, *lines, ""]), encoding="utf-8")
-    return [folder / name for name in blocks]
+    _check_model(model, last_fleet=max(fleets))
+
+    heading = list(source.cautions)
+    for fleet, series in fleets.items():
+        heading.append(f"Fleet {fleet}: {series.description}")
+    comments = [_comment(text) for text in heading]
+
+    blocks = {
+        folder / "ss3_indices.dat": _index_block(fleets, model),
+        folder / "ss3_lengths.dat": _length_block(fleets, model),
+    }
+    for path, lines in blocks.items():
+        path.write_text("\n".join([*comments, *lines]) + "\n", encoding="utf-8")
+    return list(blocks)
 
 
-def _months(index: Disclosed) -> dict[int, int]:
-    """The median month of each year's sets."""
+def _check_model(model: AssessmentModel, last_fleet: int) -> None:
+    if model.n_fleets and model.n_fleets < last_fleet:
+        raise SandbarError(f"These indices are fleets {model.first_fleet} to {last_fleet}. Raise --n-fleets.")
+    if model.bin_range:
+        first_edge, last_edge = model.bin_range
+        span_cm = last_edge - first_edge
+        if span_cm == 0 or span_cm % model.bin_cm != 0:
+            raise SandbarError(f"The ends of --bin-range must be one or more whole bins of {model.bin_cm} cm apart.")
+
+
+def _index_block(fleets: Fleets, model: AssessmentModel) -> Iterator[str]:
+    yield READ_BY_POSITION
+    yield "#_fleet units errtype sd_report"
+    for fleet, name in _fleet_names(fleets, model).items():
+        units = _units(fleets[fleet]) if fleet in fleets else BIOMASS
+        yield f"{fleet} {units} {LOGNORMAL_ERROR} {NO_SD_REPORT} # {name}"
+
+    yield "#_year month fleet obs se"
+    for fleet, series in fleets.items():
+        months = _median_months(series.index) if series.index else {}
+        for year, estimate, se in series.years.itertuples():
+            yield _data_line([year, months.get(year, MID_YEAR), fleet, estimate, se])
+    yield _end_line(n_columns=5)
+
+
+@dataclass(frozen=True)
+class _LengthSample:
+    """The measured animals of one fleet."""
+
+    fleet: int
+    index: Disclosed
+    animals: pd.DataFrame
+
+
+def _length_block(fleets: Fleets, model: AssessmentModel) -> Iterator[str]:
+    samples = _length_samples(fleets, model)
+    if not samples:
+        yield "0 # use length composition data"
+        return
+    yield "1 # use length composition data"
+
+    yield READ_BY_POSITION
+    yield LENGTH_SETTINGS_HEADER
+    for name in _fleet_names(fleets, model).values():
+        yield f"{LENGTH_SETTINGS} # {name}"
+
+    edges = _lower_edges(samples, model)
+    yield f"{len(edges)} # number of length bins; their lower edges in cm follow"
+    yield _data_line(edges)
+
+    yield "# Nsamp is the number of animals, which overstates the effective sample size: reweight it."
+    ruled_fleets = ", ".join(str(sample.fleet) for sample in samples if sample.index.is_ruled)
+    if ruled_fleets:
+        yield f"# Fleet {ruled_fleets}: thin bins are emptied under the three-vessel rule; see --include-withheld."
+
+    key_columns = ["year", "month", "fleet", "sex", "partition", "Nsamp"]
+    count_columns = "females males" if model.n_sexes == 2 else "bins"
+    yield f"#_{' '.join(key_columns)} {count_columns}"
+    for sample in samples:
+        yield from _composition_lines(sample, edges, model.n_sexes)
+    yield _end_line(n_columns=len(key_columns) + model.n_sexes * len(edges))
+
+
+def _length_samples(fleets: Fleets, model: AssessmentModel) -> list[_LengthSample]:
+    """Returns the fleets that have lengths to export."""
+    first_edge = model.bin_range[0] if model.bin_range else 0
+    samples = []
+    for fleet, series in fleets.items():
+        # A recruitment index has no selectivity, so Stock Synthesis has nothing to fit its lengths to.
+        if series.index is None or _units(series) == AGE_0_RECRUITS:
+            continue
+        animals = series.index.animals(model.bin_cm, first_edge)
+        if len(animals) > 0:
+            samples.append(_LengthSample(fleet, series.index, animals))
+    return samples
+
+
+def _lower_edges(samples: list[_LengthSample], model: AssessmentModel) -> np.ndarray:
+    """Returns the lower edges of the length bins: the model's own, or else two or more that span the animals."""
+    if model.bin_range:
+        first_edge, last_edge = model.bin_range
+    else:
+        lengths_cm = np.concatenate([sample.animals["length_cm"] for sample in samples])
+        occupied_edges = lengths_cm // model.bin_cm * model.bin_cm
+        first_edge = occupied_edges.min()
+        last_edge = max(occupied_edges.max(), first_edge + model.bin_cm)
+    return np.arange(first_edge, last_edge + 1, model.bin_cm)
+
+
+def _composition_lines(sample: _LengthSample, edges: np.ndarray, n_sexes: int) -> Iterator[str]:
+    """Yields a fleet's rows. In a two-sex model, a year's sexed and unsexed animals have a row each."""
+    months = _median_months(sample.index)
+    is_counted_by_sex = sample.animals["sex"].isin(["F", "M"]) & (n_sexes == 2)
+    for (year, by_sex), animals in sample.animals.groupby(["year", is_counted_by_sex]):
+        if by_sex:
+            sex_code = FEMALES_THEN_MALES
+            females = animals[animals["sex"] == "F"]
+            males = animals[animals["sex"] == "M"]
+            counts = _counts_by_bin(females, edges) + _counts_by_bin(males, edges)
+        else:
+            sex_code = COMBINED_SEXES
+            counts = _counts_by_bin(animals, edges)
+            if n_sexes == 2:
+                # The row must still have the males' columns, which Stock Synthesis then ignores.
+                counts += [0] * len(edges)
+        yield _data_line([year, months[year], sample.fleet, sex_code, WHOLE_CATCH, len(animals), *counts])
+
+
+def _counts_by_bin(animals: pd.DataFrame, edges: np.ndarray) -> list[int]:
+    """Counts the animals of each bin. As in Stock Synthesis, the bins at the ends take all that lie beyond them."""
+    bin_numbers = np.searchsorted(edges[1:], animals["length_cm"], side="right")
+    return np.bincount(bin_numbers, minlength=len(edges)).tolist()
+
+
+def _fleet_names(fleets: Fleets, model: AssessmentModel) -> dict[int, str]:
+    """Names every fleet of the model, with a placeholder for each that is not exported."""
+    n_fleets = model.n_fleets or max(fleets)
+    names = {}
+    for fleet in range(1, n_fleets + 1):
+        if fleet in fleets:
+            names[fleet] = fleets[fleet].name
+        else:
+            names[fleet] = f"PLACEHOLDER for your own fleet {fleet}"
+    return names
+
+
+def _units(series: Series) -> int:
+    """Returns the code for the units of a series. A combination has no unit, and is written as numbers."""
+    if series.index is None:
+        return NUMBERS
+    settings = series.index.version.settings
+    if settings["age_0"]:
+        return AGE_0_RECRUITS
+    if settings["cpue"]["of"] == "weight":
+        return BIOMASS
+    return NUMBERS
+
+
+def _median_months(index: Disclosed) -> dict[int, int]:
+    """Returns the median month of each year's sets."""
     query = f"""
         select year, coalesce(quantile_disc(month, 0.5), {MID_YEAR}) from indices.analysis_sets
         where {index.version.condition} group by year
@@ -57,71 +224,16 @@ def _months(index: Disclosed) -> dict[int, int]:
     return dict(index.outlet.connection.execute(query).fetchall())
 
 
-def _units(index: Disclosed | None) -> int:
-    if index is None:
-        return NUMBERS
-    if index.version.settings["age_0"]:
-        return AGE_0_RECRUITS
-    return BIOMASS if index.version.settings["cpue"]["of"] == "weight" else NUMBERS
+def _comment(text: str) -> str:
+    """Returns the text as a comment of one line, since a line break in a unit's name would end the comment."""
+    return f"# {' '.join(text.split())}"
 
 
-def _line(values: Iterable[float]) -> str:
+def _data_line(values: Iterable[float]) -> str:
     return " ".join(f"{value:.8g}" for value in values)
 
 
-def _every_fleet(fleets: Fleets, model: Model) -> Iterator[tuple[int, str]]:
-    for fleet in range(1, (model.n_fleets or max(fleets)) + 1):
-        yield fleet, fleets[fleet].name if fleet in fleets else f"PLACEHOLDER for your own fleet {fleet}"
-
-
-def _index_block(fleets: Fleets, model: Model) -> Iterator[str]:
-    yield BY_POSITION
-    yield "#_fleet units errtype sd_report"
-    for fleet, name in _every_fleet(fleets, model):
-        yield f"{fleet} {_units(fleets[fleet].index) if fleet in fleets else BIOMASS} 0 0 # {name}"
-    yield "#_year month fleet obs se"
-    for fleet, series in fleets.items():
-        months = _months(series.index) if series.index else {}
-        for year, estimate, se in series.years.itertuples():
-            yield _line([year, months.get(year, MID_YEAR), fleet, estimate, se])
-    yield "-9999 0 0 0 0"
-
-
-def _length_block(fleets: Fleets, model: Model) -> Iterator[str]:
-    origin = model.bin_range[0] if model.bin_range else 0
-    # A recruitment index has no selectivity, so Stock Synthesis has nothing to fit its lengths to.
-    indices = {
-        fleet: each.index for fleet, each in fleets.items() if each.index and _units(each.index) != AGE_0_RECRUITS
-    }
-    tables = {fleet: index.animals(model.bin_cm, origin) for fleet, index in indices.items()}
-    tables = {fleet: table for fleet, table in tables.items() if len(table)}
-    yield f"{int(bool(tables))} # use length composition data"
-    if not tables:
-        return
-    lower = np.concatenate([table["length_cm"] // model.bin_cm * model.bin_cm for table in tables.values()])
-    first, last = model.bin_range or (lower.min(), max(lower.max(), lower.min() + model.bin_cm))
-    edges = np.arange(first, last + 1, model.bin_cm)
-
-    def counts(animals: pd.DataFrame) -> list[int]:
-        # As in the model, the bins at the ends take all that lies beyond them.
-        return np.bincount(np.searchsorted(edges[1:], animals["length_cm"], "right"), minlength=len(edges)).tolist()
-
-    yield BY_POSITION
-    yield "#_mintailcomp addtocomp combM+F CompressBins CompError ParmSelect minsamplesize"
-    yield from (f"-1 0.0001 0 0 0 0 1 # {name}" for _, name in _every_fleet(fleets, model))
-    yield f"{len(edges)} # number of length bins; their lower edges in cm follow"
-    yield _line(edges)
-    yield "# Nsamp is the number of animals, which overstates the effective sample size: reweight it."
-    if ruled := [str(fleet) for fleet in tables if indices[fleet].is_ruled]:
-        yield f"# Fleet {', '.join(ruled)}: thin bins are emptied under the three-vessel rule; see --include-withheld."
-    yield f"#_year month fleet sex partition Nsamp {'females males' if model.n_sexes == 2 else 'bins'}"
-    for fleet, table in tables.items():
-        months, is_sexed = _months(indices[fleet]), table["sex"].isin(["F", "M"]) & (model.n_sexes == 2)
-        for (year, are_sexed), animals in table.groupby(["year", is_sexed]):
-            if are_sexed:
-                vector = counts(animals[animals["sex"] == "F"]) + counts(animals[animals["sex"] == "M"])
-            else:
-                vector = counts(animals) + [0] * len(edges) * (model.n_sexes - 1)
-            sex = FEMALES_THEN_MALES if are_sexed else COMBINED_SEXES
-            yield _line([year, months[year], fleet, sex, 0, len(animals), *vector])
-    yield _line([-9999, *[0] * (5 + model.n_sexes * len(edges))])
+def _end_line(n_columns: int) -> str:
+    """Returns the row that ends a list. It must be as long as the rows above it."""
+    padding = [0] * (n_columns - 1)
+    return _data_line([END_OF_LIST, *padding])

@@ -1,79 +1,119 @@
-"""The versioned tables as CSV files or a workbook."""
+"""The published tables of the chosen versions, as CSV files or as a workbook."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
 
 from sandbar.disclosure import MARK
-from sandbar.export.source import Source, describe
+from sandbar.export.source import Source
 from sandbar.output.text_table import is_number, write_csv
-from sandbar.warehouse.results import declared_models
+from sandbar.warehouse.relations import Relation
+from sandbar.warehouse.results import Declaration, declared_models
 
 # A reader looks for these first.
-FIRST = ["versions", "estimates"]
+LEADING_MODELS = ["indices_versions", "indices_estimates"]
+
+# These have a column `version`, but they describe the last build and not the version that was asked for.
+TABLES_OF_THE_LAST_BUILD = ("current", "status")
+
+MAX_COLUMN_PIXELS = 400
 
 
-def _tables(source: Source) -> Iterator[tuple[str, list[str], list[tuple[Any, ...]]]]:
-    """The name, headers and rows of each published table that is about single versions."""
-    published = {name: config for name, config in declared_models().items() if "published" in config.tags}
-    current = {version.index_id: version.version for version in source.versions if version.is_current}
-    marking = {"confidentiality": MARK} if source.is_marked else {}
-    for model in dict.fromkeys([*(f"indices_{name}" for name in FIRST), *published]):
-        schema, _, name = model.partition("_")
-        owner = published[model].meta.get("index_id")
-        if owner in current:
-            # A paper's own layouts are of the last build alone.
-            parts = [source.outlet.table(f"{schema}.{name}", owner).select(f"{current[owner]} as version, *")]
-        elif "combination_id" in published[model].columns:
-            parts = [source.outlet.table(f"indices.{name}").filter(each.condition) for each in source.combinations]
-        elif schema == "indices" and "version" in published[model].columns and name not in ("current", "status"):
-            parts = [index.rows(name) for index in source.indices]
-        else:
-            continue
-        rows = [(*row, *marking.values()) for part in parts for row in part.fetchall()]
-        if parts:
-            yield name, [*parts[0].columns, *marking], rows
+@dataclass(frozen=True)
+class _Table:
+    name: str
+    headers: list[str]
+    rows: list[tuple[Any, ...]]
 
 
 def write_csv_files(source: Source, folder: Path) -> list[Path]:
-    files = []
-    for name, headers, rows in _tables(source):
-        files.append(folder / f"{name}.csv")
-        with files[-1].open("w", encoding="utf-8", newline="") as file:
-            write_csv(file, headers, rows)
-    return files
+    """Writes a file for each table, and returns their paths."""
+    paths = []
+    for table in _tables(source):
+        path = folder / f"{table.name}.csv"
+        with path.open("w", encoding="utf-8", newline="") as file:
+            write_csv(file, table.headers, table.rows)
+        paths.append(path)
+    return paths
 
 
 def write_workbook(source: Source, folder: Path) -> list[Path]:
+    """Writes one workbook, with a sheet that says what it holds and then a sheet for each table."""
     path = folder / "indices.xlsx"
-    with path.open("wb") as file, xlsxwriter.Workbook(file) as book:
-        bold = book.add_format({"bold": True})
-        about = book.add_worksheet("about")
-        heading = [*source.cautions, "The tables of these index versions"]
-        for line, text in enumerate(
-            [*heading, *map(describe, source.indices), *(each.label for each in source.combinations)]
-        ):
-            about.write_string(line, 0, text, bold if line < len(heading) else None)
-        for name, headers, rows in _tables(source):
-            sheet = book.add_worksheet(name)
-            sheet.write_row(0, 0, headers, bold)
-            sheet.freeze_panes(1, 0)
-            for line, row in enumerate(rows, start=1):
-                for column, value in enumerate(row):
-                    _write_cell(sheet, line, column, value)
-            sheet.autofit(400)
-        for sheet in book.worksheets() if source.is_marked else []:
-            sheet.set_header(f"&C{MARK}")
+    with path.open("wb") as file, xlsxwriter.Workbook(file) as workbook:
+        bold = workbook.add_format({"bold": True})
+        _write_about_sheet(workbook.add_worksheet("about"), source, bold)
+        for table in _tables(source):
+            _write_table_sheet(workbook.add_worksheet(table.name), table, bold)
+        if source.is_marked:
+            for sheet in workbook.worksheets():
+                # In Excel's page headers, &C centres the text.
+                sheet.set_header(f"&C{MARK}")
     return [path]
 
 
-def _write_cell(sheet: Any, line: int, column: int, value: Any) -> None:
-    """Anything that is not a number goes in as a string, so that no text can become a formula or a link."""
+def _tables(source: Source) -> Iterator[_Table]:
+    """Yields each published table that is about single versions, with the rows of the chosen ones."""
+    published = {model: declared for model, declared in declared_models().items() if "published" in declared.tags}
+    other_models = [model for model in published if model not in LEADING_MODELS]
+    for model in LEADING_MODELS + other_models:
+        schema, _, name = model.partition("_")
+        parts = _rows_by_version(source, schema, name, published[model])
+        if not parts:
+            continue
+        headers = list(parts[0].columns)
+        rows = [row for part in parts for row in part.fetchall()]
+        if source.is_marked:
+            headers.append("confidentiality")
+            rows = [(*row, MARK) for row in rows]
+        yield _Table(name, headers, rows)
+
+
+def _rows_by_version(source: Source, schema: str, name: str, declared: Declaration) -> list[Relation]:
+    """Returns a table's rows for each chosen version or combination that the table is about."""
+    # A table in a paper's own layout belongs to one index, and holds only that index's current version.
+    for version in source.versions:
+        if version.is_current and version.index_id == declared.meta.get("index_id"):
+            table = source.outlet.table(f"{schema}.{name}", version.index_id)
+            return [table.select(f"{version.version} as version, *")]
+
+    if "combination_id" in declared.columns:
+        return [
+            source.outlet.table(f"indices.{name}").filter(combination.condition) for combination in source.combinations
+        ]
+    if schema == "indices" and "version" in declared.columns and name not in TABLES_OF_THE_LAST_BUILD:
+        return [index.rows(name) for index in source.indices]
+    return []
+
+
+def _write_about_sheet(sheet: Worksheet, source: Source, bold: Format) -> None:
+    heading = [*source.cautions, "The tables of these index versions"]
+    for row_number, text in enumerate(heading):
+        sheet.write_string(row_number, 0, text, bold)
+    for row_number, text in enumerate(source.descriptions, start=len(heading)):
+        sheet.write_string(row_number, 0, text)
+
+
+def _write_table_sheet(sheet: Worksheet, table: _Table, bold: Format) -> None:
+    sheet.write_row(0, 0, table.headers, bold)
+    sheet.freeze_panes(1, 0)
+    for row_number, row in enumerate(table.rows, start=1):
+        for column_number, value in enumerate(row):
+            _write_cell(sheet, row_number, column_number, value)
+    sheet.autofit(MAX_COLUMN_PIXELS)
+
+
+def _write_cell(sheet: Worksheet, row_number: int, column_number: int, value: Any) -> None:
+    """Writes all but booleans and finite numbers as strings, so that no text can become a formula or a link."""
     if isinstance(value, bool):
-        sheet.write_boolean(line, column, value)
-    elif is_number(value) and abs(value) < float("inf"):
-        sheet.write_number(line, column, value)
+        sheet.write_boolean(row_number, column_number, value)
+    elif is_number(value) and math.isfinite(value):
+        sheet.write_number(row_number, column_number, value)
     elif value is not None:
-        sheet.write_string(line, column, str(value))
+        sheet.write_string(row_number, column_number, str(value))
