@@ -1,7 +1,8 @@
-"""`sandbar compare`: indices side by side."""
+"""`sandbar compare`: indices side by side, with their trends, fit, terms and correlations."""
 
 from argparse import Namespace
-from collections.abc import Sequence
+from collections import defaultdict
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,80 +12,169 @@ from sandbar import warehouse
 from sandbar.disclosure import MARK
 from sandbar.errors import SandbarError
 from sandbar.output.text_table import aligned
+from sandbar.stats.families import FAMILIES, Family
 from sandbar.warehouse.reading import up_to_date
+from sandbar.warehouse.relations import Row
 from sandbar.warehouse.versions import Version, build_warning, choose_versions
 
+# Any two points lie on a line, so a trend or a correlation needs three.
 MIN_COMMON_YEARS = 3
-NOT_RANKED = "A negative binomial is not ranked against the others: its likelihood is a probability, theirs a density."
+
+
+@dataclass(frozen=True)
+class _Likelihood:
+    """A version that was fitted by maximum likelihood, and so has an AIC."""
+
+    label: str
+    family: Family
+    aic: float
 
 
 def run(options: Namespace) -> None:
     with up_to_date(options.warehouse) as path, warehouse.connect(path) as connection:
-        versions = choose_versions(connection, options.indices)
-        if len(versions) < 2:
+        chosen = choose_versions(connection, options.indices)
+        if len(chosen) < 2:
             raise SandbarError("Name two or more indices, or versions of one, to compare.")
-        labels = [each.index_id + f"@{each.version}" * (not each.is_current) for each in versions]
-        cautions = [build_warning(connection), *(each.label for each in versions if each.is_synthetic)]
-        cautions += [f"{MARK}: withheld years are included."] * any(each.withheld_years for each in versions)
-        for caution in filter(None, cautions):
-            print(caution)
-        years = [_rows(connection, each, "estimates").query("estimate > 0").set_index("year") for each in versions]
-        logs = pd.DataFrame({label: np.log(own["estimate"]) for label, own in zip(labels, years, strict=True)})
-        facts = [_facts(connection, *each, logs.dropna().index) for each in zip(versions, years, strict=True)]
-        notes = _add_aic(connection, versions, facts)
-        headers = list(dict.fromkeys(key for each in facts for key in each))
-        print(
-            aligned(
-                ["index", *headers], ([label, *map(own.get, headers)] for label, own in zip(labels, facts, strict=True))
-            )
-        )
-        print(*notes, "\nTerms", sep="\n")
-        for label, version in zip(labels, versions, strict=True):
-            for submodel, own in _rows(connection, version, "terms").groupby("submodel", sort=False):
-                print(f"  {label}, {submodel}: {' + '.join(own['term'] + np.where(own['is_random'], ' (random)', ''))}")
-    correlations = logs.corr(min_periods=MIN_COMMON_YEARS).round(3)
-    print(f"\nCorrelation of the log indices\n{aligned(['', *labels], correlations.itertuples())}")
+        _print_cautions(connection, chosen)
+
+        versions = {_short_label(version): version for version in chosen}
+        estimates = {label: _positive_estimates(connection, version) for label, version in versions.items()}
+        log_indices = pd.DataFrame({label: np.log(years["estimate"]) for label, years in estimates.items()})
+        common_years = log_indices.dropna().index
+
+        summaries = {}
+        for label, version in versions.items():
+            summaries[label] = _summary(connection, version, estimates[label], common_years)
+        aic_groups = _likelihoods_of_the_same_catches(connection, versions)
+        for label, columns in _aic_columns(aic_groups).items():
+            summaries[label].update(columns)
+
+        _print_summaries(summaries)
+        _print_unranked_families(aic_groups)
+        _print_terms(connection, versions)
+    _print_correlations(log_indices)
+
+
+def _short_label(version: Version) -> str:
+    if version.is_current:
+        return version.index_id
+    return f"{version.index_id}@{version.version}"
 
 
 def _rows(connection: DuckDBPyConnection, version: Version, table: str) -> pd.DataFrame:
+    """Returns a version's rows of a table of `indices`, with nothing withheld."""
     return connection.sql(f"from indices.{table} where {version.condition}").to_arrow_table().to_pandas()
 
 
-def _facts(
-    connection: DuckDBPyConnection, version: Version, years: pd.DataFrame, common: pd.Index
-) -> dict[str, object]:
-    """The trend is over the years that all have, if those are enough."""
-    span = common if len(common) >= MIN_COMMON_YEARS else years.index
-    slope = np.polyfit(span, np.log(years["estimate"][span]), 1)[0]
+def _positive_estimates(connection: DuckDBPyConnection, version: Version) -> pd.DataFrame:
+    return _rows(connection, version, "estimates").query("estimate > 0").set_index("year")
+
+
+def _summary(connection: DuckDBPyConnection, version: Version, estimates: pd.DataFrame, common_years: pd.Index) -> Row:
+    """Returns a version's row of the comparison.
+
+    The trend and the mean CV are over the years that all the versions have or, if those are too few, over its own.
+    """
+    years = common_years if len(common_years) >= MIN_COMMON_YEARS else estimates.index
+    # The trend is exp(slope) - 1, from the least-squares line ln(index) = intercept + slope * year.
+    slope, _intercept = np.polyfit(years, np.log(estimates["estimate"][years]), deg=1)
+
+    model = version.settings["model"]
+    if version.settings.get("spatial"):
+        model += ", spatial"
+    is_check_failed = ~_rows(connection, version, "health")["is_ok"]
     return {
-        "model": version.settings["model"] + ", spatial" * bool(version.settings.get("spatial")),
+        "model": model,
         "sets": int(_rows(connection, version, "versions")["n_sets"].item()),
-        "years": f"{span.min()}-{span.max()}",
+        "years": f"{years.min()}-{years.max()}",
         "trend, % a year": round(100 * np.expm1(slope), 2),
-        "mean CV": round(years["cv"][span].mean(), 3),
-        "health warnings": int((~_rows(connection, version, "health")["is_ok"]).sum()),
+        "mean CV": round(estimates["cv"][years].mean(), 3),
+        "health warnings": int(is_check_failed.sum()),
     }
 
 
-def _add_aic(connection: DuckDBPyConnection, versions: Sequence[Version], facts: list[dict[str, object]]) -> list[str]:
-    """Only for likelihoods of the same catches, and only if there are two or more. Returns what to say of it."""
-    groups: dict[object, list[tuple[bool, float, dict[str, object]]]] = {}
-    for version, own in zip(versions, facts, strict=True):
-        if len(fit := _rows(connection, version, "fit_statistics").query("submodel == 'catch'")):
-            data = connection.sql(f"""
-                select count(*), sum(hash(set_id, catch)) from indices.analysis_sets
-                semi join (from indices.estimates where estimate is not null) using (index_id, version, year)
-                where {version.condition}
-            """).fetchall()[0]
-            groups.setdefault(data, []).append(
-                (version.settings["model"] == "negative_binomial", fit["aic"].item(), own)
-            )
-    shared, notes = [group for group in groups.values() if len(group) > 1], []
-    for number, group in enumerate(shared, start=1):
-        for is_count, aic, own in group:
-            rivals = [other for kind, other, _ in group if kind == is_count]
-            own |= {"AIC": f"{aic:.1f}", "above the best": round(aic - min(rivals), 1) if len(rivals) > 1 else None}
-            own |= {"data": number} if len(shared) > 1 else {}
-        if len({is_count for is_count, *_ in group}) > 1:
-            notes = [NOT_RANKED]
-    return notes
+def _likelihoods_of_the_same_catches(
+    connection: DuckDBPyConnection, versions: dict[str, Version]
+) -> list[list[_Likelihood]]:
+    """Returns each group of two or more versions that were fitted to the same catches. AIC compares only those."""
+    groups = defaultdict(list)
+    for label, version in versions.items():
+        whole_catch_fit = _rows(connection, version, "fit_statistics").query("submodel == 'catch'")
+        if whole_catch_fit.empty:
+            continue
+        likelihood = _Likelihood(label, FAMILIES[version.settings["model"]], whole_catch_fit["aic"].item())
+        groups[_catches_digest(connection, version)].append(likelihood)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _catches_digest(connection: DuckDBPyConnection, version: Version) -> tuple[int, ...]:
+    """Returns the number of sets in the years that have an estimate, and a hash of their catches."""
+    query = f"""
+        select count(*), sum(hash(set_id, catch)) from indices.analysis_sets
+        semi join (from indices.estimates where estimate is not null) using (index_id, version, year)
+        where {version.condition}
+    """
+    (digest,) = connection.sql(query).fetchall()
+    return digest
+
+
+def _aic_columns(groups: list[list[_Likelihood]]) -> dict[str, Row]:
+    """Returns the columns on AIC, by label. Counts are ranked only against counts, and densities against densities."""
+    columns_by_label = {}
+    for group_number, group in enumerate(groups, start=1):
+        for likelihood in group:
+            comparable_aics = [other.aic for other in group if other.family.is_count == likelihood.family.is_count]
+            above_the_best = None
+            if len(comparable_aics) > 1:
+                above_the_best = round(likelihood.aic - min(comparable_aics), 1)
+            columns: Row = {"AIC": f"{likelihood.aic:.1f}", "above the best": above_the_best}
+            if len(groups) > 1:
+                columns["data"] = group_number
+            columns_by_label[likelihood.label] = columns
+    return columns_by_label
+
+
+def _print_cautions(connection: DuckDBPyConnection, versions: list[Version]) -> None:
+    failed_build = build_warning(connection)
+    if failed_build:
+        print(failed_build)
+    for version in versions:
+        if version.is_synthetic:
+            print(version.label)
+    if any(version.withheld_years for version in versions):
+        print(f"{MARK}: withheld years are included.")
+
+
+def _print_summaries(summaries: dict[str, Row]) -> None:
+    # Only some versions have the columns on AIC, so the headers are gathered from every row.
+    headers = list(dict.fromkeys(header for summary in summaries.values() for header in summary))
+    rows = []
+    for label, summary in summaries.items():
+        cells = [summary.get(header) for header in headers]
+        rows.append([label, *cells])
+    print(aligned(["index", *headers], rows))
+
+
+def _print_unranked_families(groups: list[list[_Likelihood]]) -> None:
+    """Says why a model of counts is not ranked, where one stands beside a model of densities."""
+    unranked_labels: set[str] = set()
+    for group in groups:
+        families = [likelihood.family for likelihood in group]
+        if not all(family.is_count for family in families):
+            unranked_labels.update(family.label for family in families if family.is_count)
+    for label in sorted(unranked_labels):
+        print(f"A {label} is not ranked against the others: its likelihood is a probability, theirs a density.")
+
+
+def _print_terms(connection: DuckDBPyConnection, versions: dict[str, Version]) -> None:
+    print("\nTerms")
+    for label, version in versions.items():
+        for submodel, terms in _rows(connection, version, "terms").groupby("submodel", sort=False):
+            names = terms["term"] + np.where(terms["is_random"], " (random)", "")
+            print(f"  {label}, {submodel}: {' + '.join(names)}")
+
+
+def _print_correlations(log_indices: pd.DataFrame) -> None:
+    correlations = log_indices.corr(min_periods=MIN_COMMON_YEARS).round(3)
+    print("\nCorrelation of the log indices")
+    print(aligned(["", *log_indices.columns], correlations.itertuples()))

@@ -1,16 +1,18 @@
-"""`sandbar diff`: why an index moved."""
+"""`sandbar diff`: why an index moved between two of its versions."""
 
 from argparse import Namespace
+from collections import Counter
 
-from duckdb import DuckDBPyConnection, DuckDBPyRelation
+from duckdb import DuckDBPyConnection
 
 from sandbar import warehouse
 from sandbar.errors import SandbarError
 from sandbar.output.text_table import aligned
 from sandbar.warehouse.reading import up_to_date
+from sandbar.warehouse.relations import Relation, quoted
 from sandbar.warehouse.versions import Version, choose_versions
 
-SETS_SHOWN = 20
+MAX_SETS_SHOWN = 20
 
 
 def run(options: Namespace) -> None:
@@ -18,36 +20,58 @@ def run(options: Namespace) -> None:
         raise SandbarError("Give two versions to compare, or none for the previous and the current one.")
     with up_to_date(options.warehouse) as path, warehouse.connect(path) as connection:
         if options.versions:
-            old, new = (choose_versions(connection, [options.index], number)[0] for number in options.versions)
+            old_number, new_number = options.versions
+            (old,) = choose_versions(connection, [options.index], old_number)
+            (new,) = choose_versions(connection, [options.index], new_number)
         else:
             (new,) = choose_versions(connection, [options.index])
             if new.previous_version is None:
                 print(f"{new.label} has no earlier version to compare with.")
                 return
             (old,) = choose_versions(connection, [new.index_id], new.previous_version)
-        print(f"From {old.label}, fitted {old.fitted_at:%Y-%m-%d %H:%M} UTC")
-        print(f"to   {new.label}, fitted {new.fitted_at:%Y-%m-%d %H:%M} UTC")
-        if new.is_confidential:
-            print("CONFIDENTIAL: this listing names single sets.")
-        _show_changes(connection, old, new)
+        _print_changes(connection, old, new)
 
 
-def _show_changes(connection: DuckDBPyConnection, old: Version, new: Version) -> None:
-    def changes(table: str) -> DuckDBPyRelation:
-        pair = f"index_id = '{new.index_id}' and from_version = {old.version} and to_version = {new.version}"
-        return connection.sql(f"from indices.{table} where {pair}")
+def _print_changes(connection: DuckDBPyConnection, old: Version, new: Version) -> None:
+    print(f"From {old.label}, fitted {old.fitted_at:%Y-%m-%d %H:%M} UTC")
+    print(f"to   {new.label}, fitted {new.fitted_at:%Y-%m-%d %H:%M} UTC")
+    if new.is_confidential:
+        print("CONFIDENTIAL: this listing names single sets.")
 
-    sets = changes("set_changes").select("change, set_id, year, detail").order("change, year, set_id")
+    sets = _changes(connection, "set_changes", old, new)
+    _print_set_changes(sets.select("change, set_id, year, detail").order("change, year, set_id"))
+
+    settings = _changes(connection, "setting_changes", old, new)
+    settings = settings.select("kind, item, from_value, to_value").order("kind desc, item")
+    _print_section("Terms, settings, packages and files", settings)
+
+    years = _changes(connection, "year_changes", old, new)
+    years = years.select("year, from_n, to_n, from_estimate, to_estimate, pct_change, from_cv, to_cv").order("year")
+    _print_section("By year", years)
+
+
+def _changes(connection: DuckDBPyConnection, table: str, old: Version, new: Version) -> Relation:
+    """Returns the rows of a table of `indices` that are about this pair of versions."""
+    return connection.sql(f"""
+        from indices.{table}
+        where index_id = {quoted(new.index_id)} and from_version = {old.version} and to_version = {new.version}
+    """)
+
+
+def _print_set_changes(sets: Relation) -> None:
     rows = sets.fetchall()
-    counts = [f"{sum(row[0] == change for row in rows):,} {change}" for change in ("added", "removed", "changed")]
-    print(f"\nSets: {', '.join(counts)}")
+    counts = Counter(change for change, *_ in rows)
+    print(f"\nSets: {counts['added']:,} added, {counts['removed']:,} removed, {counts['changed']:,} changed")
     if rows:
-        print(aligned(sets.columns, rows[:SETS_SHOWN]))
-    if len(rows) > SETS_SHOWN:
-        print(f"... and {len(rows) - SETS_SHOWN:,} more in indices.set_changes")
+        print(aligned(sets.columns, rows[:MAX_SETS_SHOWN]))
+    if len(rows) > MAX_SETS_SHOWN:
+        print(f"... and {len(rows) - MAX_SETS_SHOWN:,} more in indices.set_changes")
 
-    settings = changes("setting_changes").select("kind, item, from_value, to_value").order("kind desc, item")
-    years = changes("year_changes").select("year, from_n, to_n, from_estimate, to_estimate, pct_change, from_cv, to_cv")
-    for title, table in (("Terms, settings, packages and files", settings), ("By year", years.order("year"))):
-        rows = table.fetchall()
-        print(f"\n{title}:\n{aligned(table.columns, rows)}" if rows else f"\n{title}: no change")
+
+def _print_section(title: str, changes: Relation) -> None:
+    rows = changes.fetchall()
+    if rows:
+        print(f"\n{title}:")
+        print(aligned(changes.columns, rows))
+    else:
+        print(f"\n{title}: no change")
