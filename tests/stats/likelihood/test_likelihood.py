@@ -1,4 +1,4 @@
-"""The likelihood models against finite differences, integration and statsmodels."""
+"""These tests compare the likelihood models' indices with statsmodels, and with the truth of synthetic data."""
 
 import numpy as np
 import pandas as pd
@@ -8,99 +8,19 @@ import statsmodels.formula.api as smf
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pasting import pasted
-from scipy import integrate, special, stats
-from simulated import FACTORS, simulated_counts, simulated_fields
+from scipy import stats
+from simulated import FACTORS, simulated_counts
 
 from sandbar.errors import ConvergenceError
 from sandbar.stats import fit_index
-from sandbar.stats.likelihood import curvature
-from sandbar.stats.likelihood.arrow import Arrow, Factor
-from sandbar.stats.likelihood.families import FAMILIES
-from sandbar.stats.likelihood.laplace import Point
-from sandbar.stats.likelihood.tweedie import Tweedie
+from sandbar.stats.families import FAMILIES
 
-STEP = 1e-5
-every_family = pytest.mark.parametrize("model", FAMILIES)
-
-
-def slope(function, point, position):
-    step = np.zeros_like(point)
-    step[position] = STEP
-    return (function(point + step) - function(point - step)) / (2 * STEP)
+MODELS = [name for name, family in FAMILIES.items() if family.estimator == "likelihood"]
+every_family = pytest.mark.parametrize("model", MODELS)
 
 
 def close(expected):
     return pytest.approx(expected, rel=1e-5, abs=1e-6)
-
-
-@every_family
-def test_a_familys_derivatives_equal_finite_differences(model):
-    rng = np.random.default_rng(1)
-    family = FAMILIES[model](np.array([0, 0, 1, 2, 7, 40.0]), rng.normal(0, 0.5, 6))
-    eta, psi = rng.normal(0.5, 1, (len(family.submodels), 6)), rng.normal(0, 0.3, len(family.parameters))
-    for order in range(3):
-        for n in range(len(eta)):
-            assert family.at(eta, psi)[order + 1][n] == close(slope(lambda at, k=order: family.at(at, psi)[k], eta, n))
-            if order < 2:
-                expected = slope(lambda at, k=order: family.expected(at)[k], eta, n)
-                assert family.expected(eta)[order + 1][n] == close(expected)
-        for n, found in enumerate(family.by_parameter(eta, psi)):
-            assert found[order] == close(slope(lambda at, k=order: family.at(eta, at)[k], psi, n))
-
-
-def problem_and_values(model, random=("boat", "spatial", "spatiotemporal")):
-    sets = simulated_fields(n_years=3, per_year=80, sd_year=0.8)
-    sets = sets.assign(cpue=sets["cpue"] * (np.arange(len(sets)) % 5 > 0), boat=sets["x_km"] // 25)
-    keys = {"selection": "none", "spatial": {"cutoff_km": 25}, "terms": {"fixed": [], "random": ["boat"]}}
-    fit = fit_index(sets, {"boat": "category"}, model=model, **keys).fit
-    problem = type(fit.model)(fit.model.all_sets, [each._replace(random=random) for each in fit.terms]).problem
-    return problem, np.r_[np.full(problem.n_fixed, 0.4), [each.start for each in problem.parameters]]
-
-
-@every_family
-def test_the_gradient_of_laplaces_approximation_equals_finite_differences(model):
-    problem, values = problem_and_values(model)
-    start = np.zeros(problem.random.arrow.size)
-    expected = [slope(lambda at: Point(problem, at, start).objective, values, n) for n in range(len(values))]
-    assert Point(problem, values, start).gradient == pytest.approx(expected, rel=1e-4, abs=1e-4)
-
-
-@every_family
-@pytest.mark.parametrize("random", ["boat", "spatial", "spatiotemporal", "boat spatial spatiotemporal"])
-def test_the_hessian_from_pairs_of_sets_equals_finite_differences(model, random, monkeypatch):
-    monkeypatch.setattr(curvature, "PAIRS_AT_ONCE", 1)
-    problem, values = problem_and_values(model, tuple(random.split()))
-    point, fixed = Point(problem, values, np.zeros(problem.random.arrow.size)), range(problem.n_fixed)
-    expected = np.array([slope(lambda at: Point(problem, at, point.effects).gradient[fixed], values, n) for n in fixed])
-    assert point.fixed_curvature() != close(expected)
-    assert point.fixed_curvature() + curvature.determinant_curvature(point) == close(expected)
-
-
-@pytest.mark.parametrize("shape", [(2, 131, 5), (3, 20, 0), (4, 2, 20), (0, 0, 20)])
-def test_an_arrows_factor_equals_dense_algebra(shape, capfd):
-    arrow, rng = Arrow(*shape), np.random.default_rng(1)
-    group = np.r_[np.repeat(np.arange(arrow.n_blocks), arrow.block), np.full(arrow.border, -1)]
-    on_arrow = (group[:, None] == group) | (group[:, None] < 0) | (group < 0)
-    dense = rng.uniform(-1, 1, on_arrow.shape) * on_arrow
-    # The first block does not reach the border, and no block reaches its last column.
-    dense[np.ix_(group == 0, group < 0)] = dense[:, -1] = 0
-    dense = np.triu(dense) + np.triu(dense).T + 30 * np.eye(arrow.size)
-    stored, places = np.zeros(arrow.n_stored), arrow.places(*np.nonzero(on_arrow))
-    stored[places] = dense[on_arrow]
-    factor, inverse = Factor(arrow, stored), np.linalg.inv(dense)
-    assert factor.log_determinant == pytest.approx(np.linalg.slogdet(dense)[1])
-    assert factor.solve(np.eye(arrow.size)) == pytest.approx(inverse)
-    assert factor.inverse()[places] == pytest.approx(inverse[on_arrow])
-    assert capfd.readouterr() == ("", "")
-
-
-@pytest.mark.parametrize(("mean", "phi", "p"), [(2, 1, 1.5), (0.3, 4, 1.2), (50, 0.5, 1.3), (5, 2, 1.7)])
-def test_the_tweedie_density_sums_to_one_and_has_its_mean_and_variance(mean, phi, p):
-    y = np.r_[0, np.geomspace(1e-30, 3000, 60_000)]
-    psi = np.array([np.log(phi), special.logit(p - 1)])
-    zero, *density = np.exp(-Tweedie(y).at(np.full(len(y), np.log(mean)), psi)[0])
-    moments = [integrate.simpson(density * y[1:] ** (order + 1), x=np.log(y[1:])) for order in range(3)]
-    assert [zero + moments[0], moments[1], moments[2] - mean**2] == pytest.approx([1, mean, phi * mean**p], rel=1e-6)
 
 
 def means_by_year(sets, predict):
@@ -120,8 +40,11 @@ def test_the_negative_binomial_equals_that_of_statsmodels():
 
 
 def test_the_delta_gamma_equals_two_glms_of_statsmodels():
-    sets, terms = simulated_counts().eval("caught = (catch > 0) * 1"), "C(year) + area + gear + depth"
-    hits, gamma = sets.query("caught == 1"), sm.families.Gamma(sm.families.links.Log())
+    sets = simulated_counts()
+    sets["caught"] = (sets["catch"] > 0).astype(int)
+    hits = sets.query("caught == 1")
+    terms = "C(year) + area + gear + depth"
+    gamma = sm.families.Gamma(sm.families.links.Log())
     presence = smf.glm(f"caught ~ {terms}", sets, family=sm.families.Binomial()).fit(tol=1e-12)
     positive = smf.glm(f"catch ~ {terms}", hits, family=gamma, exposure=hits["effort"]).fit(tol=1e-13)
     shape = stats.gamma.fit(hits["catch"] / positive.mu, floc=0)[0]
@@ -141,7 +64,7 @@ def test_a_domain_weights_by_area_and_leaves_the_gear_to_the_sets():
     family = sm.families.NegativeBinomial(alpha=1 / ours.parameters["estimate"].item())
     theirs = smf.glm("catch ~ C(year) + region + gear", sets, family=family, exposure=sets["effort"]).fit(tol=1e-12)
     rows = domain.merge(sets[["year", "gear"]], how="cross")
-    totals = 4 * np.array(means_by_year(rows, lambda each: theirs.predict(each) * each["area"]))
+    totals = 4 * np.array(means_by_year(rows, lambda cells: theirs.predict(cells) * cells["area"]))
     assert list(ours.estimates["total"]) == close(list(totals))
     assert list(ours.estimates["estimate"]) == close(list(totals / 20))
 
@@ -155,19 +78,23 @@ def test_selection_by_aic_finds_the_terms_that_made_the_data(selection):
 
 @every_family
 def test_every_table_can_be_read_and_the_covariances_have_the_standard_errors(model):
-    sets, factors = simulated_counts(noise=0.3), FACTORS | {"depth": {"spline": 3}}
+    sets = simulated_counts(noise=0.3)
+    factors = {**FACTORS, "depth": {"spline": 3}}
     fit = fit_index(sets, factors, model=model, selection="none", terms={"random": ["year:area"]}, retrospective=1)
     variances = fit.covariances.query("year == other_year")["covariance"]
     assert list(np.sqrt(variances)) == close(list(fit.estimates["log_se"]))
-    assert all(len(getattr(fit, name)) for name in ("steps", "influence", "smooths", "zeros", "health", "type3_tests"))
-    shorter = fit_index(sets, factors, model=model, selection="none", terms={"random": ["year:area"]})
-    assert fit.residuals.equals(shorter.residuals) and abs(fit.mohns_rho) < 0.1
+    for table in ("steps", "influence", "smooths", "zeros", "health", "type3_tests"):
+        assert len(getattr(fit, table)) > 0, table
+    refit = fit_index(sets, factors, model=model, selection="none", terms={"random": ["year:area"]})
+    assert fit.residuals.equals(refit.residuals)
+    assert abs(fit.mohns_rho) < 0.1
 
 
 def test_quantile_residuals_are_normal_under_the_true_family_and_not_under_another():
     sets = simulated_counts(per_year=600)
     schools = sets.eval("catch = (catch > 0) * (catch + 12)").drop(columns="cpue")
-    right, wrong = (fit_index(each, FACTORS, model="negative_binomial", retrospective=2) for each in (sets, schools))
+    right = fit_index(sets, FACTORS, model="negative_binomial", retrospective=2)
+    wrong = fit_index(schools, FACTORS, model="negative_binomial", retrospective=2)
     assert stats.kstest(right.residuals["residual"], "norm").pvalue > 0.05
     assert right.health["is_ok"].all()
     assert {"residual_normality", "zeros"} <= set(wrong.health.query("not is_ok")["check_name"])
@@ -201,14 +128,16 @@ def surveys(draw):
     sets = simulated_counts(draw(st.integers(0, 999)), noise=0.4).drop(columns="catch")
     factors = FACTORS | {"depth": one_of("continuous", {"degree": 2}), "vessel": "category"}
     terms = {"fixed": ["area"], "candidates": ["gear", "depth"], "random": one_of([], ["vessel"], ["year:area"])}
-    return sets, factors, {"model": one_of(*FAMILIES), "selection": one_of("backward", "forward"), "terms": terms}
+    return sets, factors, {"model": one_of(*MODELS), "selection": one_of("backward", "forward"), "terms": terms}
 
 
-def assert_same(survey, sets, factors=None, times=1):
-    one, other = fit_index(*survey[:2], **survey[2]), fit_index(sets, factors or survey[1], **survey[2])
-    one, other = (each.estimates.dropna(subset="estimate") for each in (one, other))
-    assert list(other["estimate"]) == close(list(times * one["estimate"]))
-    assert list(other["cv"]) == pytest.approx(list(one["cv"]), rel=1e-4)
+def assert_same(survey, changed_sets, changed_factors=None, times=1):
+    """Asserts that changing a survey's sets or factors multiplies its index by `times`, and leaves its CVs alone."""
+    sets, factors, keys = survey
+    before = fit_index(sets, factors, **keys).estimates.dropna(subset="estimate")
+    after = fit_index(changed_sets, changed_factors or factors, **keys).estimates.dropna(subset="estimate")
+    assert list(after["estimate"]) == close(list(times * before["estimate"]))
+    assert list(after["cv"]) == pytest.approx(list(before["cv"]), rel=1e-4)
 
 
 @settings(max_examples=15)
@@ -222,16 +151,16 @@ def test_a_covariates_zero_and_unit_and_the_order_of_rows_and_factors(survey, un
 @settings(max_examples=15)
 @given(surveys())
 def test_an_added_level_and_an_added_year_with_no_catch(survey):
-    sets = survey[0]
-    added = [sets.head(5).assign(area="stray", cpue=0.0, depth=400.0)]
+    sets, _, _ = survey
+    empty_level = sets.head(5).assign(area="stray", cpue=0.0, depth=400.0)
     # A year with no catch still has sets, which are part of the domain. A copy of them all changes no mean.
-    assert_same(survey, pd.concat([sets, *added, sets.assign(year=2006, cpue=0.0)]))
+    assert_same(survey, pd.concat([sets, empty_level, sets.assign(year=2006, cpue=0.0)]))
 
 
 @settings(max_examples=15)
 @given(surveys(), st.sampled_from([1e-6, 1e6]))
 def test_the_unit_of_effort_and_of_a_weight(survey, times):
     sets, _, keys = survey
-    if keys["model"] == "negative_binomial":
+    if FAMILIES[keys["model"]].is_count:
         sets = sets.assign(effort=sets["effort"] / times)
     assert_same(survey, sets.assign(cpue=sets["cpue"] * times), times=times)

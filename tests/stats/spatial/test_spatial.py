@@ -1,4 +1,4 @@
-"""Meshes, fields and the grid, on synthetic surveys."""
+"""These tests cover meshes, fields and the grid, on synthetic surveys."""
 
 import numpy as np
 import pandas as pd
@@ -21,34 +21,40 @@ def failed(fit):
 
 
 def test_known_parameters_and_the_trend_are_recovered():
-    """Over three surveys, since each has only one draw of the spatial field."""
+    """The estimates are averaged over three surveys, since each has only one draw of the spatial field."""
     surveys = [simulated_fields(seed, n_years=8, per_year=400) for seed in range(3)]
     fits = [fit_index(sets, spatial={}, **KEYS) for sets in surveys]
-    found = pd.concat(fit.parameters for fit in fits).groupby("parameter")["estimate"].mean()
+    estimates = pd.concat(fit.parameters for fit in fits).groupby("parameter")["estimate"].mean()
     truth = {"range_km": 40, "sd spatial": 0.8, "sd spatiotemporal": 0.5, "phi": 4}
-    assert found.to_dict() == pytest.approx(truth, rel=0.2)
-    sets, fit = surveys[0], fits[0]
+    assert estimates.to_dict() == pytest.approx(truth, rel=0.2)
+    sets = surveys[0]
+    fit = fits[0]
     means = sets.groupby("year")["true_mean"].mean()
     assert list(fit.estimates["scaled"]) == pytest.approx(list(means / means.mean()), rel=0.15)
-    assert failed(fit).empty and 150 < len(fit.mesh_vertices) < 220
+    assert failed(fit).empty
+    assert 150 < len(fit.mesh_vertices) < 220
     assert len(fit.predictions) == 8 * fit.predictions["cell"].nunique()
     assert fit.centres[["x_km", "y_km"]].stack().between(20, 80).all()
 
 
 def test_the_finite_elements_of_a_unit_square_are_those_by_hand():
     square = Mesh.given([[0, 0], [1, 0], [1, 1], [0, 1]], [[1, 2, 3], [1, 3, 4]])
-    mass, stiffness, at = np.zeros((4, 4)), np.zeros((4, 4)), (square.elements.rows, square.elements.columns)
-    mass[at], stiffness[at] = square.elements.mass, square.elements.stiffness
+    elements = square.finite_elements
+    mass = np.zeros((4, 4))
+    mass[elements.rows, elements.columns] = elements.mass
+    stiffness = np.zeros((4, 4))
+    stiffness[elements.rows, elements.columns] = elements.stiffness
     assert mass == pytest.approx(np.diag([2, 1, 2, 1]) / 6)
     assert stiffness == pytest.approx(np.array([[2, -1, 0, -1], [-1, 2, -1, 0], [0, -1, 2, -1], [-1, 0, -1, 2]]) / 2)
-    spots = square.locate(np.array([[0.75, 0.25]]), "sets")
-    assert dict(zip(spots.corners[0], spots.weights[0], strict=True)) == pytest.approx({0: 0.25, 1: 0.5, 2: 0.25})
+    location = square.locate(np.array([[0.75, 0.25]]), "sets")
+    weight_by_vertex = dict(zip(location.vertices[0], location.weights[0], strict=True))
+    assert weight_by_vertex == pytest.approx({0: 0.25, 1: 0.5, 2: 0.25})
 
 
 @pytest.mark.parametrize("shape", ["square", "coast", "two_banks", "line"])
 def test_the_default_mesh_covers_the_sets_with_about_200_vertices_and_no_sliver(shape):
     x, y = np.random.default_rng(1).random((2, 3000))
-    places = 100 * np.column_stack(
+    positions = 100 * np.column_stack(
         {
             "square": (x, y),
             "coast": ((9 + y) * np.cos(4 * x), (9 + y) * np.sin(4 * x)),
@@ -56,15 +62,19 @@ def test_the_default_mesh_covers_the_sets_with_about_200_vertices_and_no_sliver(
             "line": (x, 2 * x),
         }[shape]
     )
-    mesh = make_mesh(places, places, None)
-    assert 140 <= len(mesh.vertices) <= 220 and mesh.covers(places).all()
+    mesh = make_mesh(positions, positions, None)
+    assert 140 <= len(mesh.vertices) <= 220
+    assert mesh.covers(positions).all()
     assert smallest_angles(mesh).min() > 12
-    assert np.array_equal(make_mesh(np.vstack([places[::-1], places[:900]]), places, None).vertices, mesh.vertices)
+    assert np.array_equal(
+        make_mesh(np.vstack([positions[::-1], positions[:900]]), positions, None).vertices, mesh.vertices
+    )
 
 
 def test_heavy_sampling_adds_no_cells_to_the_grid_and_thin_sampling_leaves_no_holes():
     rng = np.random.default_rng(1)
-    thin, heavy = rng.uniform(0, 100, (400, 2)), rng.uniform(0, 1, (6000, 2)) * [50, 100]
+    thin = rng.uniform(0, 100, (400, 2))
+    heavy = rng.uniform(0, 1, (6000, 2)) * [50, 100]
     cells, area = sampled_area(np.vstack([thin, heavy]))
     assert len(cells) * area == pytest.approx(100**2, rel=0.1)
     assert (cells[:, 0] < 50).mean() == pytest.approx(0.5, abs=0.05)
@@ -96,8 +106,9 @@ def test_a_field_that_collapses_is_dropped_and_the_remedy_gives_the_same_index()
 
 
 def test_a_mesh_too_coarse_for_the_field_is_told_of():
-    found = failed(fit_index(simulated_fields(range_km=14, per_year=500), **KEYS, spatial={"cutoff_km": 22}))
-    assert "cutoff_km" in found["remedy"]["field_range"] and "spatial_correlation" in found.index
+    failures = failed(fit_index(simulated_fields(range_km=14, per_year=500), **KEYS, spatial={"cutoff_km": 22}))
+    assert "cutoff_km" in failures["remedy"]["field_range"]
+    assert "spatial_correlation" in failures.index
 
 
 def test_a_year_that_samples_a_corner_is_told_of():
@@ -106,7 +117,8 @@ def test_a_year_that_samples_a_corner_is_told_of():
 
 
 def test_a_peel_equals_a_fit_to_its_own_years():
-    sets, grid = simulated_fields(), pd.DataFrame({"x_km": [20, 50, 80.0], "y_km": [30, 60, 40.0], "area": 1.0})
+    sets = simulated_fields()
+    grid = pd.DataFrame({"x_km": [20, 50, 80.0], "y_km": [30, 60, 40.0], "area": 1.0})
     peel = fit_index(sets, domain=grid, **COARSE).retrospective
     shorter = fit_index(sets.query("year < 2004"), domain=grid, **COARSE).estimates
     assert peel[["estimate", "cv"]].to_numpy() == pytest.approx(shorter[["estimate", "cv"]].to_numpy(), rel=1e-3)

@@ -1,4 +1,7 @@
-"""The health checks of a likelihood index, beyond those of any index."""
+"""These are the health checks of a likelihood index, beyond those of any index.
+
+A function's name is the name of its check. It returns None where the check does not apply.
+"""
 
 import numpy as np
 from scipy import special
@@ -7,140 +10,189 @@ from sandbar.stats import remedies
 from sandbar.stats.curves import Curve
 from sandbar.stats.health import levels, years
 from sandbar.stats.health.check import Findings, Result, none_of
-from sandbar.stats.likelihood.model import FIELDS
+from sandbar.stats.likelihood.random_terms import FIELDS
 from sandbar.stats.method import YEAR
-from sandbar.stats.spatial import checks as of_space
+from sandbar.stats.sample import Array
+from sandbar.stats.spatial import checks as spatial_checks
 
 ALPHA = 0.001
-# Both must be passed: with many sets, any departure is significant, and with few, any may be chance.
-MAX_DISTANCE = 0.03
-MAX_SHARE_OF_ZEROS = 0.02
+# A departure must be significant and also as large as these. With many sets, the slightest is significant.
+MAX_DISTANCE_FROM_NORMAL = 0.03
+MAX_EXCESS_SHARE_OF_ZEROS = 0.02
+# One sound index in a hundred has, by chance, a set that is called unlikely.
+UNLIKELY_CATCH_ALPHA = 0.01
+# A smaller gradient is rounding, whose digits would differ from one machine to another.
+MIN_REPORTED_GRADIENT = 1e-6
+# A few catches may have been raised or shared out without harm to a model of counts.
+MAX_SHARE_NOT_WHOLE = 0.1
+MAX_SHARE_EXTRAPOLATED = 0.05
+# A share of the domain below this is rounding.
+NEGLIGIBLE_SHARE = 1e-9
+# A straight line is compared with a spline of this many degrees of freedom.
+SPLINE_DF = 4
 
 
-def convergence(found: Findings) -> Result:
-    largest, result = found.estimator.fit.optimum.largest_gradient, levels.convergence(found)
-    words = f"The Hessian is positive definite, and no gradient is above {max(largest, 1e-6):.0e} per standard error."
-    return result._replace(message=f"{words} {result.message}")
+def convergence(findings: Findings) -> Result:
+    """Reports the largest gradient, and any candidate terms whose models did not converge."""
+    gradient = max(findings.estimator.fit.optimum.largest_scaled_gradient, MIN_REPORTED_GRADIENT)
+    result = levels.convergence(findings)
+    message = f"The Hessian is positive definite, and no gradient is above {gradient:.0e} per standard error."
+    return result._replace(message=f"{message} {result.message}")
 
 
-def variance_at_zero(found: Findings) -> Result:
-    gone = (f"{term} ({found.estimator.names[n]})" for n, term in found.estimator.fit.collapsed if term not in FIELDS)
-    return none_of("Variances estimated at zero", gone, "Drop the random term: it explains nothing.")
+def variance_at_zero(findings: Findings) -> Result:
+    """Lists the random terms whose variance collapsed. Fields have a check of their own."""
+    estimator = findings.estimator
+    collapsed = []
+    for predictor, term in estimator.fit.collapsed:
+        if term not in FIELDS:
+            collapsed.append(f"{term} ({estimator.submodel_names[predictor]})")
+    return none_of("Variances estimated at zero", collapsed, "Drop the random term: it explains nothing.")
 
 
-def parameters_at_a_bound(found: Findings) -> Result:
-    own = found.estimator.parameters.query("parameter in ('phi', 'tweedie_p')")
-    held = own[own["se"].isna()]
-    if found.method.model == "negative_binomial":
+def parameters_at_a_bound(findings: Findings) -> Result:
+    """Lists the parameters of the distribution that are held at a bound, and so have no standard error."""
+    estimator = findings.estimator
+    names = [parameter.name for parameter in estimator.fit.model.sets.observation_model.parameters]
+    parameters = estimator.parameters
+    at_a_bound = parameters[parameters["parameter"].isin(names) & parameters["se"].isna()]
+    descriptions = [f"{row.parameter} = {row.estimate:.4g}" for row in at_a_bound.itertuples()]
+    if findings.method.family.is_count:
         remedy = "The catches vary no more than Poisson's distribution allows, and that is what was fitted."
     else:
-        remedy = (
-            f"The family does not suit these catches. For small counts, {remedies.write('model', 'negative_binomial')}."
-        )
-    return none_of(
-        "Parameters held at a bound", (f"{row.parameter} = {row.estimate:.4g}" for row in held.itertuples()), remedy
-    )
+        setting = remedies.write("model", "negative_binomial")
+        remedy = f"The family does not suit these catches. For small counts, {setting}."
+    return none_of("Parameters held at a bound", descriptions, remedy)
 
 
-def whole_counts(found: Findings) -> Result | None:
-    if found.method.model != "negative_binomial":
+def whole_counts(findings: Findings) -> Result | None:
+    """Checks that a model of counts was given counts, and not catches that were raised to a larger effort."""
+    if not findings.method.family.is_count:
         return None
-    catch = found.estimator.fit.model.all_sets.catch
-    share, divisor = float(np.mean(catch[catch > 0] % 1 > 0)), np.gcd.reduce(catch.round().astype(np.int64))
-    message = (
-        f"{share:.0%} of the catches are not whole numbers"
-        if share or divisor == 1
-        else f"Every catch is a multiple of {divisor}"
-    )
-    remedy = (
-        f"This family is for animals as they were counted. For raised catches, {remedies.write('model', 'tweedie')}."
-    )
-    return Result(bool(share < 0.1 and (share > 0 or divisor == 1)), share, f"{message}.", remedy)
+    catch = findings.estimator.fit.model.all_sets.catch
+    share_not_whole = float(np.mean(catch[catch > 0] % 1 > 0))
+    common_divisor = np.gcd.reduce(catch.round().astype(np.int64))
+    if share_not_whole == 0 and common_divisor != 1:
+        is_ok = False
+        message = f"Every catch is a multiple of {common_divisor}."
+    else:
+        is_ok = share_not_whole < MAX_SHARE_NOT_WHOLE
+        message = f"{share_not_whole:.0%} of the catches are not whole numbers."
+    setting = remedies.write("model", "tweedie")
+    remedy = f"This family is for animals as they were counted. For raised catches, {setting}."
+    return Result(is_ok, share_not_whole, message, remedy)
 
 
-def stuck_levels(found: Findings) -> Result:
-    stuck = found.estimator.fit.model.stuck
-    result = levels.stuck_result(found, stuck, int((~stuck.is_free).sum()))
+def stuck_levels(findings: Findings) -> Result:
+    """Lists the separated levels, which have no catch or a catch on every set."""
+    separation = findings.estimator.fit.model.separation
+    n_separated_sets = int((~separation.is_free).sum())
+    result = levels.stuck_result(findings, separation, n_separated_sets)
     return result._replace(message=result.message.replace("left the presence fit, at", "are at a limit, in"))
 
 
-def cells_left_out(found: Findings) -> Result | None:
-    areas, covered = found.estimator.domain.areas, found.estimator.prediction.area
+def cells_left_out(findings: Findings) -> Result | None:
+    """Reports the share of the domain's area that could not be predicted."""
+    areas = findings.estimator.domain.areas
     if len(areas) == 1:
         return None
-    share = max(1 - covered / areas.sum(), 0)
+    share = max(1 - findings.estimator.prediction.area / areas.sum(), 0)
     message = f"{share:.1%} of the domain is left out, for a blank value or a level at which nothing was caught."
-    return Result(
-        bool(share < 1e-9), share, message, "The index stands for the rest. Fill in the domain, or merge those levels."
-    )
+    remedy = "The index stands for the rest. Fill in the domain, or merge those levels."
+    return Result(bool(share < NEGLIGIBLE_SHARE), share, message, remedy)
 
 
-def extrapolation(found: Findings) -> Result | None:
-    domain, used = found.estimator.domain, set(found.estimator.terms["term"])
-    shares = {name: share for name, share in domain.shares_beyond_the_sets().items() if name in used}
+def extrapolation(findings: Findings) -> Result | None:
+    """Lists the model's covariates that are outside the range of the sets in much of the domain."""
+    terms = set(findings.estimator.terms["term"])
+    all_shares = findings.estimator.domain.extrapolated_shares()
+    shares = {name: share for name, share in all_shares.items() if name in terms}
     if not shares:
         return None
-    beyond = (f"{name} ({share:.0%} of the area)" for name, share in shares.items() if share > 0.05)
     return none_of(
         "Covariates of the domain beyond the range of the sets",
-        beyond,
+        [f"{name} ({share:.0%} of the area)" for name, share in shares.items() if share > MAX_SHARE_EXTRAPOLATED],
         "The prediction there is a guess: check the unit, or trim the domain.",
     )
 
 
-def curvature(found: Findings) -> Result | None:
-    straight = [name for name, factor in found.factors.items() if factor.type == "continuous" and not factor.is_curved]
+def curvature(findings: Findings) -> Result | None:
+    """Lists the covariates that were given a straight line, and along which the residuals bend."""
+    factors = findings.factors
+    straight = [name for name, factor in factors.items() if factor.type == "continuous" and not factor.is_curved]
     if not straight:
         return None
-    residuals, bent = found.estimator.residuals, []
+    residuals = findings.estimator.residuals
+    bent = []
     for name in straight:
-        x = found.data[name].to_numpy(float)[residuals["row"]]
-        fits = [
-            np.linalg.lstsq(Curve.of(x, spline=size).columns(x, np.ones(len(x))).values, residuals["residual"])
-            for size in (1, 4)
-        ]
-        (_, line, *_), (_, curve, rank, _) = fits
-        can_bend = len(line) and len(curve) and rank > 1
-        if can_bend and special.chdtrc(rank - 1, len(x) * (line[0] / curve[0] - 1)) < ALPHA:
+        covariate = findings.data[name].to_numpy(float)[residuals["row"]]
+        if _spline_beats_line(covariate, residuals["residual"].to_numpy()):
             bent.append(name)
-    settings = " and ".join(remedies.write_factor(name, found.factors[name], spline=4) for name in bent)
-    return none_of(
-        f"Continuous factors along which the residuals bend (p < {ALPHA})",
-        bent,
-        f"Let the factor bend: {settings or 'give it a spline'}.",
-    )
+
+    advice = "give it a spline"
+    if bent:
+        advice = " and ".join(remedies.write_factor(name, factors[name], spline=SPLINE_DF) for name in bent)
+    heading = f"Continuous factors along which the residuals bend (p < {ALPHA})"
+    return none_of(heading, bent, f"Let the factor bend: {advice}.")
 
 
-def residual_normality(found: Findings) -> Result:
-    shares = np.sort(special.ndtr(found.estimator.residuals["residual"]))
-    distance = np.abs(shares - (np.arange(len(shares)) + 0.5) / len(shares)).max()
-    limit = max(MAX_DISTANCE, special.kolmogi(ALPHA) / np.sqrt(len(shares)))
+def _spline_beats_line(x: Array, y: Array) -> bool:
+    """Tells whether a spline in x fits y significantly better than a line does, by a chi-square test."""
+    line_rss, _ = _regress_on_spline(x, y, df=1)
+    spline_rss, spline_rank = _regress_on_spline(x, y, df=SPLINE_DF)
+    if line_rss is None or spline_rss is None or spline_rank <= 1:
+        return False
+    chi_square = len(x) * (line_rss / spline_rss - 1)
+    return bool(special.chdtrc(spline_rank - 1, chi_square) < ALPHA)
+
+
+def _regress_on_spline(x: Array, y: Array, df: int) -> tuple[float | None, int]:
+    """Returns the residual sum of squares and the rank. There is no sum if x has too few distinct values."""
+    basis = Curve.of(x, spline=df).columns(x, np.ones(len(x))).values
+    _, sums_of_squares, rank, _ = np.linalg.lstsq(basis, y)
+    if len(sums_of_squares) == 0:
+        return None, int(rank)
+    return sums_of_squares[0], int(rank)
+
+
+def residual_normality(findings: Findings) -> Result:
+    """Compares the quantile residuals with the normal distribution, by Kolmogorov and Smirnov's distance."""
+    probabilities = np.sort(special.ndtr(findings.estimator.residuals["residual"]))
+    n_sets = len(probabilities)
+    expected = (np.arange(n_sets) + 0.5) / n_sets
+    distance = np.abs(probabilities - expected).max()
+    critical_distance = special.kolmogi(ALPHA) / np.sqrt(n_sets)
+    limit = max(MAX_DISTANCE_FROM_NORMAL, critical_distance)
     message = f"The quantile residuals lie up to {distance:.3f} in probability from normal (limit {limit:.3f})."
-    return Result(
-        bool(distance <= limit), distance, message, "Look at the QQ plot, and compare another family with `like`."
-    )
+    remedy = "Look at the QQ plot, and compare another family with `like`."
+    return Result(bool(distance <= limit), distance, message, remedy)
 
 
-def zeros(found: Findings) -> Result:
-    table = found.estimator.zeros
-    observed, expected, sd = table["observed"].sum(), table["expected"].sum(), np.hypot.reduce(table["sd"])
-    limit = max(special.ndtri(1 - ALPHA / 2) * sd, MAX_SHARE_OF_ZEROS * len(found.data))
+def zeros(findings: Findings) -> Result:
+    """Compares the number of sets that caught nothing with the number that the model expects."""
+    by_year = findings.estimator.zeros
+    observed = by_year["observed"].sum()
+    expected = by_year["expected"].sum()
+    excess = observed - expected
+    sd = np.hypot.reduce(by_year["sd"])
+    critical_excess = special.ndtri(1 - ALPHA / 2) * sd
+    limit = max(critical_excess, MAX_EXCESS_SHARE_OF_ZEROS * len(findings.data))
     message = f"{observed:,} sets caught nothing, where the model expects {expected:,.0f}."
     remedy = f"Give presence its own terms: {remedies.write('model', 'poisson_link_gamma')}."
-    return Result(bool(abs(observed - expected) <= limit), observed - expected, message, remedy)
+    return Result(bool(abs(excess) <= limit), excess, message, remedy)
 
 
-def unlikely_catches(found: Findings) -> Result:
-    residuals = found.estimator.residuals
-    # Fewer than one index in a hundred has such a set by chance.
+def unlikely_catches(findings: Findings) -> Result:
+    """Lists the sets whose residual is beyond a two-sided Bonferroni limit, with the most extreme first."""
+    residuals = findings.estimator.residuals
+    limit = -special.ndtri(UNLIKELY_CATCH_ALPHA / 2 / len(residuals))
     sizes = residuals["residual"].abs().sort_values(ascending=False)
-    odd = residuals.loc[sizes.index[sizes > -special.ndtri(0.005 / len(residuals))]]
-    names = (
-        f"{found.name_of(row.row)} ({found.data[YEAR].iloc[row.row]}, residual {row.residual:.1f})"
-        for row in odd.itertuples()
-    )
+    descriptions = []
+    for outlier in residuals.loc[sizes.index[sizes > limit]].itertuples():
+        year = findings.data[YEAR].iloc[outlier.row]
+        descriptions.append(f"{findings.name_of(outlier.row)} ({year}, residual {outlier.residual:.1f})")
     remedy = "Check those sets. If they are right, they pull their year's index: try a family with a longer tail."
-    return none_of("Sets whose catch is very unlikely under the model", names, remedy)
+    return none_of("Sets whose catch is very unlikely under the model", descriptions, remedy)
 
 
 CHECKS = [
@@ -157,8 +209,8 @@ CHECKS = [
     cells_left_out,
     extrapolation,
     years.effort_by_year,
-    of_space.collapsed_fields,
-    of_space.field_range,
-    of_space.coverage_by_year,
-    of_space.spatial_correlation,
+    spatial_checks.collapsed_fields,
+    spatial_checks.field_range,
+    spatial_checks.coverage_by_year,
+    spatial_checks.spatial_correlation,
 ]

@@ -1,7 +1,7 @@
-"""Distributions of a catch, each as its negative log density in m, the log of its mean.
+"""A distribution gives the negative log density of each catch, as a function of the log of its mean.
 
-`at` gives that and its first three derivatives in m. `by_parameter` gives, for each of the distribution's own
-parameters, the derivatives in it of the first three of those.
+The catch is y, its mean is mu, and `psi` holds the distribution's parameters on the scale of the search, so that
+psi[0] is ln phi. Every other array has one value for each set.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,94 +12,190 @@ from scipy import special
 
 from sandbar.stats.sample import Array
 
+# A starting value takes the share of sets with (or without) a catch to be within these limits, so that it is finite.
+STARTING_SHARE_LIMITS = (0.02, 0.98)
+
 
 class Parameter(NamedTuple):
-    """Its start and its bounds are on the scale of the search, and `natural` leads back from that."""
+    """A parameter is searched for on a transformed scale, usually the log. Its start and bounds are on that scale."""
 
     name: str
     start: float
     lower: float
     upper: float
-    natural: Callable[[float], float] = np.exp
+    back_transform: Callable[[float], float] = np.exp
+
+
+class TwoDerivatives(NamedTuple):
+    """This holds a function's value and its first two derivatives. The last axis of each array is the set."""
+
+    value: Array
+    first: Array
+    second: Array
+
+
+class ThreeDerivatives(NamedTuple):
+    """This holds a function's value and its first three derivatives. The last axis of each array is the set."""
+
+    value: Array
+    first: Array
+    second: Array
+    third: Array
+
+
+class Probabilities(NamedTuple):
+    """These are the values of the distribution function that a quantile residual needs, where y is the catch."""
+
+    zero: Array  # P(Y = 0)
+    below: Array  # P(Y < y)
+    at_most: Array  # P(Y <= y)
 
 
 class Distribution(Protocol):
+    """Every distribution is made from the catches, and has these methods."""
+
     parameters: Sequence[Parameter]
 
     def __init__(self, y: Array) -> None: ...
-    def at(self, m: Array, psi: Array) -> list[Array]: ...
-    def by_parameter(self, m: Array, psi: Array) -> list[list[Array]]: ...
-    def probabilities(self, m: Array, psi: Array) -> tuple[Array, Array, Array]:
-        """Of zero, of less than the catch, and of at most the catch."""
+
+    def negative_log_density(self, log_mu: Array, psi: Array) -> ThreeDerivatives:
+        """Returns the negative log density and its derivatives in ln mu."""
+
+    def psi_derivatives(self, log_mu: Array, psi: Array) -> list[TwoDerivatives]:
+        """Returns the derivative of `negative_log_density`, up to its second order, in each element of psi."""
+
+    def probabilities(self, log_mu: Array, psi: Array) -> Probabilities:
+        """Returns the distribution function at zero and at the catch."""
 
 
 class NegativeBinomial:
-    # At the upper bound it is Poisson's.
-    parameters: Sequence[Parameter] = (Parameter("phi", 0, np.log(1e-4), np.log(1e4)),)
+    """The negative binomial distribution has variance mu + mu^2 / phi.
+
+    With odds = mu / phi, its negative log density is
+
+        (y + phi) ln(1 + odds) - y ln(odds) - ln(Gamma(y + phi) / (Gamma(phi) y!))
+    """
+
+    # At the upper bound of phi, the distribution is as good as Poisson's.
+    parameters: Sequence[Parameter] = (Parameter("phi", start=0, lower=np.log(1e-4), upper=np.log(1e4)),)
 
     def __init__(self, y: Array) -> None:
-        self.y, (self._counts, self._count_of_set) = y, np.unique(y, return_inverse=True)
+        self._y = y
+        # Gamma functions are slow, so they are evaluated once for each distinct count.
+        self._counts, self._count_of_set = np.unique(y, return_inverse=True)
 
-    def at(self, m: Array, psi: Array) -> list[Array]:
-        y, phi, counts = self.y, np.exp(psi[0]), self._counts
-        ways = special.gammaln(counts + phi) - special.gammaln(phi) - special.gammaln(counts + 1)
-        odds = np.exp(m - psi[0])
-        share = odds / (1 + odds)
-        second = (y + phi) * share / (1 + odds)
-        value = (y + phi) * np.log1p(odds) - y * (m - psi[0]) - ways[self._count_of_set]
-        return [value, (y + phi) * share - y, second, second * (1 - 2 * share)]
+    def negative_log_density(self, log_mu: Array, psi: Array) -> ThreeDerivatives:
+        y = self._y
+        phi = np.exp(psi[0])
+        log_odds = log_mu - psi[0]
+        odds = np.exp(log_odds)
+        p = odds / (1 + odds)
+        log_coefficient = special.gammaln(self._counts + phi) - special.gammaln(phi) - special.gammaln(self._counts + 1)
+        second = (y + phi) * p / (1 + odds)
+        return ThreeDerivatives(
+            value=(y + phi) * np.log1p(odds) - y * log_odds - log_coefficient[self._count_of_set],
+            first=(y + phi) * p - y,
+            second=second,
+            third=second * (1 - 2 * p),
+        )
 
-    def by_parameter(self, m: Array, psi: Array) -> list[list[Array]]:
-        y, phi, odds = self.y, np.exp(psi[0]), np.exp(m - psi[0])
-        ways = (special.digamma(self._counts + phi) - special.digamma(phi))[self._count_of_set]
-        share, spread = odds / (1 + odds), odds / (1 + odds) ** 2
-        value = phi * (np.log1p(odds) - ways) + y - (y + phi) * share
-        return [[value, phi * share - (y + phi) * spread, spread * (phi - (y + phi) * (1 - 2 * share))]]
+    def psi_derivatives(self, log_mu: Array, psi: Array) -> list[TwoDerivatives]:
+        y = self._y
+        phi = np.exp(psi[0])
+        odds = np.exp(log_mu - psi[0])
+        p = odds / (1 + odds)
+        p_slope = odds / (1 + odds) ** 2  # p (1 - p), which is the derivative of p in ln mu
+        digammas = special.digamma(self._counts + phi) - special.digamma(phi)
+        by_log_phi = TwoDerivatives(
+            value=phi * (np.log1p(odds) - digammas[self._count_of_set]) + y - (y + phi) * p,
+            first=phi * p - (y + phi) * p_slope,
+            second=p_slope * (phi - (y + phi) * (1 - 2 * p)),
+        )
+        return [by_log_phi]
 
-    def probabilities(self, m: Array, psi: Array) -> tuple[Array, Array, Array]:
-        phi, rest, count = np.exp(psi[0]), special.expit(psi[0] - m), np.round(self.y)
-        below = np.where(count > 0, special.betainc(phi, np.maximum(count, 1), rest), 0)
-        return rest**phi, below, special.betainc(phi, count + 1, rest)
+    def probabilities(self, log_mu: Array, psi: Array) -> Probabilities:
+        # P(Y <= k) is the regularized incomplete beta function I_q(phi, k + 1), where q = phi / (phi + mu).
+        phi = np.exp(psi[0])
+        q = special.expit(psi[0] - log_mu)
+        count = np.round(self._y)
+        return Probabilities(
+            zero=q**phi,
+            below=np.where(count > 0, special.betainc(phi, np.maximum(count, 1), q), 0),
+            at_most=special.betainc(phi, count + 1, q),
+        )
 
 
 class Gamma:
-    parameters: Sequence[Parameter] = (Parameter("phi", 0, np.log(1e-3), np.log(1e4)),)
+    """The gamma distribution has shape phi.
+
+    Its negative log density is
+
+        phi y / mu - phi ln(phi y / mu) + ln Gamma(phi) + ln y
+    """
+
+    parameters: Sequence[Parameter] = (Parameter("phi", start=0, lower=np.log(1e-3), upper=np.log(1e4)),)
 
     def __init__(self, y: Array) -> None:
         self._log_y = np.log(y)
 
-    def at(self, m: Array, psi: Array) -> list[Array]:
-        phi, log_ratio = np.exp(psi[0]), self._log_y - m
-        scaled = phi * np.exp(log_ratio)
-        return [scaled - phi * (log_ratio + psi[0]) + special.gammaln(phi) + self._log_y, phi - scaled, scaled, -scaled]
+    def negative_log_density(self, log_mu: Array, psi: Array) -> ThreeDerivatives:
+        phi = np.exp(psi[0])
+        log_ratio = self._log_y - log_mu
+        scaled_y = phi * np.exp(log_ratio)
+        return ThreeDerivatives(
+            value=scaled_y - phi * (log_ratio + psi[0]) + special.gammaln(phi) + self._log_y,
+            first=phi - scaled_y,
+            second=scaled_y,
+            third=-scaled_y,
+        )
 
-    def by_parameter(self, m: Array, psi: Array) -> list[list[Array]]:
-        phi, log_ratio = np.exp(psi[0]), self._log_y - m
-        scaled = phi * np.exp(log_ratio)
-        return [[scaled - phi * (log_ratio + psi[0] + 1 - special.digamma(phi)), phi - scaled, scaled]]
+    def psi_derivatives(self, log_mu: Array, psi: Array) -> list[TwoDerivatives]:
+        phi = np.exp(psi[0])
+        log_ratio = self._log_y - log_mu
+        scaled_y = phi * np.exp(log_ratio)
+        by_log_phi = TwoDerivatives(
+            value=scaled_y - phi * (log_ratio + psi[0] + 1 - special.digamma(phi)),
+            first=phi - scaled_y,
+            second=scaled_y,
+        )
+        return [by_log_phi]
 
-    def probabilities(self, m: Array, psi: Array) -> tuple[Array, Array, Array]:
-        below = special.gammainc(np.exp(psi[0]), np.exp(psi[0] + self._log_y - m))
-        return np.zeros_like(m), below, below
+    def probabilities(self, log_mu: Array, psi: Array) -> Probabilities:
+        phi = np.exp(psi[0])
+        scaled_y = np.exp(psi[0] + self._log_y - log_mu)
+        below = special.gammainc(phi, scaled_y)
+        return Probabilities(zero=np.zeros_like(log_mu), below=below, at_most=below)
 
 
 class Lognormal:
-    parameters: Sequence[Parameter] = (Parameter("phi", 0, np.log(1e-2), np.log(20)),)
+    """The log of a lognormal catch is normal with SD phi and mean ln mu - phi^2 / 2, so the catch has mean mu."""
+
+    parameters: Sequence[Parameter] = (Parameter("phi", start=0, lower=np.log(1e-2), upper=np.log(20)),)
 
     def __init__(self, y: Array) -> None:
         self._log_y = np.log(y)
 
-    def at(self, m: Array, psi: Array) -> list[Array]:
+    def negative_log_density(self, log_mu: Array, psi: Array) -> ThreeDerivatives:
         variance = np.exp(2 * psi[0])
-        error = self._log_y - m + variance / 2
-        value = error**2 / (2 * variance) + psi[0] + self._log_y + np.log(2 * np.pi) / 2
-        return [value, -error / variance, np.full_like(m, 1 / variance), np.zeros_like(m)]
+        error = self._log_y - log_mu + variance / 2
+        return ThreeDerivatives(
+            value=error**2 / (2 * variance) + psi[0] + self._log_y + np.log(2 * np.pi) / 2,
+            first=-error / variance,
+            second=np.full_like(log_mu, 1 / variance),
+            third=np.zeros_like(log_mu),
+        )
 
-    def by_parameter(self, m: Array, psi: Array) -> list[list[Array]]:
+    def psi_derivatives(self, log_mu: Array, psi: Array) -> list[TwoDerivatives]:
         variance = np.exp(2 * psi[0])
-        error = self._log_y - m + variance / 2
-        return [[1 + error - error**2 / variance, 2 * error / variance - 1, np.full_like(m, -2 / variance)]]
+        error = self._log_y - log_mu + variance / 2
+        by_log_phi = TwoDerivatives(
+            value=1 + error - error**2 / variance,
+            first=2 * error / variance - 1,
+            second=np.full_like(log_mu, -2 / variance),
+        )
+        return [by_log_phi]
 
-    def probabilities(self, m: Array, psi: Array) -> tuple[Array, Array, Array]:
-        below = special.ndtr((self._log_y - m) / np.exp(psi[0]) + np.exp(psi[0]) / 2)
-        return np.zeros_like(m), below, below
+    def probabilities(self, log_mu: Array, psi: Array) -> Probabilities:
+        phi = np.exp(psi[0])
+        below = special.ndtr((self._log_y - log_mu) / phi + phi / 2)
+        return Probabilities(zero=np.zeros_like(log_mu), below=below, at_most=below)

@@ -1,181 +1,282 @@
-"""The marginal likelihood by Laplace's approximation, with its exact gradient.
+"""Laplace's approximation integrates the random effects out of the likelihood. Its gradient here is exact.
 
-With f the joint negative log likelihood and H its Hessian in the random effects u, the objective is f + ln|H|/2 at
-the mode of u. The parameters are the fixed effects, then the family's, then those of the random effects.
+With l the sets' negative log likelihoods, W their second derivatives in eta, and u at the mode of f,
+
+    f = sum(l) + u'Q u / 2
+    H = Z'W Z + Q
+    objective = f + (ln|H| - ln|Q|) / 2
+
+The objective is the negative log of the marginal likelihood (Skaug and Fournier 2006; Kristensen et al. 2016).
+In the subscripts of `einsum`, a, b and c are predictors and n is the set.
 """
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from sandbar.errors import ConvergenceError
-from sandbar.stats.likelihood.arrow import Factor
-from sandbar.stats.likelihood.assembly import Prior, RandomEffects
-from sandbar.stats.likelihood.effects import Rows
-from sandbar.stats.likelihood.families import Derivatives, Family
+from sandbar.stats.likelihood.cholesky import ArrowCholesky
+from sandbar.stats.likelihood.distributions import TwoDerivatives
+from sandbar.stats.likelihood.observation import ObservationModel
+from sandbar.stats.likelihood.random_effects import PrecisionMatrix, RandomEffects
+from sandbar.stats.likelihood.sets import Rows
 from sandbar.stats.sample import Array
 
-MAX_STEPS = 100
-# Newton's decrement, twice the gain that is left, at which the mode counts as found.
-TIGHT = 1e-18
+MAX_NEWTON_STEPS = 100
+MAX_HALVINGS = 40
+# Newton's decrement g'H^-1 g is twice the gain that is left. Below this, the mode counts as exact.
+EXACT_MODE_TOLERANCE = 1e-18
+# Rounding in a huge sum can hold the decrement above the tolerance. One that stalls below this is accepted.
+ROUNDING_FLOOR = 1e-12
+# Below this decrement, the gain of a step may be lost in rounding, so the step is taken on trust.
+TRUSTED_DECREMENT = 1e-7
+# An old factor of H is kept for as long as each step divides the decrement by this much.
+MIN_REDUCTION = 8
+
+
+class ParameterParts(NamedTuple):
+    """The vector of parameters has these three parts, in this order."""
+
+    beta: Array
+    psi: Array
+    theta: Array
 
 
 class Problem:
+    """A problem holds the parts of the marginal likelihood that do not change with the parameters.
+
+    `fixed_designs` has each predictor's X, and `shift`, of shape (n_predictors, n_sets), is added to eta.
+    """
+
     def __init__(
-        self, family: Family, fixed: Sequence[sparse.csr_array], shift: Array, random: RandomEffects, rows: Rows
+        self,
+        observation_model: ObservationModel,
+        fixed_designs: Sequence[sparse.csr_array],
+        shift: Array,
+        random_effects: RandomEffects,
+        rows: Rows,
     ) -> None:
-        """`fixed` has each predictor's design, and `shift` is added to the predictors."""
-        self.family, self.shift, self.random = family, shift, random
-        self.x = sparse.block_diag(fixed, format="csr")
-        self.x_transposed, self.loadings = self.x.T, random.loadings(rows)
+        self.observation_model = observation_model
+        self.shift = shift
+        self.random_effects = random_effects
+        self.n_predictors, self.n_sets = shift.shape
+
+        self.x = sparse.block_diag(fixed_designs, format="csr")  # (n_predictors * n_sets, n_fixed)
+        self.x_transposed = self.x.T
+        self.z = random_effects.design(rows)
         self.n_fixed = self.x.shape[1]
-        self.parameters = [*family.parameters, *random.parameters.values()]
-        self.lower = np.r_[np.full(self.n_fixed, -np.inf), [each.lower for each in self.parameters]]
-        self.upper = np.r_[np.full(self.n_fixed, np.inf), [each.upper for each in self.parameters]]
 
-    def split(self, values: Array) -> list[Array]:
-        return np.split(values, [self.n_fixed, self.n_fixed + len(self.family.parameters)])
+        # These are psi and theta. The fixed effects come before them, and have no bounds.
+        self.variance_parameters = [*observation_model.parameters, *random_effects.parameters.values()]
+        self.n_parameters = self.n_fixed + len(self.variance_parameters)
+        unbounded = np.full(self.n_fixed, np.inf)
+        self.lower = np.r_[-unbounded, [parameter.lower for parameter in self.variance_parameters]]
+        self.upper = np.r_[unbounded, [parameter.upper for parameter in self.variance_parameters]]
+
+    @property
+    def has_random_effects(self) -> bool:
+        return len(self.random_effects.terms) > 0
+
+    def split(self, parameters: Array) -> ParameterParts:
+        theta_start = self.n_fixed + len(self.observation_model.parameters)
+        return ParameterParts(
+            beta=parameters[: self.n_fixed],
+            psi=parameters[self.n_fixed : theta_start],
+            theta=parameters[theta_start:],
+        )
+
+    def x_times(self, beta: Array) -> Array:
+        """Returns X beta, with shape (n_predictors, n_sets)."""
+        return (self.x @ beta).reshape(self.n_predictors, self.n_sets)
 
 
-class Point:
-    """The objective at some parameters. `effects` start the search for the mode, with the help of a factor `near`.
+class LaplacePoint:
+    """This finds the mode of u at one value of the parameters, and evaluates the objective there.
 
-    With no `tolerance` they are taken for the mode, which serves for a tiny step from one.
+    The search begins at `starting_u`, and is quicker with the factor of H from a nearby point. If `tolerance` is None
+    there is no search, which serves where `starting_u` was extrapolated over a tiny step from a mode.
     """
 
     def __init__(
         self,
         problem: Problem,
-        values: Array,
-        effects: Array,
-        near: Factor | None = None,
-        tolerance: float | None = TIGHT,
+        parameters: Array,
+        starting_u: Array,
+        nearby_cholesky: ArrowCholesky | None = None,
+        tolerance: float | None = EXACT_MODE_TOLERANCE,
     ) -> None:
-        self.problem, self.values = problem, values
-        beta, self.psi, theta = problem.split(values)
-        self._fixed = (problem.x @ beta).reshape(problem.shift.shape) + problem.shift
-        self.prior = Prior(problem.random, theta)
-        self._move_to(effects)
-        if not np.isfinite(self._joint):
+        self.problem = problem
+        self.parameters = parameters
+        beta, self.psi, theta = problem.split(parameters)
+        self._fixed_eta = problem.x_times(beta) + problem.shift
+        self._q = PrecisionMatrix(problem.random_effects, theta)
+
+        self._move_to(starting_u)
+        if not np.isfinite(self._f):
             raise ConvergenceError("the likelihood is zero")
         try:
-            self.factor = (
-                self._find_mode(near, tolerance) if tolerance and len(effects) else self._factor(self.at.second)
-            )
+            if tolerance is not None and problem.has_random_effects:
+                self._find_mode(nearby_cholesky, tolerance)
+            self.cholesky = self._factor_h(self.likelihood.second)
         except np.linalg.LinAlgError:
             raise ConvergenceError("the random effects have no single mode") from None
-        self.objective = self._joint + (self.factor.log_determinant - self.prior.log_determinant) / 2
+        self.objective = self._f + (self.cholesky.log_determinant - self._q.log_determinant) / 2
 
     @cached_property
     def gradient(self) -> Array:
-        problem, at, inverse = self.problem, self.at, self.inverse
-        moved = problem.loadings.times(self.pull)
-        by_predictor = at.first + self._tilt - np.einsum("abn,bn->an", at.second, moved)
-        of_family = [
-            each.value.sum() + np.vdot(each.second, self.covariances) / 2 - np.vdot(each.first, moved)
-            for each in self._by_parameter
-        ]
-        of_prior = (self.effects / 2 - self.pull) @ self._prior_by_parameter
-        of_prior += self.prior.determinant_gradient(inverse) / 2
-        return np.concatenate([problem.x_transposed @ by_predictor.ravel(), of_family, of_prior])
+        """This is the gradient of the objective in the parameters.
+
+        Each part has a term from f, a term from ln|H|/2 at fixed u, and a term from ln|H|/2 as the mode moves.
+        The last is -s' d(df/du), where s is the `mode_minus_mean`. As f is flat at its mode, it has no such term.
+        """
+        problem = self.problem
+        z_s = problem.z.times(self.mode_minus_mean)
+
+        through_mode = np.einsum("abn,bn->an", self.likelihood.second, z_s)
+        by_eta = self.likelihood.first + self._half_log_determinant_by_eta - through_mode
+        by_beta = problem.x_transposed @ by_eta.ravel()
+
+        by_psi = []
+        for derivatives in self._likelihood_by_psi:
+            through_determinant = np.vdot(derivatives.second, self.eta_covariances) / 2
+            by_psi.append(derivatives.value.sum() + through_determinant - np.vdot(derivatives.first, z_s))
+
+        by_theta = (self.u / 2 - self.mode_minus_mean) @ self._q_u_by_theta
+        by_theta += self._q.log_determinant_gradient(self.h_inverse) / 2
+        return np.concatenate([by_beta, by_psi, by_theta])
 
     @cached_property
-    def inverse(self) -> Array:
-        """The random effects' covariance given the parameters, where it lies on the arrow."""
-        return self.factor.inverse()
+    def h_inverse(self) -> Array:
+        """H^-1 is the covariance of u given the parameters. Only its entries on the arrow are stored."""
+        return self.cholesky.selected_inverse()
 
     @cached_property
-    def pull(self) -> Array:
-        """The inverse of H times the gradient of ln|H|/2 in the effects: how far their mean lies from their mode."""
-        return self.factor.solve(self.problem.loadings.gathered(self._tilt))
+    def eta_covariances(self) -> Array:
+        """These are the covariances of each set's predictors, with shape (n_predictors, n_predictors, n_sets)."""
+        return self.problem.z.eta_covariances(self.h_inverse)
 
     @cached_property
-    def sensitivity(self) -> Array:
-        """The derivatives of the mode in the parameters."""
-        of_family = [self.problem.loadings.gathered(each.first) for each in self._by_parameter]
-        return -self.factor.solve(np.column_stack([self._crossed, *of_family, self._prior_by_parameter]))
-
-    def drift(self, step: Array) -> Array:
-        """The sensitivity along one step, which costs less than all of it."""
-        problem, (beta, psi, theta) = self.problem, self.problem.split(step)
-        change = np.einsum("abn,bn->an", self.at.second, (problem.x @ beta).reshape(self.eta.shape))
-        change += sum(size * each.first for size, each in zip(psi, self._by_parameter, strict=True))
-        return -self.factor.solve(problem.loadings.gathered(change) + self._prior_by_parameter @ theta)
-
-    def fixed_curvature(self) -> Array:
-        """The Hessian in the fixed effects: exact without random ones, and otherwise short of ln|H|'s small part."""
-        plain = (self.problem.x_transposed @ self._weighted_design).toarray()
-        return plain + self._crossed.T @ self.sensitivity[:, : self.problem.n_fixed]
+    def mode_minus_mean(self) -> Array:
+        """The distribution of u is skewed, so its mode exceeds its mean by about s = H^-1 d(ln|H|/2)/du."""
+        return self.cholesky.solve(self.problem.z.transposed_times(self._half_log_determinant_by_eta))
 
     @cached_property
-    def covariances(self) -> Array:
-        """Of each set's predictors, given the parameters."""
-        return self.problem.loadings.covariances(self.inverse)
+    def mode_jacobian(self) -> Array:
+        """This holds the derivatives of the mode in the parameters, with shape (n_effects, n_parameters).
+
+        Since df/du stays zero at the mode, they are -H^-1 times the derivatives of df/du in the parameters.
+        """
+        by_psi = [self.problem.z.transposed_times(derivatives.first) for derivatives in self._likelihood_by_psi]
+        return -self.cholesky.solve(np.column_stack([self._z_w_x, *by_psi, self._q_u_by_theta]))
+
+    def change_in_mode(self, step: Array) -> Array:
+        """Returns `mode_jacobian` times a step in the parameters, at less cost than the whole Jacobian."""
+        problem = self.problem
+        beta_step, psi_step, theta_step = problem.split(step)
+        through_beta = np.einsum("abn,bn->an", self.likelihood.second, problem.x_times(beta_step))
+        through_psi = sum(
+            change * derivatives.first for change, derivatives in zip(psi_step, self._likelihood_by_psi, strict=True)
+        )
+        through_theta = self._q_u_by_theta @ theta_step
+        return -self.cholesky.solve(problem.z.transposed_times(through_beta + through_psi) + through_theta)
+
+    def profile_hessian(self) -> Array:
+        """Returns the Hessian of f in beta as u follows its mode: X'W X - X'W Z H^-1 Z'W X.
+
+        The objective's Hessian in beta is this, plus a small part from ln|H|/2 if there are random effects.
+        """
+        x_w_x = (self.problem.x_transposed @ self._w_x).toarray()
+        return x_w_x + self._z_w_x.T @ self.mode_jacobian[:, : self.problem.n_fixed]
 
     @cached_property
-    def _tilt(self) -> Array:
-        """The derivative of ln|H|/2 in each set's predictors."""
-        return np.einsum("abcn,bcn->an", self.at.third, self.covariances) / 2
+    def _half_log_determinant_by_eta(self) -> Array:
+        """This is the derivative of ln|H|/2 in eta, with shape (n_predictors, n_sets)."""
+        return np.einsum("abcn,bcn->an", self.likelihood.third, self.eta_covariances) / 2
 
     @cached_property
-    def _by_parameter(self) -> list[Derivatives]:
-        return self.problem.family.by_parameter(self.eta, self.psi)
+    def _likelihood_by_psi(self) -> list[TwoDerivatives]:
+        return self.problem.observation_model.psi_derivatives(self.eta, self.psi)
 
     @cached_property
-    def _prior_by_parameter(self) -> Array:
-        return self.prior.derivatives_times(self.effects)
+    def _q_u_by_theta(self) -> Array:
+        return self._q.derivatives_times(self.u)
 
     @cached_property
-    def _weighted_design(self) -> sparse.csr_array:
-        (size, _, n), second = self.at.second.shape, self.at.second
-        columns = np.broadcast_to(np.arange(size * n).reshape(size, n).T, (size, n, size))
-        entries = second.transpose(0, 2, 1).ravel(), columns.ravel(), size * np.arange(size * n + 1)
-        return sparse.csr_array(entries, (size * n, size * n)) @ self.problem.x
+    def _w_x(self) -> sparse.csr_array:
+        return _weight_matrix(self.likelihood.second) @ self.problem.x
 
     @cached_property
-    def _crossed(self) -> Array:
-        return (self.problem.loadings.matrix.T @ self._weighted_design).toarray()
+    def _z_w_x(self) -> Array:
+        return (self.problem.z.matrix.T @ self._w_x).toarray()
 
-    def _move_to(self, effects: Array) -> None:
-        self.effects, self.eta = effects, self._fixed + self.problem.loadings.times(effects)
-        self.at, self._shrinkage = self.problem.family.at(self.eta, self.psi), self.prior.times(effects)
-        self._joint = self.at.value.sum() + effects @ self._shrinkage / 2
+    def _move_to(self, u: Array) -> None:
+        """Sets u, and everything that the search for the mode derives from it."""
+        self.u = u
+        self.eta = self._fixed_eta + self.problem.z.times(u)
+        self.likelihood = self.problem.observation_model.negative_log_likelihood(self.eta, self.psi)
+        self._q_u = self._q.times(u)
+        self._f = self.likelihood.value.sum() + u @ self._q_u / 2
 
-    def _factor(self, weights: Array) -> Factor:
-        return Factor(self.problem.random.arrow, self.prior.add_to(self.problem.loadings.cross_product(weights)))
+    def _factor_h(self, w: Array) -> ArrowCholesky:
+        h = self.problem.z.cross_product(w)
+        self._q.add_to(h)
+        return ArrowCholesky(self.problem.random_effects.layout, h)
 
-    def _find_mode(self, factor: Factor | None, tolerance: float) -> Factor:
-        """Newton's method, which keeps an old factor for as long as it gains quickly. Returns the one at the mode."""
-        last, is_exact = np.inf, False
-        for _ in range(MAX_STEPS):
-            gradient = self.problem.loadings.gathered(self.at.first) + self._shrinkage
-            step = factor.solve(gradient) if factor else gradient
-            decrement = float(gradient @ step)
-            # Rounding sets a floor, which a huge sum can put above the tolerance.
-            if factor and (decrement < tolerance or (is_exact and last / 2 < decrement < 1e-12)):
-                return self._factor(self.at.second)
-            is_exact = factor is None or decrement > last / 8
-            if is_exact:
-                factor = self._any_factor()
-                decrement = float(gradient @ (step := factor.solve(gradient)))
-            self._descend(step, decrement)
-            last = decrement
+    def _find_mode(self, cholesky: ArrowCholesky | None, tolerance: float) -> None:
+        """Moves u to the mode by Newton's method. Factoring H is slow, so an old factor is kept while it works."""
+        last_decrement = np.inf
+        last_step_was_exact = False
+        for _ in range(MAX_NEWTON_STEPS):
+            gradient = self.problem.z.transposed_times(self.likelihood.first) + self._q_u
+            needs_new_factor = True
+            if cholesky is not None:
+                step = cholesky.solve(gradient)
+                decrement = float(gradient @ step)
+                has_stalled = last_step_was_exact and last_decrement / 2 < decrement < ROUNDING_FLOOR
+                if decrement < tolerance or has_stalled:
+                    return
+                needs_new_factor = decrement > last_decrement / MIN_REDUCTION
+            if needs_new_factor:
+                cholesky = self._positive_definite_factor()
+                step = cholesky.solve(gradient)
+                decrement = float(gradient @ step)
+            self._line_search(step, decrement)
+            last_decrement = decrement
+            last_step_was_exact = needs_new_factor
         raise ConvergenceError("the search for the random effects did not settle")
 
-    def _any_factor(self) -> Factor:
+    def _positive_definite_factor(self) -> ArrowCholesky:
+        """Returns the factor of H, or of a matrix like it that still gives a step downhill."""
         try:
-            return self._factor(self.at.second)
+            return self._factor_h(self.likelihood.second)
         except np.linalg.LinAlgError:
-            # Far from the mode a set's curvature can be negative. Its size still gives a way down.
-            sizes, vectors = np.linalg.eigh(self.at.second.T)
-            return self._factor(np.einsum("nak,nk,nbk->abn", vectors, np.abs(sizes), vectors))
+            # Far from the mode a set's W can have a negative eigenvalue, which is replaced by its absolute value.
+            eigenvalues, eigenvectors = np.linalg.eigh(self.likelihood.second.T)
+            return self._factor_h(np.einsum("nak,nk,nbk->abn", eigenvectors, np.abs(eigenvalues), eigenvectors))
 
-    def _descend(self, step: Array, decrement: float) -> None:
-        start, before = self.effects, self._joint
-        for halvings in range(40):
-            self._move_to(start - step / 2**halvings)
-            if self._joint <= before or (decrement < 1e-7 and np.isfinite(self._joint)):
+    def _line_search(self, step: Array, decrement: float) -> None:
+        """Subtracts the step from u, halving it until f does not rise."""
+        starting_u = self.u
+        starting_f = self._f
+        for n_halvings in range(MAX_HALVINGS):
+            self._move_to(starting_u - step / 2**n_halvings)
+            if self._f <= starting_f:
+                return
+            if decrement < TRUSTED_DECREMENT and np.isfinite(self._f):
                 return
         raise ConvergenceError("the search for the random effects found no way down")
+
+
+def _weight_matrix(w: Array) -> sparse.csr_array:
+    """Returns W as a square matrix whose rows match those of X, given it as (n_predictors, n_predictors, n_sets)."""
+    n_predictors, _, n_sets = w.shape
+    size = n_predictors * n_sets
+    # The row of predictor a and set n has w[a, b, n] in the column of predictor b and the same set.
+    values = w.transpose(0, 2, 1)
+    columns_of_set = np.arange(size).reshape(n_predictors, n_sets).T
+    columns = np.broadcast_to(columns_of_set, values.shape)
+    row_starts = n_predictors * np.arange(size + 1)
+    return sparse.csr_array((values.ravel(), columns.ravel(), row_starts), (size, size))

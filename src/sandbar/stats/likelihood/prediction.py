@@ -1,164 +1,176 @@
-"""The index of a likelihood model: predict the CPUE everywhere, then average."""
+"""The index of a year is the mean of the expected CPUE over the domain: predict everywhere, then average."""
 
-from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
+from scipy import sparse
 
-from sandbar.errors import SettingsError
-from sandbar.stats.design import Block, Design
-from sandbar.stats.likelihood.effects import Rows
-from sandbar.stats.likelihood.model import FIELDS, Fit, Model
-from sandbar.stats.method import AREA, YEAR, variables_of
-from sandbar.stats.sample import Array, Variables, group_ids
-from sandbar.stats.spatial.mesh import Spots
-
-# Of cells times kinds of gear. Beyond this, an even sample of the sets stands for the gear, but never a tiny one.
-MAX_ROWS, LEAST_SAMPLE = 500_000, 100
-
-
-class Domain:
-    """What an index is averaged over. With no cells it is one place, and every factor is the sets' own."""
-
-    def __init__(self, sets: Variables, cells: pd.DataFrame | None, spots: Spots | None) -> None:
-        cells = pd.DataFrame({AREA: [1.0]}) if cells is None else cells
-        self.sets, self.spots, self.areas = sets, spots, cells[AREA].to_numpy(float)
-        self._codes, self._values = {}, dict(sets.values)
-        for name in (each for each in sets.codes if each in cells and each != YEAR):
-            if name in sets.curves:
-                self._codes[name], self._values[name] = pd.factorize(cells[name].to_numpy(float))
-            else:
-                self._codes[name] = pd.Index(sets.values[name]).get_indexer(cells[name])
-
-    def rows_for(self, model: Model) -> tuple[Rows, Array, Array]:
-        """The rows to predict at, with the cell and the weight of each. Their year is yet to be set."""
-        terms = [
-            term
-            for each in model.terms
-            for term in (*each.fixed, *(own for own in each.random if YEAR in variables_of(own)))
-        ]
-        names = sorted({name for term in terms for name in variables_of(term)} - {YEAR})
-        cells, sets = np.flatnonzero(self.areas > 0), np.arange(len(self.sets.codes[YEAR]))
-        for name in names:
-            is_known = np.ones(len(self._values[name]), bool)
-            if name not in self.sets.curves and any(name in each.fixed for each in model.terms):
-                is_known = np.bincount(model.sets.rows.variables.codes[name], model.sets.catch, len(is_known)) > 0
-            if name in self._codes:
-                cells = cells[np.append(is_known, False)[self._codes[name][cells]]]
-            else:
-                sets = sets[is_known[self.sets.codes[name][sets]]]
-        if not len(cells):
-            raise SettingsError(f"no cell of the domain has values of {', '.join(names)} at which anything was caught")
-        gear, shares = self._gear([name for name in names if name not in self._codes], sets, len(cells))
-        cell, kind = np.repeat(cells, len(gear)), np.tile(gear, len(cells))
-        codes = {
-            name: self._codes[name][cell] if name in self._codes else self.sets.codes[name][kind] for name in names
-        }
-        variables = replace(self.sets, codes=codes | {YEAR: np.zeros(len(cell), int)}, values=self._values)
-        spots = self.spots and Spots(self.spots.corners[cell], self.spots.weights[cell])
-        return Rows(variables, spots), cell, self.areas[cell] * np.tile(shares, len(cells))
-
-    def shares_beyond_the_sets(self) -> dict[str, float]:
-        """For each covariate of the cells, the share of the area at which it is outside the range of the sets."""
-        shares = {}
-        for name in self._codes.keys() & self.sets.curves.keys():
-            values, sampled = self._values[name][self._codes[name]], self.sets.values[name]
-            shares[name] = np.average((values < sampled.min()) | (values > sampled.max()), weights=self.areas)
-        return dict(sorted(shares.items()))
-
-    def _gear(self, names: list[str], sets: Array, n_cells: int) -> tuple[Array, Array]:
-        """A set of each kind, and the share of the sets that are like it."""
-        codes = [self.sets.codes[name][sets] for name in sorted(names, key=lambda name: name in self.sets.curves)]
-        kinds, members = group_ids(codes, len(sets))
-        if len(members) > (most := max(MAX_ROWS // n_cells, LEAST_SAMPLE)):
-            kinds = np.sort(kinds)[((np.arange(most) + 0.5) * len(sets) / most).astype(int)]
-        counts = np.bincount(kinds, minlength=len(members))
-        return sets[members[counts > 0]], counts[counts > 0] / len(kinds)
+from sandbar.stats.design import Design
+from sandbar.stats.likelihood.distributions import TwoDerivatives
+from sandbar.stats.likelihood.domain import Domain
+from sandbar.stats.likelihood.fit import Fit
+from sandbar.stats.likelihood.random_design import RandomDesign
+from sandbar.stats.likelihood.random_terms import FIELDS
+from sandbar.stats.likelihood.sets import Rows
+from sandbar.stats.method import YEAR, variables_of
+from sandbar.stats.sample import Array, group_ids
 
 
-def in_year(rows: Rows, year: int) -> Rows:
-    """`year` is a code."""
-    return replace(
-        rows, variables=replace(rows.variables, codes=rows.variables.codes | {YEAR: np.full(len(rows), year)})
-    )
+class YearPrediction(NamedTuple):
+    """This is one year's mean CPUE, S, with what its standard error and its map need."""
+
+    plug_in: float  # S at the mode of the random effects
+    estimate: float  # the same with the epsilon correction
+    by_beta: Array  # the gradient of S in the fixed effects
+    by_u: Array  # the gradient of S in the random effects
+    cpue_by_cell: Array
 
 
-def inestimable_year(model: Model, domain: Domain) -> int | None:
-    """The first year that has a cell or a kind of gear for which the fixed terms give no prediction."""
-    rows, variables = domain.rows_for(model)[0], model.sets.rows.variables
-    for year in np.unique(variables.codes[YEAR]):
-        own = in_year(rows, year).variables
-        limits = model.limits_at(own)
-        for design, is_needed in zip(model.designs, (limits == 0, limits >= 0), strict=False):
-            if design and not design.is_estimable(design.rows_for(own))[is_needed].all():
-                return int(variables.values[YEAR][year])
-    return None
+class RowGroups(NamedTuple):
+    """Rows that differ only in the fixed terms form a group, which needs only one row of Z."""
+
+    group_of_row: Array
+    row_of_group: Array
 
 
 class Prediction:
-    """An index that overflows is refused later, for its standard error."""
+    """This predicts the index of each year of a fit.
+
+    `cells` are the numbers of the domain's cells that could be predicted, and `area` is their total area.
+    `cpue_by_cell` has shape (n_years, n_cells). Overflow is silent here, since such an index is refused later.
+    """
 
     @np.errstate(over="ignore", invalid="ignore")
     def __init__(self, fit: Fit, domain: Domain) -> None:
-        self._fit, model, problem = fit, fit.model, fit.model.problem
-        self._rows, self._cell, weights = domain.rows_for(model)
-        self.cells, self.area, self._weights = np.unique(self._cell), weights.sum(), weights / weights.sum()
-        designs = {n: design for n, design in enumerate(model.designs) if design}
-        self._timeless = {n: each.rows_for(self._rows.variables, _blocks(each, False)) for n, each in designs.items()}
-        predicted = [each.term for each in problem.random.effects if each.is_predicted]
-        codes = [
-            self._rows.variables.codes[name] for term in predicted if term not in FIELDS for name in variables_of(term)
-        ]
-        # Rows that differ only in the fixed terms share their random effects.
-        self._alike = group_ids([*codes, self._cell * bool(self._rows.spots)], len(self._cell)) if predicted else None
-        years = np.unique(model.sets.rows.variables.codes[YEAR])
-        self.years = model.sets.rows.variables.values[YEAR][years]
-        self.plain, self.estimates, self._by_fixed, self._by_random, self.by_cell = map(
-            np.array, zip(*map(self._of_year, years), strict=True)
-        )
+        self._fit = fit
+        self._rows, self._cell_of_row, weights = domain.prediction_rows(fit.model)
+        self.cells = np.unique(self._cell_of_row)
+        self.area = weights.sum()
+        self._weights = weights / self.area
+        self._groups = self._group_rows()
+
+        # The terms without year are the same in every year, so their part of X is built once.
+        self._x_without_year = {
+            predictor: _part_of_x(design, self._rows, has_year=False) for predictor, design in fit.model.designs.items()
+        }
+
+        variables = fit.model.sets.variables
+        year_codes = np.unique(variables.codes[YEAR])
+        self.years = variables.values[YEAR][year_codes]
+        by_year = [self._predict_year(year_code) for year_code in year_codes]
+        self.estimates = np.array([year.estimate for year in by_year])
+        self.cpue_by_cell = np.array([year.cpue_by_cell for year in by_year])
+        self._plug_in = np.array([year.plug_in for year in by_year])
+        self._by_beta = np.array([year.by_beta for year in by_year])
+        self._by_u = np.array([year.by_u for year in by_year])
 
     @cached_property
     @np.errstate(over="ignore", invalid="ignore")
     def covariance(self) -> Array:
-        """Of the log index, by the delta method, with both the parameters and the random effects uncertain."""
-        fit, covariance = self._fit, self._fit.optimum.covariance
-        point = fit.optimum.point
-        slopes = self._by_random @ point.sensitivity
-        slopes[:, : fit.model.problem.n_fixed] += self._by_fixed
-        both = slopes @ covariance @ slopes.T + self._by_random @ point.factor.solve(self._by_random.T)
-        return both / np.outer(self.plain, self.plain)
+        """This is the covariance of the log index between years, by the delta method (Kass and Steffey 1989).
 
-    def _of_year(self, year: int) -> tuple[float, float, Array, Array, Array]:
-        fit, model, rows = self._fit, self._fit.model, in_year(self._rows, year)
-        eta, point, parts = model.shift_at(model.limits_at(rows.variables)), fit.point, []
-        for n, design in enumerate(model.designs):
-            if design:
-                beta = np.zeros(len(design.owner))
-                beta[design.kept] = point.values[fit.columns[n]]
-                both = self._timeless[n], design.rows_for(rows.variables, _blocks(design, True))
-                eta[n] += sum(each @ beta for each in both)
-                parts.append((n, design.kept, both))
-        if self._alike:
-            groups, members = self._alike
-            loadings = model.problem.random.loadings(rows.take(members), only_predicted=True)
-            eta += loadings.times(point.effects)[:, groups]
-        cpue, first, second = model.sets.family.expected(eta)
-        mean, by_random, correction = self._weights @ cpue, np.zeros(len(point.effects)), 0.0
-        by_fixed = np.concatenate(
-            [sum((self._weights * first[n]) @ each for each in both)[kept] for n, kept, both in parts]
+        With V the covariance of the parameters, and J the derivative of S in them as u follows its mode,
+
+            cov(S) = J V J' + (dS/du) H^-1 (dS/du)'
+        """
+        optimum = self._fit.optimum
+        # The covariance is read first, since that makes the mode of `optimum.point` exact.
+        parameter_covariance = optimum.covariance
+        point = optimum.point
+        jacobian = self._by_u @ point.mode_jacobian
+        jacobian[:, : point.problem.n_fixed] += self._by_beta
+        from_parameters = jacobian @ parameter_covariance @ jacobian.T
+        from_random_effects = self._by_u @ point.cholesky.solve(self._by_u.T)
+        return (from_parameters + from_random_effects) / np.outer(self._plug_in, self._plug_in)
+
+    def _group_rows(self) -> RowGroups | None:
+        """Groups the rows that share their random effects. Returns None if the prediction has no random effect."""
+        terms = [term for term in self._fit.model.problem.random_effects.terms if term.is_in_prediction]
+        if not terms:
+            return None
+        codes = []
+        for term in terms:
+            if term.name not in FIELDS:
+                codes += [self._rows.variables.codes[name] for name in variables_of(term.name)]
+        if self._rows.locations is not None:
+            codes.append(self._cell_of_row)
+        return RowGroups(*group_ids(codes, len(self._rows)))
+
+    def _predict_year(self, year_code: int) -> YearPrediction:
+        model = self._fit.model
+        u = self._fit.point.u
+        rows = self._rows.in_year(year_code)
+        x_with_year = {
+            predictor: _part_of_x(design, rows, has_year=True) for predictor, design in model.designs.items()
+        }
+        eta = self._fixed_eta(rows, x_with_year)
+
+        if self._groups is None:
+            cpue = model.sets.observation_model.expected_cpue(eta)
+            by_u = np.zeros(len(u))
+            correction = 0.0
+        else:
+            group_of_row, row_of_group = self._groups
+            z = model.problem.random_effects.design(rows.take(row_of_group), for_prediction=True)
+            eta += z.times(u)[:, group_of_row]
+            cpue = model.sets.observation_model.expected_cpue(eta)
+            by_u = self._gradient_in_u(cpue, z, group_of_row)
+            correction = self._epsilon_correction(cpue, by_u, z, group_of_row)
+
+        plug_in = self._weights @ cpue.value
+        return YearPrediction(
+            plug_in=plug_in,
+            estimate=plug_in + correction,
+            by_beta=self._gradient_in_beta(cpue, x_with_year),
+            by_u=by_u,
+            cpue_by_cell=self._mean_by_cell(cpue.value),
         )
-        if self._alike:
-            by_random = loadings.gathered(np.array([np.bincount(groups, self._weights * each) for each in first]))
-            # Thorson and Kristensen's (2016) epsilon correction, for the effects' variance and their skew.
-            spread = (second * loadings.covariances(point.inverse)[:, :, groups]).sum(axis=(0, 1))
-            correction = self._weights @ spread / 2 - by_random @ point.pull
-        by_cell = (
-            np.bincount(self._cell, self._weights * cpue)[self.cells]
-            / np.bincount(self._cell, self._weights)[self.cells]
-        )
-        return mean, mean + correction, by_fixed, by_random, by_cell
+
+    def _fixed_eta(self, rows: Rows, x_with_year: dict[int, sparse.csr_array]) -> Array:
+        """Returns X beta with the separated levels at their limits, with shape (n_predictors, n_rows)."""
+        eta = self._fit.model.shift_at(rows)
+        for predictor, design in self._fit.model.designs.items():
+            # These parts of X still have the aliased columns, whose coefficients are zero.
+            beta = np.zeros(len(design.owner))
+            beta[design.kept] = self._fit.beta(predictor)
+            eta[predictor] += self._x_without_year[predictor] @ beta + x_with_year[predictor] @ beta
+        return eta
+
+    def _gradient_in_beta(self, cpue: TwoDerivatives, x_with_year: dict[int, sparse.csr_array]) -> Array:
+        gradients = []
+        for predictor, design in self._fit.model.designs.items():
+            by_eta = self._weights * cpue.first[predictor]
+            by_column = by_eta @ self._x_without_year[predictor] + by_eta @ x_with_year[predictor]
+            gradients.append(by_column[design.kept])
+        return np.concatenate(gradients)
+
+    def _gradient_in_u(self, cpue: TwoDerivatives, z: RandomDesign, group_of_row: Array) -> Array:
+        by_group = [np.bincount(group_of_row, self._weights * by_eta) for by_eta in cpue.first]
+        return z.transposed_times(np.array(by_group))
+
+    def _epsilon_correction(self, cpue: TwoDerivatives, by_u: Array, z: RandomDesign, group_of_row: Array) -> float:
+        """Returns the mean of S over the random effects, less S at their mode (Thorson and Kristensen 2016).
+
+        The correction has a term for the effects' variance and a term for their skew:
+
+            tr(H^-1 d2S/du2) / 2 - (dS/du) H^-1 d(ln|H|/2)/du
+        """
+        point = self._fit.point
+        eta_covariances = z.eta_covariances(point.h_inverse)[:, :, group_of_row]
+        trace_by_row = (cpue.second * eta_covariances).sum(axis=(0, 1))
+        for_variance = self._weights @ trace_by_row / 2
+        for_skew = by_u @ point.mode_minus_mean
+        return for_variance - for_skew
+
+    def _mean_by_cell(self, cpue: Array) -> Array:
+        """Averages the rows' CPUE over the kinds of gear."""
+        totals = np.bincount(self._cell_of_row, self._weights * cpue)
+        weights = np.bincount(self._cell_of_row, self._weights)
+        return totals[self.cells] / weights[self.cells]
 
 
-def _blocks(design: Design, with_year: bool) -> list[Block]:
-    return [block for block in design.fixed if (YEAR in block.codes) == with_year]
+def _part_of_x(design: Design, rows: Rows, has_year: bool) -> sparse.csr_array:
+    """Returns X for the terms that have year, or for those that do not. The other terms' columns are zero."""
+    blocks = [block for block in design.fixed if (YEAR in block.codes) == has_year]
+    return design.rows_for(rows.variables, blocks)

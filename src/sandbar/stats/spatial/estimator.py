@@ -1,4 +1,4 @@
-"""A likelihood index with fields, which also has tables of places."""
+"""The spatial estimator is a likelihood estimator with fields, which also has tables for maps."""
 
 import pandas as pd
 
@@ -7,11 +7,14 @@ from sandbar.stats.spatial.space import Space
 
 
 class Spatial(Likelihood):
+    """This adds the tables of the mesh and of the predictions by cell. They count vertices and cells from 1."""
+
     space: Space
 
     @property
     def mesh_vertices(self) -> pd.DataFrame:
-        return self.space.described(self.space.mesh.vertices).assign(vertex=lambda table: table.index + 1)
+        vertices = self.space.position_table(self.space.mesh.vertices)
+        return vertices.assign(vertex=vertices.index + 1)
 
     @property
     def mesh_triangles(self) -> pd.DataFrame:
@@ -19,17 +22,21 @@ class Spatial(Likelihood):
 
     @property
     def predictions(self) -> pd.DataFrame:
-        """The CPUE of each cell and year, at the mode of the fields."""
-        index = self.prediction
-        cells = self.space.described(self.space.cells[index.cells])
-        cells = cells.assign(cell=index.cells + 1, area=self.domain.areas[index.cells])
-        years = [cells.assign(year=year, cpue=cpue) for year, cpue in zip(index.years, index.by_cell, strict=True)]
-        return pd.concat(years, ignore_index=True)
+        """This table has the CPUE of each cell and year, at the mode of the fields."""
+        prediction = self.prediction
+        cells = self.space.position_table(self.space.cell_positions[prediction.cells])
+        cells["cell"] = prediction.cells + 1
+        cells["area"] = self.domain.areas[prediction.cells]
+        tables = []
+        for year, cpue in zip(prediction.years, prediction.cpue_by_cell, strict=True):
+            tables.append(cells.assign(year=year, cpue=cpue))
+        return pd.concat(tables, ignore_index=True)
 
     @property
     def centres(self) -> pd.DataFrame:
-        """Of gravity."""
-        index = self.prediction
-        mass = index.by_cell * self.domain.areas[index.cells]
-        centres = mass @ self.space.cells[index.cells] / mass.sum(axis=1, keepdims=True)
-        return self.space.described(centres).assign(year=index.years)
+        """This table has each year's centre of gravity, which is the mean position weighted by abundance."""
+        prediction = self.prediction
+        positions = self.space.cell_positions[prediction.cells]
+        abundance = prediction.cpue_by_cell * self.domain.areas[prediction.cells]  # (n_years, n_cells)
+        centres = abundance @ positions / abundance.sum(axis=1, keepdims=True)
+        return self.space.position_table(centres).assign(year=prediction.years)

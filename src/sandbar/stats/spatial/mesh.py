@@ -1,4 +1,4 @@
-"""A triangular mesh, its finite elements, and where places lie on it."""
+"""A field is defined at the vertices of a triangular mesh, and is linear within each triangle."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,113 +11,181 @@ from sandbar.errors import InputError, SettingsError
 from sandbar.stats.sample import Array
 
 MAX_VERTICES = 1000
+# A position on an edge may have a barycentric weight this far below zero, from rounding.
 EDGE_TOLERANCE = 1e-7
+# A triangle has no area if it has less than this share of the square of the mesh's extent.
+MIN_RELATIVE_AREA = 1e-12
+# A position is nearly always in one of this many triangles whose centres are nearest to it.
+N_LIKELY_TRIANGLES = 6
+# Positions are compared with triangles in batches of this many pairs, which bounds the memory.
+PAIRS_PER_BATCH = 500_000
 
 
-class Spots(NamedTuple):
-    """The three vertices around each place, and its barycentric weights."""
+def extent_of(positions: Array) -> float:
+    """Returns the diagonal of the box around some positions."""
+    width, height = np.ptp(positions, axis=0)
+    return np.hypot(width, height)
 
-    corners: Array
+
+class MeshLocations(NamedTuple):
+    """A position is located by the vertices of its triangle and its barycentric weights. Both have shape (n, 3)."""
+
+    vertices: Array
     weights: Array
 
+    @property
+    def is_outside(self) -> Array:
+        """A position is outside its triangle if one of its weights is negative."""
+        return self.weights.min(axis=1) < -EDGE_TOLERANCE
 
-class Elements(NamedTuple):
-    """The lumped mass C, the stiffness G and G C^-1 G, as values on one pattern; and the spectrum of C^-1 G."""
+    def take(self, rows: Array) -> "MeshLocations":
+        return MeshLocations(self.vertices[rows], self.weights[rows])
+
+    def interpolate(self, field: Array) -> Array:
+        """Returns a field's value at each position, given its value at each vertex."""
+        return (field[self.vertices] * self.weights).sum(axis=1)
+
+
+class FiniteElements(NamedTuple):
+    """These are the matrices of the SPDE approximation (Lindgren et al. 2011), as values at `rows` and `columns`."""
 
     rows: Array
     columns: Array
-    mass: Array
-    stiffness: Array
-    squared_stiffness: Array
-    eigenvalues: Array
-    log_mass: float
+    mass: Array  # the lumped mass matrix C, which is diagonal
+    stiffness: Array  # the stiffness matrix G
+    squared_stiffness: Array  # G C^-1 G
+    eigenvalues: Array  # those of C^-1 G
+    log_determinant_of_mass: float
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    vertices: Array  # in kilometres
-    triangles: Array  # counted from 0
+    """A mesh is a set of vertices, and the triangles that join them."""
+
+    vertices: Array  # (n_vertices, 2), in kilometres
+    triangles: Array  # (n_triangles, 3), with the vertices counted from 0
 
     @classmethod
     def given(cls, vertices: Array, triangles: Array) -> "Mesh":
-        """From a user's files, whose triangles count from 1."""
-        vertices, triangles = np.asarray(vertices, float), np.asarray(triangles, float)
-        if len(vertices) > MAX_VERTICES:
-            raise SettingsError(f"spatial.mesh has {len(vertices):,} vertices and the limit is {MAX_VERTICES:,}")
+        """Checks and returns the mesh of a user's files, whose triangles count the vertices from 1."""
+        vertices = np.asarray(vertices, float)
+        triangles = np.asarray(triangles, float)
+        n_vertices = len(vertices)
+        if n_vertices > MAX_VERTICES:
+            raise SettingsError(f"spatial.mesh has {n_vertices:,} vertices and the limit is {MAX_VERTICES:,}")
         if vertices.shape[1:] != (2,) or triangles.shape[1:] != (3,) or not np.isfinite(vertices).all():
             raise InputError("spatial.mesh needs x_km and y_km for each vertex, and v1, v2 and v3 for each triangle")
-        if not np.array_equal(np.unique(triangles), np.arange(1, len(vertices) + 1)):
+        if not np.array_equal(np.unique(triangles), np.arange(1, n_vertices + 1)):
             raise InputError(
-                f"spatial.mesh: the triangles must use each of the vertices 1 to {len(vertices)}, and no other"
+                f"spatial.mesh: the triangles must use each of the vertices 1 to {n_vertices}, and no other"
             )
+
         mesh = cls(vertices, triangles.astype(int) - 1)
-        if len(flat := np.flatnonzero(mesh.areas <= 1e-12 * mesh.extent**2)):
-            raise InputError(f"spatial.mesh: triangle {flat[0] + 1} has no area; remove it")
-        if len(np.unique(np.sort(mesh.triangles), axis=0)) < len(triangles):
+        flat_triangles = np.flatnonzero(mesh.areas <= MIN_RELATIVE_AREA * mesh.extent**2)
+        if len(flat_triangles) > 0:
+            raise InputError(f"spatial.mesh: triangle {flat_triangles[0] + 1} has no area; remove it")
+        distinct_triangles = np.unique(np.sort(mesh.triangles), axis=0)
+        if len(distinct_triangles) < len(triangles):
             raise InputError("spatial.mesh: a triangle is listed twice; remove one")
         return mesh
 
     @cached_property
-    def sides(self) -> Array:
-        """Of each triangle, as vectors: the one opposite each corner."""
+    def edges(self) -> Array:
+        """These are the vectors along the edge opposite each corner, with shape (n_triangles, 3, 2)."""
         corners = self.vertices[self.triangles]
         return np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1)
 
+    @property
+    def edge_lengths(self) -> Array:
+        return np.linalg.norm(self.edges, axis=2)
+
     @cached_property
     def areas(self) -> Array:
-        return np.abs(_cross(self.sides[:, 0], self.sides[:, 1])) / 2
+        return np.abs(_cross_product(self.edges[:, 0], self.edges[:, 1])) / 2
 
     @property
-    def usual_edge(self) -> float:
-        return float(np.median(np.linalg.norm(self.sides, axis=2)))
+    def median_edge(self) -> float:
+        return float(np.median(self.edge_lengths))
 
     @property
     def extent(self) -> float:
-        return float(np.hypot(*np.ptp(self.vertices, axis=0)))
+        return float(extent_of(self.vertices))
 
     @cached_property
-    def elements(self) -> Elements:
-        size, corners = len(self.vertices), self.triangles
-        mass = np.bincount(corners.ravel(), np.repeat(self.areas / 3, 3), size)
-        local = self.sides @ self.sides.transpose(0, 2, 1) / (4 * self.areas[:, None, None])
-        pairs = np.repeat(corners, 3, axis=1).ravel(), np.tile(corners, 3).ravel()
-        stiffness = sparse.coo_array((local.ravel(), pairs), (size, size)).toarray()
-        neighbours = sparse.coo_array((np.ones(local.size), pairs), (size, size))
-        pattern = (neighbours @ neighbours).nonzero()
-        matrices = np.diag(mass), stiffness, stiffness / mass @ stiffness
-        eigenvalues = np.linalg.eigvalsh(stiffness / np.sqrt(np.outer(mass, mass))).clip(min=0)
-        rows, columns = (each.astype(np.int64) for each in pattern)
-        of_mass, of_stiffness, of_square = (each[pattern] for each in matrices)
-        return Elements(rows, columns, of_mass, of_stiffness, of_square, eigenvalues, np.log(mass).sum())
+    def finite_elements(self) -> FiniteElements:
+        n_vertices = len(self.vertices)
+        shape = (n_vertices, n_vertices)
 
-    def covers(self, places: Array) -> Array:
-        return self._nearest_spots(places).weights.min(axis=1) >= -EDGE_TOLERANCE
+        # Each triangle gives a third of its area to the mass of each corner.
+        mass = np.bincount(self.triangles.ravel(), np.repeat(self.areas / 3, 3), minlength=n_vertices)
 
-    def locate(self, places: Array, what: str) -> Spots:
-        """`what` names the places, for an error."""
-        spots = self._nearest_spots(places)
-        if len(outside := places[spots.weights.min(axis=1) < -EDGE_TOLERANCE]):
+        # Each triangle gives e_i . e_j / (4 area) to G_ij, where e_i is the edge opposite corner i.
+        contributions = (self.edges @ self.edges.mT / (4 * self.areas[:, None, None])).ravel()
+        corner_i = np.repeat(self.triangles, 3, axis=1).ravel()
+        corner_j = np.tile(self.triangles, 3).ravel()
+        stiffness = sparse.coo_array((contributions, (corner_i, corner_j)), shape).toarray()
+        squared_stiffness = stiffness / mass @ stiffness
+
+        # G C^-1 G joins the vertices that are up to two edges apart, and its pattern holds those of C and G.
+        adjacency = sparse.coo_array((np.ones(len(contributions)), (corner_i, corner_j)), shape)
+        rows, columns = (adjacency @ adjacency).nonzero()
+
+        # C^-1/2 G C^-1/2 has the eigenvalues of C^-1 G, and is symmetric.
+        eigenvalues = np.linalg.eigvalsh(stiffness / np.sqrt(np.outer(mass, mass)))
+        return FiniteElements(
+            rows=rows.astype(np.int64),
+            columns=columns.astype(np.int64),
+            mass=np.diag(mass)[rows, columns],
+            stiffness=stiffness[rows, columns],
+            squared_stiffness=squared_stiffness[rows, columns],
+            eigenvalues=eigenvalues.clip(min=0),
+            log_determinant_of_mass=np.log(mass).sum(),
+        )
+
+    def covers(self, positions: Array) -> Array:
+        """Tells which positions are inside the mesh."""
+        return self._best_locations(positions).weights.min(axis=1) >= -EDGE_TOLERANCE
+
+    def locate(self, positions: Array, description: str) -> MeshLocations:
+        """Locates positions on the mesh. If any is outside it, the error calls them by their `description`."""
+        locations = self._best_locations(positions)
+        outside = positions[locations.is_outside]
+        if len(outside) > 0:
+            x, y = outside[0]
             raise InputError(
-                f"{len(outside):,} of the {what} lie outside the mesh, the first at x_km {outside[0, 0]:.6g}, y_km "
-                f"{outside[0, 1]:.6g}. Check their positions and units, or extend the mesh, or leave out spatial.mesh"
+                f"{len(outside):,} of the {description} lie outside the mesh, the first at x_km {x:.6g}, y_km {y:.6g}. "
+                "Check their positions and units, or extend the mesh, or leave out spatial.mesh"
             )
-        return spots
+        return locations
 
-    def _nearest_spots(self, places: Array) -> Spots:
-        tree = spatial.KDTree(self.vertices[self.triangles].mean(axis=1))
-        triangle, weights, pending = np.zeros(len(places), int), np.zeros((len(places), 3)), np.arange(len(places))
-        # A place is nearly always in one of the few triangles whose centres are nearest.
-        for n_nearest in (min(6, len(self.triangles)), len(self.triangles)):
-            for batch in np.array_split(pending, len(pending) * n_nearest // 500_000 + 1):
-                near = tree.query(places[batch], [*range(1, n_nearest + 1)])[1]
-                to_corners = self.vertices[self.triangles[near]] - places[batch, None, None]
-                areas = _cross(np.roll(to_corners, -1, axis=2), np.roll(to_corners, 1, axis=2))
-                shares = areas / areas.sum(axis=2, keepdims=True)
-                best = np.arange(len(batch)), shares.min(axis=2).argmax(axis=1)
-                triangle[batch], weights[batch] = near[best], shares[best]
-            pending = np.flatnonzero(weights.min(axis=1) < -EDGE_TOLERANCE)
-        return Spots(self.triangles[triangle], weights)
+    def _best_locations(self, positions: Array) -> MeshLocations:
+        """Locates each position in the triangle that holds it, or else in the one that it is least outside of."""
+        n_triangles = len(self.triangles)
+        centres = spatial.KDTree(self.vertices[self.triangles].mean(axis=1))
+        locations = MeshLocations(np.zeros((len(positions), 3), self.triangles.dtype), np.zeros((len(positions), 3)))
+        pending = np.arange(len(positions))
+        # The likely triangles are tried first, and then all of them for any position that is left.
+        for n_candidates in (min(N_LIKELY_TRIANGLES, n_triangles), n_triangles):
+            n_batches = len(pending) * n_candidates // PAIRS_PER_BATCH + 1
+            for batch in np.array_split(pending, n_batches):
+                _, candidates = centres.query(positions[batch], k=list(range(1, n_candidates + 1)))
+                best = self._best_of_candidates(positions[batch], candidates)
+                locations.vertices[batch] = best.vertices
+                locations.weights[batch] = best.weights
+            pending = np.flatnonzero(locations.is_outside)
+        return locations
+
+    def _best_of_candidates(self, positions: Array, candidates: Array) -> MeshLocations:
+        """Picks from triangles of shape (n_positions, n_candidates) the one whose least weight is greatest."""
+        to_corners = self.vertices[self.triangles[candidates]] - positions[:, None, None]
+        # A corner's weight is in proportion to the signed area between the position and the other two corners.
+        areas = _cross_product(np.roll(to_corners, -1, axis=2), np.roll(to_corners, 1, axis=2))
+        weights = areas / areas.sum(axis=2, keepdims=True)
+        best = weights.min(axis=2).argmax(axis=1)
+        rows = np.arange(len(positions))
+        return MeshLocations(self.triangles[candidates[rows, best]], weights[rows, best])
 
 
-def _cross(one: Array, other: Array) -> Array:
-    return one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]
+def _cross_product(a: Array, b: Array) -> Array:
+    """Returns twice the signed area of the triangle between two vectors, whose x and y are on the last axis."""
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]

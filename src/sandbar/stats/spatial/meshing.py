@@ -1,4 +1,10 @@
-"""A mesh from the places of the sets: fine where they are, coarser away from them, inside a ring."""
+"""This module makes a mesh that is fine where the sets are, and coarser away from them.
+
+Its vertices are of three kinds: inner ones at some of the sets, a boundary ring well outside the data, and a filling
+between the two. The cut-off is the least distance between vertices.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import spatial
@@ -6,93 +12,189 @@ from scipy import spatial
 from sandbar.errors import SettingsError, TooLittleDataError
 from sandbar.stats import remedies
 from sandbar.stats.sample import Array
-from sandbar.stats.spatial.mesh import MAX_VERTICES, Mesh
+from sandbar.stats.spatial.mesh import MAX_VERTICES, Mesh, extent_of
 
-USUAL_VERTICES = 200
-# The ring keeps the boundary, where a field's variance doubles, away from the data. It is a share of their extent.
-MARGIN = 0.1
-# How fast triangles may grow with the distance from the sets. Faster would make slivers.
-GROWTH = 0.5
-LEAST_ANGLE = 15
+MIN_DISTINCT_POSITIONS = 4
+# Without a cut-off from the user, one is found by trial that gives about this many vertices.
+TARGET_VERTICES = 200
+ACCEPTED_VERTICES = 1.05 * TARGET_VERTICES
+MAX_TRIALS = 6
+# The count of vertices falls with the square of the cut-off over an area, and in proportion along a line.
+# This exponent corrects the cut-off for something between the two.
+CUTOFF_EXPONENT = 0.7
+# The first trial's cut-off is at least the sets' extent divided by this.
+MAX_CUTOFFS_ACROSS = 500
+
+# A field's variance doubles at the boundary, so the ring is this share of the data's extent away from them.
+MARGIN_SHARE = 0.1
+# With fewer vertices, an edge of the ring could cut so far inside the outline that it left a position out.
+MIN_RING_VERTICES = 12
+OUTLINE_DIRECTIONS = 180
+OUTLINE_POINTS_PER_DIRECTION = 20
+# The filling is chosen from a lattice with this many points along each side.
+LATTICE_SIZE = 150
+# An edge may grow by this much for each kilometre from the nearest set. Faster growth would make slivers.
+EDGE_GROWTH = 0.5
+# A triangle with an angle below this many degrees is a sliver.
+MIN_ANGLE = 15
+# A candidate this near to a vertex, relative to its scale, is the same point.
+SAME_POINT = 1e-9
 
 
-def make_mesh(sets: Array, to_cover: Array, cutoff: float | None) -> Mesh:
-    """No two vertices are closer than `cutoff`. Neither the order of the sets nor their repeats matter."""
-    sets = np.unique(sets, axis=0)
-    if len(sets) < 4:
+class Thinning(NamedTuple):
+    """These are points in the order that they were chosen, each with its distance from those before it."""
+
+    points: Array
+    distances: Array
+
+
+def make_mesh(set_positions: Array, other_positions: Array, cutoff: float | None) -> Mesh:
+    """Returns a mesh that covers the sets and some other positions. The sets' order and repeats do not matter."""
+    set_positions = np.unique(set_positions, axis=0)
+    if len(set_positions) < MIN_DISTINCT_POSITIONS:
         raise TooLittleDataError("too little data: a spatial index needs sets at four or more places")
-    every, spacing = _farthest_first(
-        sets, np.ones(len(sets)), np.empty((0, 2)), cutoff or 0, MAX_VERTICES if cutoff else USUAL_VERTICES
-    )
-    covered = np.vstack([sets, to_cover])
-    if cutoff:
-        return _around(every, sets, covered, cutoff)
-    # The ring and the filling take their share of the vertices, so the cut-off is found by trial.
-    cutoff = float(max(spacing[-1], np.hypot(*np.ptp(sets, axis=0)) / 500))
-    for _ in range(6):
-        mesh = _around(every[spacing >= cutoff], sets, covered, cutoff)
-        if len(mesh.vertices) <= 1.05 * USUAL_VERTICES:
+    to_cover = np.vstack([set_positions, other_positions])
+    if cutoff is None:
+        return _mesh_of_target_size(set_positions, to_cover)
+    inner = _farthest_point_sample(set_positions, min_distance=cutoff, limit=MAX_VERTICES)
+    return _mesh_around(inner.points, set_positions, to_cover, cutoff)
+
+
+def smallest_angles(mesh: Mesh) -> Array:
+    """Returns the smallest angle of each triangle, in degrees."""
+    # It lies between the two longest edges a and b, and the area is a b sin(angle) / 2.
+    two_longest = np.sort(mesh.edge_lengths, axis=1)[:, 1:]
+    sines = 2 * mesh.areas / two_longest.prod(axis=1)
+    return np.degrees(np.arcsin(sines.clip(max=1)))
+
+
+def lattice(x: Array, y: Array) -> Array:
+    """Returns the positions at every combination of some x and some y."""
+    return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+
+
+def _mesh_of_target_size(set_positions: Array, to_cover: Array) -> Mesh:
+    """Raises the cut-off until the inner vertices, the ring and the filling together are few enough."""
+    inner = _farthest_point_sample(set_positions, min_distance=0, limit=TARGET_VERTICES)
+    cutoff = float(max(inner.distances[-1], extent_of(set_positions) / MAX_CUTOFFS_ACROSS))
+    for _ in range(MAX_TRIALS):
+        mesh = _mesh_around(inner.points[inner.distances >= cutoff], set_positions, to_cover, cutoff)
+        if len(mesh.vertices) <= ACCEPTED_VERTICES:
             break
-        cutoff *= (len(mesh.vertices) / USUAL_VERTICES) ** 0.7
+        cutoff *= (len(mesh.vertices) / TARGET_VERTICES) ** CUTOFF_EXPONENT
     return mesh
 
 
-def _farthest_first(candidates: Array, sizes: Array, fixed: Array, least: float, most: int) -> tuple[Array, Array]:
-    """Takes the candidate that is farthest from all so far, in its own sizes, while that is `least` or more."""
-    if len(fixed):
-        distances = spatial.KDTree(fixed).query(candidates)[0]
+def _farthest_point_sample(
+    candidates: Array,
+    min_distance: float,
+    limit: int,
+    scales: Array | float = 1.0,
+    existing: Array | None = None,
+) -> Thinning:
+    """Takes the candidate that is farthest from all the points so far, again and again.
+
+    Each candidate's distance is divided by its scale. The choosing stops when none is `min_distance` away, or when
+    more than `limit` have been taken. Without `existing` points, it begins with the first candidate.
+    """
+    if existing is None:
+        distances = np.full(len(candidates), np.inf)
     else:
-        distances = np.where(np.arange(len(candidates)) == 0, np.inf, 1e300)
-    taken, spacing = list[int](), list[float]()
-    while len(taken) <= most and len(candidates):
-        room = distances / sizes
-        if room[best := int(room.argmax())] < max(least, 1e-9):
+        distances, _ = spatial.KDTree(existing).query(candidates)
+
+    chosen: list[int] = []
+    chosen_distances: list[float] = []
+    while len(chosen) <= limit and len(candidates) > 0:
+        scaled_distances = distances / scales
+        farthest = int(scaled_distances.argmax())
+        if scaled_distances[farthest] < max(min_distance, SAME_POINT):
             break
-        taken.append(best)
-        spacing.append(room[best])
-        distances = np.minimum(distances, np.hypot(*(candidates - candidates[best]).T))
-    return candidates[taken], np.array(spacing)
+        chosen.append(farthest)
+        chosen_distances.append(scaled_distances[farthest])
+        dx, dy = (candidates - candidates[farthest]).T
+        distances = np.minimum(distances, np.hypot(dx, dy))
+    return Thinning(candidates[chosen], np.array(chosen_distances))
 
 
-def _around(inner: Array, sets: Array, covered: Array, cutoff: float) -> Mesh:
-    tree = spatial.KDTree(sets)
-    outline = _outline(covered, max(MARGIN * np.hypot(*np.ptp(covered, axis=0)), 2 * cutoff))
+class EdgeLengths:
+    """The wanted length of an edge is the cut-off at a set, and grows with the distance from the nearest set."""
 
-    def sizes(places: Array) -> Array:
-        return cutoff + GROWTH * tree.query(places)[0]
+    def __init__(self, set_positions: Array, cutoff: float) -> None:
+        self._sets = spatial.KDTree(set_positions)
+        self._cutoff = cutoff
 
-    lengths = np.r_[0, np.cumsum(np.hypot(*np.diff(outline, axis=0).T) / sizes(outline[1:]))]
-    # A chord must not cut so far inside the outline that it leaves a place out.
-    marks = np.linspace(0, lengths[-1], max(int(lengths[-1]), 12), endpoint=False)
-    ring = np.column_stack([np.interp(marks, lengths, each) for each in outline.T])
-    axes = [np.linspace(low, high, 150) for low, high in zip(ring.min(axis=0), ring.max(axis=0), strict=True)]
-    grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
-    walls = spatial.ConvexHull(ring).equations
-    grid = grid[-(grid @ walls[:, :2].T + walls[:, 2]).max(axis=1) > 0.5 * sizes(grid)]
-    filling, _ = _farthest_first(grid, sizes(grid), np.vstack([inner, ring]), 1, MAX_VERTICES)
+    def at(self, positions: Array) -> Array:
+        distances, _ = self._sets.query(positions)
+        return self._cutoff + EDGE_GROWTH * distances
+
+
+def _mesh_around(inner: Array, set_positions: Array, to_cover: Array, cutoff: float) -> Mesh:
+    """Adds the ring and the filling to the inner vertices, and joins them all by Delaunay's triangulation."""
+    edge_lengths = EdgeLengths(set_positions, cutoff)
+    margin = max(MARGIN_SHARE * extent_of(to_cover), 2 * cutoff)
+    ring = _ring_along(_outline(to_cover, margin), edge_lengths)
+    filling = _filling(inner, ring, edge_lengths)
     vertices = np.vstack([inner, filling, ring])
     if len(vertices) > MAX_VERTICES:
-        remedy = remedies.write("cutoff_km", float(f"{2 * cutoff:.2g}"), "spatial")
+        doubled_cutoff = float(f"{2 * cutoff:.2g}")
+        remedy = remedies.write("cutoff_km", doubled_cutoff, "spatial")
         raise SettingsError(
             f"a cut-off of {cutoff:g} km gives over {MAX_VERTICES:,} vertices, which is the limit; {remedy}"
         )
     mesh = Mesh(vertices, spatial.Delaunay(vertices).simplices)
-    # Along a straight stretch of the ring, three of its points make a sliver.
-    is_sliver = (mesh.triangles >= len(vertices) - len(ring)).all(axis=1) & (smallest_angles(mesh) < LEAST_ANGLE)
-    used, triangles = np.unique(mesh.triangles[~is_sliver], return_inverse=True)
-    return Mesh(vertices[used], triangles.reshape(-1, 3))
+    return _without_boundary_slivers(mesh, first_ring_vertex=len(vertices) - len(ring))
 
 
-def _outline(places: Array, margin: float) -> Array:
-    """A closed convex curve at this distance from the places."""
-    turns = np.linspace(0, 2 * np.pi, 180, endpoint=False)
-    directions = np.column_stack([np.cos(turns), np.sin(turns)])
-    corners = np.array([places[(places @ each).argmax()] for each in directions]) + margin * directions
-    steps = np.linspace(0, len(corners), 20 * len(corners) + 1)
-    return np.column_stack([np.interp(steps, np.arange(len(corners)), each, period=len(corners)) for each in corners.T])
+def _outline(positions: Array, margin: float) -> Array:
+    """Returns closely spaced points on a closed convex curve that lies `margin` outside the positions."""
+    angles = np.linspace(0, 2 * np.pi, OUTLINE_DIRECTIONS, endpoint=False)
+    directions = np.column_stack([np.cos(angles), np.sin(angles)])
+    outermost = np.array([positions[(positions @ direction).argmax()] for direction in directions])
+    corners = outermost + margin * directions
+
+    corner_numbers = np.arange(OUTLINE_DIRECTIONS)
+    between_corners = np.linspace(0, OUTLINE_DIRECTIONS, OUTLINE_POINTS_PER_DIRECTION * OUTLINE_DIRECTIONS + 1)
+    x = np.interp(between_corners, corner_numbers, corners[:, 0], period=OUTLINE_DIRECTIONS)
+    y = np.interp(between_corners, corner_numbers, corners[:, 1], period=OUTLINE_DIRECTIONS)
+    return np.column_stack([x, y])
 
 
-def smallest_angles(mesh: Mesh) -> Array:
-    """Of each triangle, in degrees."""
-    longest = np.sort(np.linalg.norm(mesh.sides, axis=2), axis=1)[:, 1:]
-    return np.degrees(np.arcsin((2 * mesh.areas / longest.prod(axis=1)).clip(max=1)))
+def _ring_along(outline: Array, edge_lengths: EdgeLengths) -> Array:
+    """Returns vertices on the outline that are about one wanted edge apart."""
+    dx, dy = np.diff(outline, axis=0).T
+    edges_so_far = np.r_[0, np.cumsum(np.hypot(dx, dy) / edge_lengths.at(outline[1:]))]
+    n_vertices = max(int(edges_so_far[-1]), MIN_RING_VERTICES)
+    evenly_spaced = np.linspace(0, edges_so_far[-1], n_vertices, endpoint=False)
+    x = np.interp(evenly_spaced, edges_so_far, outline[:, 0])
+    y = np.interp(evenly_spaced, edges_so_far, outline[:, 1])
+    return np.column_stack([x, y])
+
+
+def _filling(inner: Array, ring: Array, edge_lengths: EdgeLengths) -> Array:
+    """Returns vertices for the gaps inside the ring that are wider than a wanted edge."""
+    x_min, y_min = ring.min(axis=0)
+    x_max, y_max = ring.max(axis=0)
+    candidates = lattice(np.linspace(x_min, x_max, LATTICE_SIZE), np.linspace(y_min, y_max, LATTICE_SIZE))
+
+    # Each side of the hull has an outward normal and an offset, which give the signed distance beyond that side.
+    sides = spatial.ConvexHull(ring).equations
+    distance_inside = -(candidates @ sides[:, :2].T + sides[:, 2]).max(axis=1)
+    wanted = edge_lengths.at(candidates)
+    is_well_inside = distance_inside > wanted / 2
+
+    filling = _farthest_point_sample(
+        candidates[is_well_inside],
+        min_distance=1,
+        limit=MAX_VERTICES,
+        scales=wanted[is_well_inside],
+        existing=np.vstack([inner, ring]),
+    )
+    return filling.points
+
+
+def _without_boundary_slivers(mesh: Mesh, first_ring_vertex: int) -> Mesh:
+    """Removes the slivers that three vertices make along a straight stretch of the ring."""
+    is_on_ring = (mesh.triangles >= first_ring_vertex).all(axis=1)
+    is_sliver = is_on_ring & (smallest_angles(mesh) < MIN_ANGLE)
+    used_vertices, renumbered = np.unique(mesh.triangles[~is_sliver], return_inverse=True)
+    return Mesh(mesh.vertices[used_vertices], renumbered.reshape(-1, 3))

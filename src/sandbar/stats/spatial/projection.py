@@ -1,7 +1,6 @@
-"""Positions in kilometres, and the way back to degrees."""
+"""A projection gives positions in kilometres for the fields, and turns them back into degrees for maps."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -9,59 +8,111 @@ import pandas as pd
 from sandbar.errors import InputError
 from sandbar.stats.sample import Array, finite_numbers
 
-KILOMETRES, DEGREES = ["x_km", "y_km"], ["longitude", "latitude"]
+KILOMETRES = ["x_km", "y_km"]
+DEGREES = ["longitude", "latitude"]
+# A quadratic has six coefficients, and is fitted only if this many sets have both kinds of position.
+MIN_SETS_FOR_INVERSE = 20
 
 
-@dataclass(frozen=True)
-class Projection:
-    to_km: Callable[[pd.DataFrame], Array]
-    to_degrees: Callable[[Array], Array]  # NaN where they cannot be known
+class Projection(Protocol):
+    """Every projection has these two methods, whose arrays have shape (n, 2)."""
+
+    def to_km(self, table: pd.DataFrame) -> Array:
+        """Returns the position of each row of a table of sets or cells."""
+
+    def to_degrees(self, positions: Array) -> Array:
+        """Returns the longitude and latitude of each position, or NaN if they cannot be known."""
 
 
-def projection_of(sets: pd.DataFrame, domain: pd.DataFrame | None, has_mesh: bool) -> Projection:
-    """The user's own kilometres, if all have them, and otherwise an equal-area projection about the sets."""
+def choose_projection(sets: pd.DataFrame, domain: pd.DataFrame | None, has_mesh: bool) -> Projection:
+    """Uses the user's own kilometres if every set and cell has them, and otherwise projects their degrees."""
     tables = [sets] if domain is None else [sets, domain]
-    if all(_has(table, KILOMETRES) for table in tables):
-        return Projection(lambda table: _columns(table, KILOMETRES), _fitted_inverse(sets))
-    if has_mesh or not all(_has(table, DEGREES) for table in tables):
-        other = "" if has_mesh else ", or else latitude and longitude,"
-        raise InputError(f"a spatial index needs x_km and y_km{other} for every set and every cell of the domain")
-    from pyproj import Proj
-
-    # Averaged as directions, the longitudes 179 and -179 have their middle at 180.
-    longitude, latitude = np.radians(np.unique(_columns(sets, DEGREES), axis=0)).T
-    east = np.exp(1j * longitude) * np.cos(latitude)
-    centre = np.degrees([np.angle(east.mean()), np.arctan2(np.sin(latitude).mean(), abs(east.mean()))])
-    project = Proj(proj="laea", lon_0=centre[0], lat_0=centre[1], ellps="WGS84", units="km")
-    return Projection(
-        lambda table: np.column_stack(project(*_columns(table, DEGREES).T)),
-        lambda places: np.column_stack(project(places[:, 0], places[:, 1], inverse=True)),
+    if all(_is_complete(table, KILOMETRES) for table in tables):
+        return UserProjection(sets)
+    if has_mesh:
+        # The mesh is in the user's kilometres, which a projection of ours would not match.
+        raise InputError("a spatial index needs x_km and y_km for every set and every cell of the domain")
+    if all(_is_complete(table, DEGREES) for table in tables):
+        return EqualAreaProjection(sets)
+    raise InputError(
+        "a spatial index needs x_km and y_km, or else latitude and longitude, "
+        "for every set and every cell of the domain"
     )
 
 
-def _has(table: pd.DataFrame, names: list[str]) -> bool:
-    return all(name in table and table[name].notna().all() for name in names)
+class EqualAreaProjection:
+    """This is Lambert's azimuthal equal-area projection, centred on the sets."""
+
+    def __init__(self, sets: pd.DataFrame) -> None:
+        from pyproj import Proj
+
+        longitude, latitude = _spherical_mean(np.unique(_coordinates(sets, DEGREES), axis=0))
+        self._project = Proj(proj="laea", lon_0=longitude, lat_0=latitude, ellps="WGS84", units="km")
+
+    def to_km(self, table: pd.DataFrame) -> Array:
+        longitude, latitude = _coordinates(table, DEGREES).T
+        return np.column_stack(self._project(longitude, latitude))
+
+    def to_degrees(self, positions: Array) -> Array:
+        x, y = positions.T
+        return np.column_stack(self._project(x, y, inverse=True))
 
 
-def _columns(table: pd.DataFrame, names: list[str]) -> Array:
-    return np.column_stack([finite_numbers(table[name], name) for name in names])
+class UserProjection:
+    """The user's kilometres are taken as they are.
 
+    Their projection is unknown, but over a survey's area a quadratic follows any usual one. So the way back to degrees
+    is a quadratic, fitted to the sets that have both kinds of position.
+    """
 
-def _fitted_inverse(sets: pd.DataFrame) -> Callable[[Array], Array]:
-    """For maps. The user's projection is unknown, but over a survey's area a quadratic follows any usual one."""
-    known = sets.dropna(subset=DEGREES) if set(DEGREES) <= set(sets) else sets[:0]
-    if len(known) < 20:
-        return lambda places: np.full(places.shape, np.nan)
-    km, degrees = _columns(known, KILOMETRES), _columns(known, DEGREES)
-    degrees[:, 0] = (degrees[:, 0] - degrees[0, 0] + 180) % 360 - 180 + degrees[0, 0]
+    def __init__(self, sets: pd.DataFrame) -> None:
+        self._coefficients: Array | None = None
+        if not all(name in sets for name in DEGREES):
+            return
+        with_degrees = sets.dropna(subset=DEGREES)
+        if len(with_degrees) < MIN_SETS_FOR_INVERSE:
+            return
+        positions = _coordinates(with_degrees, KILOMETRES)
+        degrees = _coordinates(with_degrees, DEGREES)
+        # Longitudes are taken within 180 degrees of the first, so that they do not jump at the date line.
+        first_longitude = degrees[0, 0]
+        degrees[:, 0] = _wrap_longitude(degrees[:, 0] - first_longitude) + first_longitude
 
-    def powers(places: Array) -> Array:
-        x, y = ((places - km.mean(axis=0)) / (km.std() or 1)).T
+        self._centre = positions.mean(axis=0)
+        self._scale = positions.std() or 1
+        self._coefficients, *_ = np.linalg.lstsq(self._quadratic_terms(positions), degrees)
+
+    def to_km(self, table: pd.DataFrame) -> Array:
+        return _coordinates(table, KILOMETRES)
+
+    def to_degrees(self, positions: Array) -> Array:
+        if self._coefficients is None:
+            return np.full(positions.shape, np.nan)
+        longitude, latitude = (self._quadratic_terms(positions) @ self._coefficients).T
+        return np.column_stack([_wrap_longitude(longitude), latitude])
+
+    def _quadratic_terms(self, positions: Array) -> Array:
+        x, y = ((positions - self._centre) / self._scale).T
         return np.column_stack([np.ones_like(x), x, y, x * x, x * y, y * y])
 
-    weights = np.linalg.lstsq(powers(km), degrees)[0]
-    return lambda places: _wrapped(powers(places) @ weights)
+
+def _spherical_mean(degrees: Array) -> Array:
+    """Averages positions as directions from the earth's centre, so that the longitudes 179 and -179 give 180."""
+    longitude, latitude = np.radians(degrees).T
+    # A complex number holds the two components that lie in the plane of the equator.
+    equatorial = (np.exp(1j * longitude) * np.cos(latitude)).mean()
+    polar = np.sin(latitude).mean()
+    return np.degrees([np.angle(equatorial), np.arctan2(polar, abs(equatorial))])
 
 
-def _wrapped(degrees: Array) -> Array:
-    return np.column_stack([(degrees[:, 0] + 180) % 360 - 180, degrees[:, 1]])
+def _wrap_longitude(longitude: Array) -> Array:
+    """Returns the same longitudes between -180 and 180."""
+    return (longitude + 180) % 360 - 180
+
+
+def _is_complete(table: pd.DataFrame, columns: list[str]) -> bool:
+    return all(name in table and table[name].notna().all() for name in columns)
+
+
+def _coordinates(table: pd.DataFrame, columns: list[str]) -> Array:
+    return np.column_stack([finite_numbers(table[name], name) for name in columns])

@@ -1,0 +1,126 @@
+"""This module fits a model: it chooses starting values, and drops the random terms whose variance collapses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sandbar.stats.likelihood.laplace import LaplacePoint
+from sandbar.stats.likelihood.model import Model, Terms
+from sandbar.stats.likelihood.optimum import Optimum, Progress
+from sandbar.stats.likelihood.random_effects import Key, key_of
+from sandbar.stats.sample import Array
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A fit is a model at its maximum likelihood."""
+
+    # The terms that were asked for, and their number of parameters. Both include the collapsed terms.
+    terms: Sequence[Terms]
+    n_parameters: int
+    # The random terms whose standard deviation fell to its lower bound, and the model without them.
+    collapsed: list[Key]
+    model: Model
+    optimum: Optimum
+    # The point where the search ended. `optimum.point` may later be replaced by one with a more exact mode.
+    point: LaplacePoint
+
+    @property
+    def aic(self) -> float:
+        return 2 * self.point.objective + 2 * self.n_parameters
+
+    @property
+    def variance_parameters(self) -> dict[Key, float]:
+        """These are psi and theta, on the scale of the search."""
+        values = self.point.parameters[self.model.problem.n_fixed :]
+        return dict(zip(self.model.variance_parameter_keys, values, strict=True))
+
+    @property
+    def effects_by_term(self) -> dict[Key, Array]:
+        """These are each random term's effects, at their mode."""
+        placements = self.model.problem.random_effects.placements
+        return {key_of(placement.term): self.point.u[placement.u_indices] for placement in placements}
+
+    def beta(self, predictor: int) -> Array:
+        """Returns the fixed effects of one predictor."""
+        return self.point.parameters[self.model.beta_slices[predictor]]
+
+
+def fit_model(model: Model, warm_start: Fit | None, progress: Progress) -> Fit:
+    """Fits a model, from the estimates of a similar one if there is a `warm_start`.
+
+    A random term whose variance collapses is dropped, and the model is fitted again.
+    """
+    requested_terms = model.terms
+    # A separated level has an estimate too, though it is infinite.
+    n_parameters = model.problem.n_parameters + len(model.separation.levels)
+    if warm_start is None and model.problem.has_random_effects:
+        fixed_only = Model(model.all_sets, [Terms(terms.fixed) for terms in model.terms])
+        warm_start = fit_model(fixed_only, None, progress)
+
+    collapsed: list[Key] = []
+    while True:
+        parameters = _starting_parameters(model, warm_start)
+        optimum = Optimum(model.problem, parameters, _starting_u(model, warm_start), progress)
+        fit = Fit(requested_terms, n_parameters, collapsed, model, optimum, optimum.point)
+        newly_collapsed = _collapsed_terms(fit)
+        if not newly_collapsed:
+            return fit
+        collapsed = collapsed + newly_collapsed
+        model = _without_random_terms(model, newly_collapsed)
+        warm_start = fit
+
+
+def _collapsed_terms(fit: Fit) -> list[Key]:
+    """Returns the random terms whose standard deviation is at its lower bound."""
+    estimates = fit.variance_parameters
+    random_effects = fit.model.problem.random_effects
+    # A term's standard deviation has the same key as the term.
+    keys = [key_of(term) for term in random_effects.terms]
+    return [key for key in keys if estimates[key] <= random_effects.parameters[key].lower]
+
+
+def _without_random_terms(model: Model, dropped: Sequence[Key]) -> Model:
+    remaining = []
+    for predictor, terms in enumerate(model.terms):
+        random = tuple(name for name in terms.random if Key(predictor, name) not in dropped)
+        remaining.append(Terms(terms.fixed, random))
+    return Model(model.all_sets, remaining)
+
+
+def _starting_parameters(model: Model, warm_start: Fit | None) -> Array:
+    betas = [_starting_beta(model, predictor, warm_start) for predictor in model.designs]
+    estimates = {} if warm_start is None else warm_start.variance_parameters
+    psi_and_theta = []
+    for key, parameter in zip(model.variance_parameter_keys, model.problem.variance_parameters, strict=True):
+        psi_and_theta.append(estimates.get(key, parameter.start))
+    return np.concatenate([*betas, psi_and_theta])
+
+
+def _starting_beta(model: Model, predictor: int, warm_start: Fit | None) -> Array:
+    """Returns the fixed effects that come nearest, by least squares, to the warm start's X beta or to a constant."""
+    design = model.designs[predictor]
+    if warm_start is not None and predictor in warm_start.model.designs:
+        earlier_design = warm_start.model.designs[predictor]
+        earlier_x = earlier_design.rows_for(design.patterns)[:, earlier_design.kept]
+        target = earlier_x @ warm_start.beta(predictor)
+    else:
+        target = np.full(design.n_patterns, model.sets.observation_model.starting_eta()[predictor])
+    return np.linalg.solve((design.x.T @ design.x).toarray(), design.x.T @ target)
+
+
+def _starting_u(model: Model, warm_start: Fit | None) -> Array:
+    """Returns the warm start's effects for the terms that it has, and zeros for the rest."""
+    random_effects = model.problem.random_effects
+    u = np.zeros(random_effects.n_effects)
+    if warm_start is None:
+        return u
+    earlier_effects = warm_start.effects_by_term
+    for placement in random_effects.placements:
+        effects = earlier_effects.get(key_of(placement.term))
+        if effects is not None:
+            # The years come in order, so a retrospective peel's effects are the first of the full fit's.
+            n_shared = min(len(effects), len(placement.u_indices))
+            u[placement.u_indices[:n_shared]] = effects[:n_shared]
+    return u

@@ -1,0 +1,216 @@
+"""A random term is an intercept, a slope, a year interaction or a field. Each supplies its own part of Z and of Q."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from sandbar.errors import TooWideError
+from sandbar.stats.design import MAX_RANDOM_LEVELS
+from sandbar.stats.likelihood.distributions import Parameter
+from sandbar.stats.likelihood.sets import Rows
+from sandbar.stats.method import SPATIAL, SPATIOTEMPORAL, YEAR, variables_of
+from sandbar.stats.sample import Array, Variables
+from sandbar.stats.spatial.mesh import Mesh
+
+FIELDS = (SPATIAL, SPATIOTEMPORAL)
+# The name of a field's range parameter.
+RANGE = "range"
+
+# These standard deviations are on the scale of the link, where an effect as small as the least is as good as none.
+MIN_SD = 0.005
+STARTING_SD = 0.5
+MAX_SD = 100
+
+
+class SparseRows(NamedTuple):
+    """These are the rows of a sparse matrix with equally many entries in each. Both have shape (n_rows, n_entries)."""
+
+    columns: Array
+    values: Array
+
+
+class Pattern(NamedTuple):
+    """A pattern lists the entries of a sparse matrix that may be other than zero."""
+
+    rows: Array
+    columns: Array
+
+
+class Precision(NamedTuple):
+    """This holds Q's values on its term's pattern and ln|Q|, or the derivatives of both in one parameter."""
+
+    values: Array
+    log_determinant: float
+
+
+class RandomTerm(Protocol):
+    """A random term has `n_blocks` independent blocks of `block_size` effects each."""
+
+    name: str
+    predictor: int
+    n_blocks: int
+    block_size: int
+    pattern: Pattern
+    # The first is the standard deviation, named after the term. Terms of one predictor share a parameter by its name.
+    parameters: list[Parameter]
+    # A term that is not in the prediction is zero there.
+    is_in_prediction: bool
+    # A random slope is fitted to its covariate divided by this.
+    covariate_scale: float
+
+    def design(self, rows: Rows) -> SparseRows:
+        """Returns the term's part of Z, with the columns numbered within the term."""
+
+    def precision(self, theta: Array) -> tuple[Precision, list[Precision]]:
+        """Returns the term's part of Q, and its derivative in each of the term's parameters."""
+
+
+def _log_sd(name: str) -> Parameter:
+    return Parameter(name, start=np.log(STARTING_SD), lower=np.log(MIN_SD), upper=np.log(MAX_SD))
+
+
+class IndependentTerm:
+    """This term has an independent effect for each sampled cell, which is a combination of its categories' levels.
+
+    If the term has covariates, the effects are slopes. If it has year, every year has an effect for every cell,
+    whether or not it sampled that cell, since the prediction needs them all.
+    """
+
+    block_size = 1
+
+    def __init__(self, name: str, predictor: int, variables: Variables) -> None:
+        self.name = name
+        self.predictor = predictor
+        self.parameters = [_log_sd(name)]
+        self._has_year = YEAR in variables_of(name)
+        self.is_in_prediction = self._has_year
+
+        self._n_levels: dict[str, int] = {}
+        self._covariate_centres: dict[str, float] = {}
+        for variable in variables_of(name):
+            if variable in variables.curves:
+                self._covariate_centres[variable] = variables.curves[variable].pivot
+            elif variable != YEAR:
+                self._n_levels[variable] = len(variables.values[variable])
+        self._years = np.unique(variables.codes[YEAR])
+        self._sampled_cells = np.unique(self._cell_ids(variables))
+        n_cells = len(self._sampled_cells)
+        if n_cells > MAX_RANDOM_LEVELS:
+            raise TooWideError(f"{name} has {n_cells:,} levels and the limit is {MAX_RANDOM_LEVELS:,}")
+
+        # Scaling makes the bounds of the standard deviation suit a covariate in any unit.
+        root_mean_square = float(np.sqrt(np.mean(self._covariate(variables) ** 2)))
+        self.covariate_scale = root_mean_square or 1.0
+
+        self.n_blocks = n_cells
+        if self._has_year:
+            self.n_blocks *= len(self._years)
+        diagonal = np.arange(self.n_blocks)
+        self.pattern = Pattern(diagonal, diagonal)
+
+    def design(self, rows: Rows) -> SparseRows:
+        n_cells = len(self._sampled_cells)
+        cell_ids = self._cell_ids(rows.variables)
+        columns = np.searchsorted(self._sampled_cells, cell_ids).clip(max=n_cells - 1)
+        is_sampled = self._sampled_cells[columns] == cell_ids
+        values = np.where(is_sampled, self._covariate(rows.variables) / self.covariate_scale, 0)
+        if self._has_year:
+            columns += n_cells * np.searchsorted(self._years, rows.variables.codes[YEAR])
+        return SparseRows(columns[:, None], values[:, None])
+
+    def precision(self, theta: Array) -> tuple[Precision, list[Precision]]:
+        # Q = I / sd^2
+        log_sd = theta[0]
+        values = np.full(self.n_blocks, np.exp(-2 * log_sd))
+        precision = Precision(values, log_determinant=-2 * self.n_blocks * log_sd)
+        by_log_sd = Precision(-2 * values, log_determinant=-2 * self.n_blocks)
+        return precision, [by_log_sd]
+
+    def _cell_ids(self, variables: Variables) -> Array:
+        """Returns a number for each row's cell, which is the same whatever the other rows are."""
+        ids = np.zeros(len(variables.codes[YEAR]), np.int64)
+        for category, n_levels in self._n_levels.items():
+            ids = ids * n_levels + variables.codes[category]
+        return ids
+
+    def _covariate(self, variables: Variables) -> Array:
+        """Returns the product of the term's centred covariates, which is 1 if it has none."""
+        product = np.ones(len(variables.codes[YEAR]))
+        for covariate, centre in self._covariate_centres.items():
+            product = product * (variables.column(covariate) - centre)
+        return product
+
+
+class MaternField:
+    """This is a Matérn field by the SPDE approximation (Lindgren et al. 2011), with an effect at each mesh vertex.
+
+    The spatial field is one block, and the spatiotemporal field has a block for each year. With the mesh's mass
+    matrix C and stiffness matrix G, the precision of a block is
+
+        Q = tau^2 (kappa^4 C + 2 kappa^2 G + G C^-1 G)
+
+    Its parameters are the logs of sd = 1 / (tau kappa sqrt(4 pi)) and of range = sqrt(8) / kappa.
+    """
+
+    is_in_prediction = True
+    covariate_scale = 1.0
+
+    def __init__(self, name: str, predictor: int, variables: Variables, mesh: Mesh) -> None:
+        self.name = name
+        self.predictor = predictor
+        self.block_size = len(mesh.vertices)
+        self._elements = mesh.finite_elements
+        self._years = np.unique(variables.codes[YEAR])
+        self._is_yearly = name == SPATIOTEMPORAL
+        self.n_blocks = len(self._years) if self._is_yearly else 1
+
+        # The range starts midway between an edge and the whole mesh, and its bounds are far beyond both.
+        log_range = Parameter(
+            RANGE,
+            start=np.log(np.sqrt(mesh.median_edge * mesh.extent)),
+            lower=np.log(mesh.median_edge / 20),
+            upper=np.log(10 * mesh.extent),
+        )
+        self.parameters = [_log_sd(name), log_range]
+
+        block_starts = self.block_size * np.arange(self.n_blocks)[:, None]
+        self.pattern = Pattern(
+            rows=(block_starts + self._elements.rows).ravel(),
+            columns=(block_starts + self._elements.columns).ravel(),
+        )
+
+    def design(self, rows: Rows) -> SparseRows:
+        assert rows.locations is not None
+        columns = rows.locations.vertices
+        if self._is_yearly:
+            blocks = np.searchsorted(self._years, rows.variables.codes[YEAR])
+            columns = blocks[:, None] * self.block_size + columns
+        return SparseRows(columns, rows.locations.weights)
+
+    def precision(self, theta: Array) -> tuple[Precision, list[Precision]]:
+        log_sd, log_range = theta
+        elements = self._elements
+        n_vertices = self.block_size
+        kappa2 = 8 * np.exp(-2 * log_range)
+        tau2_kappa2 = np.exp(-2 * log_sd) / (4 * np.pi)
+        tau2 = tau2_kappa2 / kappa2
+
+        mass_term = tau2_kappa2 * kappa2 * elements.mass
+        stiffness_term = 2 * tau2_kappa2 * elements.stiffness
+        squared_term = tau2 * elements.squared_stiffness
+        values = mass_term + stiffness_term + squared_term
+
+        # Q = tau^2 C (kappa^2 I + C^-1 G)^2, so its determinant follows from the eigenvalues of C^-1 G.
+        eigenvalues = kappa2 + elements.eigenvalues
+        log_determinant = n_vertices * np.log(tau2) + 2 * np.log(eigenvalues).sum() + elements.log_determinant_of_mass
+
+        precision = self._for_all_blocks(values, log_determinant)
+        by_log_sd = self._for_all_blocks(-2 * values, -2 * n_vertices)
+        by_log_range = self._for_all_blocks(
+            2 * (squared_term - mass_term),
+            2 * n_vertices - 4 * (kappa2 / eigenvalues).sum(),
+        )
+        return precision, [by_log_sd, by_log_range]
+
+    def _for_all_blocks(self, values: Array, log_determinant: float) -> Precision:
+        return Precision(np.tile(values, self.n_blocks), self.n_blocks * log_determinant)
