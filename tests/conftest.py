@@ -1,10 +1,15 @@
 import os
+import subprocess
+import sys
+import zipfile
 
 import pytest
 from building import Workplace
 from filelock import FileLock
 from hypothesis import settings
 from shared_data import SHARED
+
+from sandbar import paths
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -46,3 +51,17 @@ def example(tmp_path_factory):
 @pytest.fixture(scope="session")
 def real(tmp_path_factory):
     return _once(tmp_path_factory, "real", lambda place: place.build(data=SHARED / "real"))
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    """The wheel, unpacked as pip would. tools/check_install.sh tries whole new environments."""
+
+    def unpack(place):
+        build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", place.folder, paths.PROJECT]
+        subprocess.run(build, check=True, capture_output=True)
+        with zipfile.ZipFile(next(place.folder.glob("*.whl"))) as wheel:
+            wheel.extractall(place.folder / "site")
+        return "unpacked"
+
+    return _once(tmp_path_factory, "wheel", unpack).folder / "site"

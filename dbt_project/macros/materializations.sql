@@ -3,12 +3,12 @@ DuckDB can replace a table or a view inside a transaction. dbt's own materializa
 twice and look up indexes and columns instead, which over a hundred small models is a third of the build.
 These two only replace and describe, and hand a model with any further config over to dbt's own.
 #}
-{% materialization lean_table, adapter='duckdb', supported_languages=['sql', 'python'] %}
-    {% do return(materialization_table_duckdb() if needs_dbts_own() else replace_in_place('table')) %}
+{% materialization lean_table, adapter='duckdb' %}
+    {% do return(materialization_table_duckdb() if sandbar.needs_dbts_own() else sandbar.replace_in_place('table')) %}
 {% endmaterialization %}
 
 {% materialization lean_view, adapter='duckdb' %}
-    {% do return(materialization_view_default() if needs_dbts_own() else replace_in_place('view')) %}
+    {% do return(materialization_view_duckdb() if sandbar.needs_dbts_own() else sandbar.replace_in_place('view')) %}
 {% endmaterialization %}
 
 {% macro needs_dbts_own() %}
@@ -21,23 +21,12 @@ These two only replace and describe, and hand a model with any further config ov
 {% endmacro %}
 
 {% macro replace_in_place(kind) %}
-    {% set existing, relation = load_cached_relation(this), this.incorporate(type=kind) %}
+    {% set existing = load_cached_relation(this) %}
+    {% set relation = this.incorporate(type=kind) %}
     {% if existing and existing.type != kind %}
         {% do adapter.drop_relation(existing) %}
     {% endif %}
-    {% if model.language == 'python' %}
-        {% call statement('main', language='python') -%}
-{{ compiled_code }}
-
-def materialize(table, connection):
-    connection.register("model_result", table)
-    connection.execute({{ replacement(relation, 'from model_result') | tojson }})
-    connection.unregister("model_result")
-        {%- endcall %}
-        {% call statement('begin') %}select 1{% endcall %}
-    {% else %}
-        {% call statement('main') %}{{ replacement(relation, compiled_code) }}{% endcall %}
-    {% endif %}
+    {% call statement('main') %}{{ sandbar.replacement(relation, compiled_code) }}{% endcall %}
     {% do adapter.commit() %}
     {% do return({'relations': [relation]}) %}
 {% endmacro %}

@@ -69,7 +69,7 @@ class Workplace:
 
     def copy_project(self):
         project = self.folder / "project"
-        for name in ("dbt_project", "models_sql", "python_models", "tests/dbt"):
+        for name in ("dbt_project", "models_sql", "python_models", "tests/dbt", "expectations"):
             shutil.copytree(paths.PROJECT / name, project / name)
         for name in ("dbt_project.yml", "profiles.yml", ".dbtignore"):
             shutil.copy(paths.PROJECT / name, project)

@@ -2,12 +2,16 @@
 
 import re
 
+import duckdb
 import pandas as pd
 import pytest
 
 from example.__main__ import write_example
 from sandbar import paths
+from sandbar.errors import Faults
+from sandbar.pipeline.running.dry_run import dry_run
 from sandbar.pipeline.running.runner import target_folder
+from sandbar.warehouse.rendering import table_of
 from tools.reference_pages import data_dictionary, input_columns
 
 SEEDS = paths.PROJECT / "dbt_project" / "seeds"
@@ -163,3 +167,27 @@ def test_the_generated_pages_are_not_stale(example):
     dictionary = data_dictionary(target_folder(example.warehouse) / "manifest.json", example.warehouse)
     assert (docs / "dictionary.md").read_text() == dictionary, "run `make generated`"
     assert (docs / "program-files.md").read_text() == input_columns(), "run `make generated`"
+
+
+def test_plain_jinja_and_dbt_give_the_same_tables(example):
+    models = dry_run(paths.EXAMPLE_DATA, example.warehouse, Faults())
+    # The dry run leaves targeting to the build, so it is given the build's.
+    with duckdb.connect(example.warehouse, read_only=True) as connection:
+        targeting = connection.table("analysis.targeting").to_arrow_table()
+    models.python_models["analysis_targeting"] = lambda: targeting
+    # meta_publication reads a source.
+    for model in ("quality_warnings", "analysis_inputs", "summaries_lengths", "meta_publication"):
+        models.build(model)
+
+    models.connection.execute(f"attach '{example.warehouse}' as by_dbt (read_only)")
+    built = "select table_schema, table_name from information_schema.tables where table_catalog = 'memory'"
+    tables = {f'{schema}."{name}"' for schema, name in models.connection.execute(built).fetchall()}
+    # Only a build runs Sandbar's own expectations.
+    tables -= {table_of("quality_expectation_results")}
+    assert len(tables) > 50
+    for table in sorted(tables):
+        differences = f"""
+            (from memory.{table} except all from by_dbt.{table})
+            union all (from by_dbt.{table} except all from memory.{table})
+        """
+        assert models.connection.execute(differences).fetchall() == [], table

@@ -1,29 +1,12 @@
 """The wheel and the commands that a new user starts with."""
 
 import re
-import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
-import pytest
 from building import Workplace, made_up_survey
 
 from sandbar import paths
-
-
-@pytest.fixture(scope="module")
-def installed(tmp_path_factory):
-    """The wheel, unpacked as pip would. tools/check_install.sh tries whole new environments."""
-    folder = tmp_path_factory.mktemp("wheel")
-    subprocess.run(
-        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder, paths.PROJECT],
-        check=True,
-        capture_output=True,
-    )
-    with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:
-        wheel.extractall(folder / "site")
-    return folder / "site"
 
 
 def test_the_wheel_carries_the_example_and_the_template(installed):

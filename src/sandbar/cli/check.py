@@ -3,13 +3,14 @@
 from argparse import Namespace
 from collections.abc import Iterator
 
-from sandbar import paths
 from sandbar.errors import Faults, SandbarError
 from sandbar.output.text_table import aligned
 from sandbar.pipeline.quality.input_check import ADVICE, describe_bad_rows
 from sandbar.pipeline.running.dry_run import dry_run
+from sandbar.projects import current_project
+from sandbar.projects.programs import check_programs
 from sandbar.warehouse.notices import notices
-from sandbar.warehouse.relations import quoted, where
+from sandbar.warehouse.relations import Row, quoted, rows_of, where
 from sandbar.warehouse.rendering import Renderer
 
 BAD_VALUES_SHOWN = 200
@@ -18,6 +19,8 @@ SPECIES_SHOWN = 12
 REFUSALS = """
     select index_id || ': ' || message from quality.unmatched_species where leaves_no_species
     union all select survey_id || ': ' || message from quality.program_notices where severity = 'error'
+    union all select survey_id || ': ' || rule || ': ' || message from quality.expectation_results
+    where severity = 'critical' and not success
     order by 1
 """
 MEMBER_YEARS = """
@@ -39,8 +42,13 @@ SURVEYS = f"""
         from caught group by all
     )
     select
-        survey_id, origin, count(*), min(year), max(year), coalesce(any_value(species.n), 0),
-        coalesce(any_value(species.names[:{SPECIES_SHOWN}]), [])
+        survey_id,
+        origin,
+        count(*) as n_sets,
+        min(year) as first_year,
+        max(year) as last_year,
+        coalesce(any_value(species.n), 0) as n_species,
+        coalesce(any_value(species.names[:{SPECIES_SHOWN}]), []) as commonest_species
     from core.sets left join species using (survey_id) group by all order by all
 """
 YEARS = """
@@ -60,56 +68,90 @@ YEARS = """
 
 
 def run(options: Namespace) -> None:
-    data = options.data.expanduser() if options.data else paths.data_folder()
-    models = dry_run(data, options.warehouse, faults := Faults())
+    check_programs(current_project())
+    faults = Faults()
+    models = dry_run(options.data, options.warehouse, faults)
     models.build("raw_files")
-    n_shown = len(messages := faults.messages())
-    print(*messages, sep="\n", end="\n" * bool(messages))
-    stopping = (
-        models.table("quality_bad_rows").filter("stops_build") if models.table("raw_rows").limit(1).fetchall() else None
-    )
-    problems = faults.messages()[n_shown:]
-    if stopping is not None and (report := describe_bad_rows(stopping.filter(_worth_saying(faults)), BAD_VALUES_SHOWN)):
-        problems.append(f"{report}\n{ADVICE}")
-    if not faults.errors:
-        for model in ("quality_warnings", "quality_screening"):
-            models.build(model)
-        problems += [line for (line,) in models.connection.execute(REFUSALS).fetchall()]
-        problems += _members_apart(models)
-        print(*problems, *notices(models.connection), sep="\n")
-        _show_understanding(models)
+    # Faults of the settings are shown at once, because reading the rows can take a while.
+    early_messages = faults.messages()
+    _print_lines(early_messages)
+
+    bad_rows_report = _bad_rows_report(models, faults)
+    problems = faults.messages()[len(early_messages) :]
+    if bad_rows_report:
+        problems.append(f"{bad_rows_report}\n{ADVICE}")
+
+    if faults.errors:
+        _print_lines(problems)
     else:
-        print(*problems, sep="\n", end="\n" * bool(problems))
+        models.build("quality_warnings")
+        models.build("quality_screening")
+        problems += [line for (line,) in models.connection.execute(REFUSALS).fetchall()]
+        problems += _combinations_without_shared_years(models)
+        _print_lines([*problems, *notices(models.connection)])
+        _show_what_was_understood(models)
     if faults.errors or problems:
         raise SandbarError("A build would stop. Put the faults above right, and check again.")
 
 
-def _members_apart(models: Renderer) -> Iterator[str]:
+def _print_lines(lines: list[str]) -> None:
+    for line in lines:
+        print(line)
+
+
+def _bad_rows_report(models: Renderer, faults: Faults) -> str | None:
+    """Describes the values that would stop a build.
+
+    Where a file or a column could not be read, every row that misses it would be at fault too. So of a survey
+    with such a fault, only the values that cannot be parsed are listed.
+    """
+    if not models.table("raw_rows").limit(1).fetchall():
+        return None
+    bad_rows = models.table("quality_bad_rows").filter("stops_build")
+    messages = quoted("\n".join(faults.messages()))
+    survey_has_a_fault = f"regexp_matches({messages}, '[/\\\\]' || survey_id || '[/\\\\:]')"
+    is_unparsed = "reason in (select reason from staging.stg_readings)"
+    return describe_bad_rows(bad_rows.filter(f"not {survey_has_a_fault} or {is_unparsed}"), BAD_VALUES_SHOWN)
+
+
+def _combinations_without_shared_years(models: Renderer) -> Iterator[str]:
     if not models.table("config_combinations").fetchall():
         return
     from sandbar.stats.hierarchical import require_shared_years
 
-    for name, years in models.connection.sql(MEMBER_YEARS).to_arrow_table().to_pandas().groupby("combination_id"):
+    member_years = models.connection.sql(MEMBER_YEARS).to_arrow_table().to_pandas()
+    for combination_id, years in member_years.groupby("combination_id"):
         try:
             require_shared_years(years)
         except SandbarError as error:
-            yield f"{name}: {error}"
+            yield f"{combination_id}: {error}"
 
 
-def _worth_saying(faults: Faults) -> str:
-    """Where a file or a column could not be read, the rows that miss it would all be at fault too."""
-    is_damaged = f"regexp_matches({quoted(chr(10).join(faults.messages()))}, '[/\\\\]' || survey_id || '[/\\\\:]')"
-    return f"not {is_damaged} or reason in (select reason from staging.stg_readings)"
+def _show_what_was_understood(models: Renderer) -> None:
+    indices = models.table("config_index_settings").select("survey_id, index_id, cpue_unit, has_targeting")
+    for survey in rows_of(models.connection.sql(SURVEYS)):
+        _show_survey(survey)
+        for index in rows_of(where(indices, "survey_id", survey["survey_id"]).order("index_id")):
+            _show_years(models, index)
 
 
-def _show_understanding(models: Renderer) -> None:
-    years, indices = models.connection.sql(YEARS), models.table("config_index_settings")
-    for survey_id, origin, n_sets, first, last, n_species, names in models.connection.execute(SURVEYS).fetchall():
-        label = f"{survey_id} (SYNTHETIC DATA)" if origin == "synthetic" else survey_id
-        print(f"\n{label}: {n_sets:,} sets, {first} to {last}, {n_species:,} species")
-        print(f"Species (sets with a catch): {', '.join(names)}{', ...' * (n_species > len(names))}")
-        own = where(indices, "survey_id", survey_id).order("index_id").select("index_id, cpue_unit, has_targeting")
-        for index_id, unit, has_targeting in own.fetchall():
-            rows = where(years, "index_id", index_id).select("* exclude (index_id)").order("year")
-            print(f"\n{index_id}, in {unit}{', before targeting' * has_targeting}")
-            print(aligned(rows.columns, rows.fetchall()))
+def _show_survey(survey: Row) -> None:
+    label = survey["survey_id"]
+    if survey["origin"] == "synthetic":
+        label += " (SYNTHETIC DATA)"
+    years = f"{survey['first_year']} to {survey['last_year']}"
+    print(f"\n{label}: {survey['n_sets']:,} sets, {years}, {survey['n_species']:,} species")
+    species = list(survey["commonest_species"])
+    if survey["n_species"] > len(species):
+        species.append("...")
+    print(f"Species (sets with a catch): {', '.join(species)}")
+
+
+def _show_years(models: Renderer, index: Row) -> None:
+    heading = f"{index['index_id']}, in {index['cpue_unit']}"
+    if index["has_targeting"]:
+        heading += ", before targeting"
+    years = where(models.connection.sql(YEARS), "index_id", index["index_id"])
+    years = years.select("* exclude (index_id)").order("year")
+    print(f"\n{heading}")
+    print(aligned(years.columns, years.fetchall()))

@@ -24,9 +24,9 @@ def _dbt_docs(path: Path) -> Path:
 
 
 def _data_docs(path: Path) -> Path:
-    """Validates again with a stored context, which would slow every build if it were done there."""
-    from sandbar.pipeline.quality.expectations import Validator
+    """Validates the sets again, this time keeping the results on disk. Doing so in the build would slow every one."""
     from sandbar.pipeline.quality.gate import validate_all
+    from sandbar.pipeline.quality.validator import Validator
 
     folder = paths.work_folder(path) / "expectations"
     with warehouse.connect(path) as connection:
@@ -35,7 +35,12 @@ def _data_docs(path: Path) -> Path:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
         validator = Validator(folder)
-        tables = [connection.table(name) for name in ("config.surveys", "core.sets", "analysis.sets")]
-        print(f"Checked {len(list(validate_all(tables[0], tables[1], tables[2], validator)))} rules.")
+        results = validate_all(
+            surveys=connection.table("config.surveys"),
+            sets=connection.table("core.sets"),
+            analysis_sets=connection.table("analysis.sets"),
+            validator=validator,
+        )
+        print(f"Checked {len(list(results))} rules.")
     validator.context.build_data_docs()
     return folder / "gx" / "uncommitted" / "data_docs" / "local_site" / "index.html"

@@ -7,8 +7,9 @@ from sandbar.errors import SandbarError
 
 
 def run(options: Namespace) -> None:
-    warehouse.check_name(options.file)
-    if options.file.exists():
-        raise SandbarError(f"{options.file} exists, and may hold your history. Name another file.")
-    options.file.write_bytes(paths.TEMPLATE.read_bytes())
-    print(f"Wrote {options.file}. Fill its `landing` tables, then build.")
+    file = options.file or options.warehouse
+    warehouse.check_name(file)
+    if file.exists():
+        raise SandbarError(f"{file} exists, and may hold your history. Name another file.")
+    file.write_bytes(paths.TEMPLATE.read_bytes())
+    print(f"Wrote {file}. Fill its `landing` tables, then build.")

@@ -40,8 +40,12 @@ class Outlet:
         self.connection, self.include_withheld, self._indices = connection, include_withheld, indices
         self._chosen: dict[str, list[str]] = {}
 
-    def table(self, name: str, index_id: str | None = None) -> Relation:
-        """`index_id` is the owner of a table that has no column to say so."""
+    @property
+    def has_confidential_data(self) -> bool:
+        return bool(self._secret_owners)
+
+    def table(self, name: str, index_id: str | None = None, survey_ids: Collection[str] | None = None) -> Relation:
+        """Returns what may leave of a table. `index_id` or `survey_ids` owns one that has no column to say so."""
         table = self.connection.sql(f"from {name}")
         if "set_id" in table.columns:
             raise SandbarError(f"{name} has a row for each set, and such a table never leaves the warehouse.")
@@ -63,7 +67,7 @@ class Outlet:
         return self.connection.sql(f"""
             select {", ".join(columns)}
             from (select *, row_number() over () as row_in_table from {name}) as own
-            cross join lateral ({self._ownership(table.columns, index_id)}) as ownership
+            cross join lateral ({self._ownership(table.columns, index_id, survey_ids)}) as ownership
             {join}
             where not is_secret or ({" and ".join(conditions)})
             order by row_in_table
@@ -91,11 +95,16 @@ class Outlet:
         self.connection.register("secret_versions", pa.Table.from_pylist(facts, FACTS))
         return [each for each in wanted if not each.version["is_withheld"]]
 
-    def _ownership(self, columns: list[str], index_id: str | None) -> str:
+    def _ownership(self, columns: list[str], index_id: str | None, survey_ids: Collection[str] | None) -> str:
         """One row on the owner of a row of `own`. A table that names none belongs to every survey."""
         _ = self._versions
         if index_id is None and not _has_owner(columns):
-            is_own = "surveys.survey_id = own.survey_id" if "survey_id" in columns else "true"
+            if "survey_id" in columns:
+                is_own = "surveys.survey_id = own.survey_id"
+            elif survey_ids is not None:
+                is_own = f"list_contains([{', '.join(map(quoted, survey_ids))}], surveys.survey_id)"
+            else:
+                is_own = "true"
             return f"""
                 select count(*) > 0 as is_secret, true as is_shown, false as is_whole, true as hides_years
                 from config.surveys where surveys.is_confidential and {is_own}

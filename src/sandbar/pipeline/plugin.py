@@ -1,35 +1,66 @@
-"""A dbt-duckdb plugin: readies the warehouse as dbt opens it, and publishes when dbt has finished."""
+"""The dbt-duckdb plugin: it readies the warehouse as dbt opens it, and publishes when dbt has finished.
 
-from pathlib import Path
+Users' profiles.yml files name this module, so it must stay where it is.
+"""
+
+import os
+from contextlib import ExitStack
 from typing import Any
 
 from dbt.adapters.duckdb.plugins import BasePlugin
 from dbt.flags import get_flags
 from duckdb import DuckDBPyConnection
 
-from sandbar.pipeline.running.gc_tuning import relax_garbage_collection
-from sandbar.pipeline.running.on_run_end import conclude, is_on_a_sample
-from sandbar.warehouse import check_name, last_build, path_of
+from sandbar.pipeline.running.console import show_tracebacks_again
+from sandbar.pipeline.running.gc_tuning import rare_garbage_collection
+from sandbar.pipeline.running.on_run_end import DbtRun, finish_run, is_on_a_sample
+from sandbar.projects import current_project
+from sandbar.warehouse import STORAGE, check_name, last_build, path_of
 from sandbar.warehouse.migration import migrate, stored_format
 
-CHANGES_TABLES = ("build", "run", "seed", "retry")
+COMMANDS_THAT_CHANGE_TABLES = ("build", "run", "seed", "retry")
 
 
 class Plugin(BasePlugin):
+    def update_connection_config(self, creds: Any, config: dict[str, Any]) -> None:
+        """Gives DuckDB the options that the profile's `config_options` leave open."""
+        defaults = STORAGE | {
+            # Past this DuckDB spills to disk, which bounds the memory of a large build.
+            "memory_limit": os.environ.get("SANDBAR_MEMORY_LIMIT") or "2500MB",
+            # Text here is mostly short and repeated, and trying this compression on it only slows each write.
+            "disabled_compression_methods": "fsst",
+            # One checkpoint at the end is cheaper than several on the way.
+            "checkpoint_threshold": "256MB",
+        }
+        for option, value in defaults.items():
+            config.setdefault(option, value)
+
     def configure_connection(self, conn: DuckDBPyConnection) -> None:
-        self._connection, flags = conn, get_flags()
-        self._project = Path(flags.PROJECT_DIR or ".").resolve()
+        """Called once, as dbt opens the warehouse."""
+        self._connection = conn
+        self._until_the_run_ends = ExitStack()
+        conn.execute("set global TimeZone = 'UTC'")
         check_name(path_of(conn))
         stored_format(conn)
-        if flags.WHICH in CHANGES_TABLES:
-            migrate(conn)
-            self._had_current_views = last_build.are_views_current(conn, self._project)
-            # --empty and --sample write their limits into the views.
-            last_build.mark_started(conn, self._had_current_views and not is_on_a_sample())
-        relax_garbage_collection()
+        if get_flags().WHICH not in COMMANDS_THAT_CHANGE_TABLES:
+            return
+        migrate(conn)
+        self._had_current_views = last_build.are_views_current(conn, current_project())
+        # --empty and --sample write their limits into the views.
+        last_build.mark_started(conn, keeps_views_current=self._had_current_views and not is_on_a_sample())
+        self._until_the_run_ends.enter_context(rare_garbage_collection())
+
+    def configure_cursor(self, cursor: DuckDBPyConnection) -> None:
+        """Called as dbt starts each model, test or hook, and so after it has shown the last one's error."""
+        show_tracebacks_again()
 
     def store(self, target_config: Any) -> None:
         """Called by the project's on-run-end hook, with dbt's graph and results."""
-        with self._connection.cursor() as session:
-            run = target_config.config
-            conclude(session, self._project, list(run["nodes"]), run["results"], self._had_current_views)
+        show_tracebacks_again()
+        run = DbtRun(
+            nodes=list(target_config.config["nodes"]),
+            results=target_config.config["results"],
+            had_current_views=self._had_current_views,
+        )
+        with self._until_the_run_ends, self._connection.cursor() as session:
+            finish_run(session, run)

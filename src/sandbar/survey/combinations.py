@@ -13,8 +13,8 @@ from typing import Annotated, Any
 
 from pydantic import Field, TypeAdapter, ValidationError
 
-from sandbar import paths
 from sandbar.errors import Faults, SettingsError, nearest
+from sandbar.projects import current_project
 from sandbar.reading.finding import matching_files
 from sandbar.stats.method import Settings
 from sandbar.survey.discovery import COMBINED_FILES, FoundSurvey
@@ -171,5 +171,5 @@ def _members_in_file(file: Path) -> list[Member]:
 @cache
 def _published_scales() -> dict[str, str]:
     """Returns the scale on which each published series was printed, such as `log_mean`."""
-    with (paths.SEEDS / "papers_models.csv").open(encoding="utf-8") as file:
+    with (current_project().sandbars("dbt_project/seeds") / "papers_models.csv").open(encoding="utf-8") as file:
         return {PUBLISHED_PREFIX + row["index_id"]: row["printed_as"] for row in csv.DictReader(file)}

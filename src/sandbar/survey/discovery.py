@@ -6,6 +6,7 @@ from pathlib import Path
 
 from sandbar import paths
 from sandbar.errors import Faults, InputError, SettingsError, nearest
+from sandbar.projects import current_project
 from sandbar.reading.finding import visible_entries
 from sandbar.survey.loading import built_in_ids, load_survey, salvage_survey
 from sandbar.survey.schema import Survey, checked_id
@@ -13,73 +14,101 @@ from sandbar.survey.schema import Survey, checked_id
 SURVEY_FILES = ("survey.yml", "survey.yaml")
 COMBINED_FILES = ("combined.yml", "combined.yaml")
 
+# A folder with one of these in a file's name was meant as a survey.
+_SIGNS_OF_A_SURVEY = ("sets", "catch", "survey.y")
+
 
 @dataclass(frozen=True)
 class FoundSurvey:
     survey_id: str
+    # None if its rows were loaded by SQL, into the `landing` tables.
     folder: Path | None
     settings: Survey
 
 
 def folder_to_read(data: Path | None, landed: Collection[str]) -> Path | None:
-    return paths.EXAMPLE_DATA if data is None and not landed else data
+    """Returns the data folder, or the example if none is named and no survey has rows in `landing`."""
+    if data is None and not landed:
+        return current_project().sandbars("example/data")
+    return data
 
 
 def find_surveys(data: Path | None, landed: Collection[str]) -> list[FoundSurvey]:
-    found = salvage_surveys(data, landed, faults := Faults())
+    """Returns the surveys in the data folder and those with rows in `landing`, or raises all their faults."""
+    faults = Faults()
+    surveys = salvage_surveys(data, landed, faults)
     faults.raise_if_any()
-    return found
+    return surveys
 
 
 def salvage_surveys(data: Path | None, landed: Collection[str], faults: Faults) -> list[FoundSurvey]:
-    """The surveys in the data folder and those with rows in `landing`; the example only if there is neither."""
-    built_in = built_in_ids()
-    landed = [survey_id for survey_id in built_in if survey_id in landed]
+    """Returns what is sound of each survey, and notes the faults."""
+    landed = [survey_id for survey_id in built_in_ids() if survey_id in landed]
     data = folder_to_read(data, landed)
-    folders = visible_entries(paths.existing_data_folder(data)) if data else []
-    found: list[FoundSurvey] = []
-    for folder in folders:
+    entries = visible_entries(paths.existing_data_folder(data)) if data else []
+
+    surveys = []
+    for entry in entries:
         with faults.collecting():
-            found += filter(None, [_survey_in(folder, faults)])
-    in_folders = [survey.survey_id for survey in found]
-    found += [FoundSurvey(name, None, load_survey(name)) for name in landed if name not in in_folders]
-    if not found and not faults.errors and not any(path.name.lower() in COMBINED_FILES for path in folders):
-        raise InputError(
-            f"The data folder '{data}' holds no survey. It needs one sub-folder for each, holding a "
-            f"survey.yml or named {', '.join(built_in)}. If this is a survey's own folder, name its parent."
-        )
-    _refuse_repeats("survey", [(survey.survey_id, str(survey.folder)) for survey in found])
+            survey = _survey_in(entry, faults)
+            if survey:
+                surveys.append(survey)
+    ids_with_folders = [survey.survey_id for survey in surveys]
+    for survey_id in landed:
+        if survey_id not in ids_with_folders:
+            surveys.append(FoundSurvey(survey_id, None, load_survey(survey_id)))
+
+    has_combinations = any(entry.name.lower() in COMBINED_FILES for entry in entries)
+    if not surveys and not has_combinations and not faults.errors:
+        raise InputError(_why_no_survey(data, is_empty=not entries))
+    _refuse_repeats("survey", [(survey.survey_id, str(survey.folder)) for survey in surveys])
     with faults.collecting():
-        _refuse_repeats("index", [(name, survey.survey_id) for survey in found for name in survey.settings.indices])
-    return sorted(found, key=lambda survey: survey.survey_id)
+        _refuse_repeats("index", [(name, survey.survey_id) for survey in surveys for name in survey.settings.indices])
+    return sorted(surveys, key=lambda survey: survey.survey_id)
+
+
+def _why_no_survey(data: Path | None, is_empty: bool) -> str:
+    if is_empty:
+        return f"The data folder '{data}' holds no survey. Add one with `sandbar init {data} --from FILE...`."
+    return (
+        f"The data folder '{data}' holds no survey. It needs one sub-folder for each, holding a survey.yml or "
+        f"named {', '.join(built_in_ids())}. If this is a survey's own folder, name its parent."
+    )
 
 
 def _survey_in(folder: Path, faults: Faults) -> FoundSurvey | None:
     if not folder.is_dir():
         return None
-    built_in, entries = built_in_ids(), visible_entries(folder)
-    own_files = [path for path in entries if path.name.lower() in SURVEY_FILES]
-    survey_id = folder.name.lower() if folder.name.lower() in built_in else folder.name
-    if len(own_files) > 1:
-        raise SettingsError(f"{folder} has both {own_files[0].name} and {own_files[1].name}; keep one.")
-    if not own_files and survey_id not in built_in:
-        if any(word in path.name.lower() for path in entries for word in ("sets", "catch", "survey.y")):
+    programs = built_in_ids()
+    survey_id = folder.name.lower() if folder.name.lower() in programs else folder.name
+    entries = visible_entries(folder)
+    survey_files = [path for path in entries if path.name.lower() in SURVEY_FILES]
+    if len(survey_files) > 1:
+        raise SettingsError(f"{folder} has both {survey_files[0].name} and {survey_files[1].name}; keep one.")
+    if not survey_files and survey_id not in programs:
+        if any(sign in path.name.lower() for path in entries for sign in _SIGNS_OF_A_SURVEY):
             raise SettingsError(
                 f"{folder} holds survey files but no survey.yml. Write one (see `sandbar init`), or give "
-                f"the folder a built-in id; the nearest is {nearest(survey_id, built_in)}."
+                f"the folder a built-in id; the nearest is {nearest(survey_id, programs)}."
             )
         return None
     try:
         checked_id(survey_id)
     except ValueError as error:
         raise SettingsError(f"Rename the folder {folder}: {error}.") from None
-    survey = salvage_survey(survey_id, next(iter(own_files), None), faults)
-    return FoundSurvey(survey_id, folder.resolve(), survey) if survey else None
+
+    settings = salvage_survey(survey_id, survey_files[0] if survey_files else None, faults)
+    if settings is None:
+        return None
+    return FoundSurvey(survey_id, folder.resolve(), settings)
 
 
-def _refuse_repeats(kind: str, names_and_places: list[tuple[str, str]]) -> None:
-    places: dict[str, str] = {}
-    for name, place in names_and_places:
-        if name.lower() in places:
-            raise SettingsError(f"The {kind} id '{name}' is used in {places[name.lower()]} and in {place}; rename one.")
-        places[name.lower()] = place
+def _refuse_repeats(kind: str, ids_and_locations: list[tuple[str, str]]) -> None:
+    """Ids become file names, so two may not differ in letter case alone."""
+    locations: dict[str, str] = {}
+    for name, location in ids_and_locations:
+        if name.lower() in locations:
+            raise SettingsError(
+                f"The {kind} id '{name}' is used in {locations[name.lower()]} and in {location}; rename one."
+            )
+        locations[name.lower()] = location

@@ -1,16 +1,16 @@
-"""Reads survey.yml, and lays it over a built-in one."""
+"""Reads a survey.yml, and lays it over that of a program, if the survey is one."""
 
 import json
 import runpy
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from sandbar import paths
 from sandbar.errors import Faults, SettingsError
+from sandbar.projects import current_project
 from sandbar.survey.consistency import check_survey
 from sandbar.survey.overlay import overlay, resolve_likes
 from sandbar.survey.problems import describe, location_of
@@ -20,78 +20,144 @@ from sandbar.survey.yaml_files import read_yaml
 # What a draft has in the place of a value that only the user knows.
 UNANSWERED = "ANSWER"
 
+# The path to a value in the settings, such as ("indices", "shark", "model").
+Key = tuple[str, ...]
+
+# Nothing could be checked without these.
+_ESSENTIAL_KEYS = ("sets", "catches", "columns")
+
+
+class _Problem(NamedTuple):
+    key: Key
+    message: str
+
 
 def built_in_ids() -> list[str]:
-    return sorted(path.parent.name for path in paths.PROGRAMS.glob("*/survey.yml"))
+    """Returns the ids of the programs: Sandbar's five, and any in the user's project."""
+    return sorted(current_project().program_folders())
+
+
+def survey_class(survey_id: str) -> type[Survey]:
+    """Returns the class that validates a survey's settings. A program's settings.py can add keys."""
+    folder = current_project().program_folders().get(survey_id)
+    if folder and (folder / "settings.py").is_file():
+        return _class_in(folder / "settings.py")
+    return Survey
 
 
 @cache
-def survey_class(survey_id: str) -> type[Survey]:
-    own = paths.PROGRAMS / survey_id / "settings.py"
-    return runpy.run_path(str(own))["Program"] if survey_id in built_in_ids() and own.is_file() else Survey
+def _class_in(file: Path) -> type[Survey]:
+    return runpy.run_path(str(file))["Program"]
 
 
-def load_survey(survey_id: str, own_file: Path | None = None) -> Survey:
-    """A user's survey, a built-in one, or a built-in one with the user's overrides."""
-    survey = salvage_survey(survey_id, own_file, faults := Faults())
+def load_survey(survey_id: str, users_file: Path | None = None) -> Survey:
+    """Returns a user's survey, a program's, or a program's with the user's overrides."""
+    faults = Faults()
+    survey = salvage_survey(survey_id, users_file, faults)
     faults.raise_if_any()
     assert survey
     return survey
 
 
-def salvage_survey(survey_id: str, own_file: Path | None, faults: Faults) -> Survey | None:
-    """Notes every fault, and gives what is left without the keys at fault, so that the files can still be checked."""
-    built_in, found, survey = paths.PROGRAMS / survey_id / "survey.yml", Faults(), None
-    with found.collecting():
-        own = read_yaml(own_file) if own_file else {}
-        if "derived" in own:
-            raise SettingsError("derived: this key belongs to a built-in survey's own SQL")
-        settings = overlay(read_yaml(built_in) if survey_id in built_in_ids() else {}, own, ())
+def salvage_survey(survey_id: str, users_file: Path | None, faults: Faults) -> Survey | None:
+    """Notes every fault, and returns the survey without the keys at fault, so that its files can still be checked."""
+    program_folder = current_project().program_folders().get(survey_id)
+    program_file = program_folder / "survey.yml" if program_folder else None
+    program_settings = None
+    with faults.collecting(program_file):
+        program_settings = read_yaml(program_file) if program_file else {}
+    if program_settings is None:
+        return None
+
+    survey = None
+    faults_of_survey = Faults()
+    with faults_of_survey.collecting():
+        users_settings = read_yaml(users_file) if users_file else {}
+        _check_derived(survey_id, program_folder, program_settings, users_settings)
+        settings = overlay(program_settings, users_settings, ())
         if isinstance(settings.get("indices"), dict):
-            settings["indices"] = resolve_likes(settings["indices"], own.get("indices"))
-        survey = _salvage(survey_class(survey_id), settings, found)
-    faults.errors += [SettingsError(f"{own_file or built_in}: {message}") for message in found.messages()]
+            settings["indices"] = resolve_likes(settings["indices"], users_settings.get("indices"))
+        survey = _validate_what_is_sound(survey_class(survey_id), settings, faults_of_survey)
+    for message in faults_of_survey.messages():
+        faults.errors.append(SettingsError(f"{users_file or program_file}: {message}"))
     return survey
 
 
-def _salvage(kind: type[Survey], settings: dict[str, Any], found: Faults) -> Survey | None:
-    settings = json.loads(json.dumps(settings, default=str))  # Aliases share their values, and keys are removed below.
-    removed = list(_questions(settings, ()))
-    found.errors += [SettingsError(f"{'.'.join(key)}: put your answer in the place of {UNANSWERED}") for key in removed]
+def _check_derived(
+    survey_id: str, program_folder: Path | None, program_settings: dict[str, Any], users_settings: dict[str, Any]
+) -> None:
+    """Refuses `derived`, which lists the columns of a staging model, where no model of the user's gives them."""
+    project = current_project()
+    is_sandbars_program = program_folder is not None and program_folder.is_relative_to(project.sandbars("models_sql"))
+    is_the_users_key = "derived" in users_settings or ("derived" in program_settings and not is_sandbars_program)
+    if is_the_users_key and "sets" not in project.users_programs().get(survey_id, []):
+        raise SettingsError(
+            f"derived: this key belongs to a program's own SQL. It needs a model stg_{survey_id}__sets in a project "
+            "of your own (see `sandbar init --project`), listed in dbt_project.yml under vars.sandbar.programs"
+        )
+
+
+def _validate_what_is_sound(survey_type: type[Survey], settings: dict[str, Any], faults: Faults) -> Survey | None:
+    """Removes the keys at fault, and validates again, until what is left is sound or nothing more can go."""
+    # YAML's aliases share their values, so keys are removed from a copy that shares none.
+    settings = json.loads(json.dumps(settings, default=str))
+    removed = list(_unanswered_keys(settings, ()))
     for key in removed:
+        faults.errors.append(SettingsError(f"{'.'.join(key)}: put your answer in the place of {UNANSWERED}"))
         _remove(settings, key)
+
     while True:
-        try:
-            survey, conflicts = kind.model_validate(settings), Faults()
-            check_survey(survey, conflicts)
-            problems = [(tuple(text.split(": ")[0].split(".")), text) for text in conflicts.messages()]
-        except ValidationError as error:
-            problems = [(location_of(problem), describe(problem, kind)) for problem in error.errors()]
+        survey, problems = _validate(survey_type, settings)
         if not problems:
             return survey
-        # A fault in the same entry as a removed key, or that names one, may only come from its removal.
-        names = {f"'{key[-1]}'" for key in removed} | {f"needs {key[-1]}" for key in removed}
-        for key, text in problems:
-            is_echo = any(key[: len(each)] == each[: len(key)] or key[:2] == each[:2] for each in removed)
-            if not is_echo and not any(name in text for name in names):
-                found.errors.append(SettingsError(text))
-        removed += [key for key, _ in problems]
-        if not any([_remove(settings, key) for key, _ in problems]):  # noqa: C419
+        for problem in problems:
+            if not _may_come_from_removal(problem, removed):
+                faults.errors.append(SettingsError(problem.message))
+        removed += [problem.key for problem in problems]
+        was_removed = [_remove(settings, problem.key) for problem in problems]
+        if not any(was_removed):
             return None
 
 
-def _questions(value: Any, key: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+def _validate(survey_type: type[Survey], settings: dict[str, Any]) -> tuple[Survey | None, list[_Problem]]:
+    try:
+        survey = survey_type.model_validate(settings)
+        conflicts = Faults()
+        check_survey(survey, conflicts)
+    except ValidationError as error:
+        return None, [_Problem(location_of(detail), describe(detail, survey_type)) for detail in error.errors()]
+    problems = []
+    for message in conflicts.messages():
+        dotted_key = message.split(": ")[0]
+        problems.append(_Problem(tuple(dotted_key.split(".")), message))
+    return survey, problems
+
+
+def _may_come_from_removal(problem: _Problem, removed: list[Key]) -> bool:
+    """Whether a problem is in the same entry as a removed key, or names one."""
+    for key in removed:
+        one_holds_the_other = problem.key[: len(key)] == key[: len(problem.key)]
+        is_in_the_same_entry = problem.key[:2] == key[:2]
+        is_named = f"'{key[-1]}'" in problem.message or f"needs {key[-1]}" in problem.message
+        if one_holds_the_other or is_in_the_same_entry or is_named:
+            return True
+    return False
+
+
+def _unanswered_keys(value: Any, key: Key) -> Iterator[Key]:
     if value == UNANSWERED:
         yield key
-    for name, inner in value.items() if isinstance(value, dict) else ():
-        yield from _questions(inner, (*key, str(name)))
+    elif isinstance(value, dict):
+        for name, inner in value.items():
+            yield from _unanswered_keys(inner, (*key, str(name)))
 
 
-def _remove(settings: dict[str, Any], key: tuple[str, ...]) -> bool:
-    """Removes as much of the key's path as exists. The sets and the catches themselves cannot go."""
+def _remove(settings: dict[str, Any], key: Key) -> bool:
+    """Removes the deepest part of a key's path that exists, and returns whether anything went."""
     while len(key) > 1 and isinstance(settings.get(key[0]), dict) and key[1] in settings[key[0]]:
-        settings, key = settings[key[0]], key[1:]
-    if not key or key[0] not in settings or key[0] in ("sets", "catches", "columns"):
+        settings = settings[key[0]]
+        key = key[1:]
+    if not key or key[0] not in settings or key[0] in _ESSENTIAL_KEYS:
         return False
     del settings[key[0]]
     return True

@@ -1,11 +1,10 @@
 """meta.last_build: whether the tables are those of a build that passed, and whether the views are this project's."""
 
 import hashlib
-from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from sandbar import paths
+from sandbar.projects import Project
 from sandbar.warehouse.relations import Row, has_table
 
 _TABLE = """
@@ -23,7 +22,7 @@ _TABLE = """
 
 
 def mark_started(connection: DuckDBPyConnection, keeps_views_current: bool) -> None:
-    """As failed until it is marked otherwise, so that a killed build does not count as passed."""
+    """Records the build as failed until it is marked otherwise, so that a killed one does not count as passed."""
     connection.execute(f"""
         begin;
         {_TABLE}
@@ -39,27 +38,29 @@ def mark_failed(connection: DuckDBPyConnection, problem: str) -> None:
     connection.execute("update meta.last_build set problem = ?", [problem])
 
 
-def mark_passed(connection: DuckDBPyConnection, project: Path, publication: list[Row]) -> None:
+def mark_passed(connection: DuckDBPyConnection, project: Project, publication: list[Row]) -> None:
     update = "update meta.last_build set problem = null, views_digest = ?, publication = ?"
     connection.execute(update, [_views_digest(connection, project), publication])
 
 
 def problem_of(connection: DuckDBPyConnection) -> str | None:
-    """Why the last build did not pass. Format 1 kept no record."""
+    """Returns why the last build did not pass. A warehouse of format 1 kept no record of that."""
     if not has_table(connection, "meta", "last_build"):
         return None
-    return connection.execute("select problem from meta.last_build").fetchall()[0][0]
+    [(problem,)] = connection.execute("select problem from meta.last_build").fetchall()
+    return problem
 
 
-def are_views_current(connection: DuckDBPyConnection, project: Path) -> bool:
+def are_views_current(connection: DuckDBPyConnection, project: Project) -> bool:
     """Whether building the views and seeds again would change nothing."""
     if not has_table(connection, "meta", "last_build"):
         return False
-    stored = connection.execute("select views_digest from meta.last_build").fetchall()[0][0]
-    return stored == _views_digest(connection, project)
+    [(stored_digest,)] = connection.execute("select views_digest from meta.last_build").fetchall()
+    return stored_digest == _views_digest(connection, project)
 
 
-def _views_digest(connection: DuckDBPyConnection, project: Path) -> str:
+def _views_digest(connection: DuckDBPyConnection, project: Project) -> str:
+    """Returns a hash of the views and seeds in the warehouse, and of the files that define them."""
     views = """
         select schema_name, view_name, column_count, comment from duckdb_views()
         where not internal and not temporary order by all
@@ -68,4 +69,4 @@ def _views_digest(connection: DuckDBPyConnection, project: Path) -> str:
     content = [connection.execute(views).fetchall()]
     for (name,) in connection.execute(seeds).fetchall():
         content.append(connection.execute("from query_table(?) order by all", [f'papers."{name}"']).fetchall())
-    return hashlib.sha256(repr((content, paths.project_digest(project))).encode()).hexdigest()
+    return hashlib.sha256(repr((content, project.sandbars_digest())).encode()).hexdigest()

@@ -2,23 +2,28 @@
 
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import yaml
 
-from sandbar import paths
+from sandbar.projects import current_project
 
+# The C loader is ten times as fast, where PyYAML was built with it.
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 @dataclass(frozen=True)
 class Result:
-    """A list of rows, held in one column of a history table."""
+    """A table of results, which a version holds as a list of rows in one column of a history table."""
 
     name: str
+    # The history table.
     stored_in: str
-    is_from_fit: bool  # then it is the attribute of that name of an IndexFit
-    types: dict[str, str]  # of the stored columns, which are those with a `data_type`
+    # If so, it is the IndexFit's attribute of the same name.
+    is_from_fit: bool
+    # The SQL type of each stored column. The stored columns are those that have a `data_type`.
+    types: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -27,26 +32,45 @@ class Declaration:
 
     tags: list[str]
     meta: dict[str, Any]
-    columns: dict[str, str | None]  # with their `data_type`
+    # The `data_type` of each column, where it has one.
+    columns: dict[str, str | None]
 
 
-@cache
 def declared_models() -> dict[str, Declaration]:
-    """The models of `indices`, and those of the programs."""
-    models = {}
-    for path in sorted([*(paths.MODELS / "indices").rglob("*.yml"), *paths.PROGRAMS.rglob("summaries_*.yml")]):
-        for model in yaml.load(path.read_bytes(), _LOADER).get("models", []):
-            config = model.get("config", {})
-            columns = {each["name"]: each.get("data_type") for each in model["columns"]}
-            models[model["name"]] = Declaration(config.get("tags", []), config.get("meta", {}), columns)
-    return models
+    """Returns the declarations of the `indices` models, and of the programs' summaries."""
+    return _declared_models(current_project().sandbars("models_sql"))
+
+
+def declared_results() -> dict[str, Result]:
+    return _declared_results(current_project().sandbars("models_sql"))
 
 
 @cache
-def declared_results() -> dict[str, Result]:
+def _declared_models(models_folder: Path) -> dict[str, Declaration]:
+    files = [*models_folder.glob("indices/**/*.yml"), *models_folder.glob("programs/**/summaries_*.yml")]
+    declarations = {}
+    for file in sorted(files):
+        for model in yaml.load(file.read_bytes(), _LOADER).get("models", []):
+            config = model.get("config", {})
+            declarations[model["name"]] = Declaration(
+                tags=config.get("tags", []),
+                meta=config.get("meta", {}),
+                columns={column["name"]: column.get("data_type") for column in model["columns"]},
+            )
+    return declarations
+
+
+@cache
+def _declared_results(models_folder: Path) -> dict[str, Result]:
     results = {}
-    for model, declared in declared_models().items():
-        if stored_in := declared.meta.get("stored_in"):
-            name, types = model.removeprefix("indices_"), {key: kind for key, kind in declared.columns.items() if kind}
-            results[name] = Result(name, stored_in, declared.meta.get("from_fit", False), types)
+    for model, declaration in _declared_models(models_folder).items():
+        if "stored_in" not in declaration.meta:
+            continue
+        name = model.removeprefix("indices_")
+        results[name] = Result(
+            name=name,
+            stored_in=declaration.meta["stored_in"],
+            is_from_fit=declaration.meta.get("from_fit", False),
+            types={column: data_type for column, data_type in declaration.columns.items() if data_type},
+        )
     return results

@@ -1,6 +1,7 @@
 from building import made_up_settings, made_up_survey, write_survey
 
-from sandbar.pipeline.quality.expectations import Validator
+from sandbar.pipeline.quality.rule_suites import check_rules
+from sandbar.pipeline.quality.validator import Validator
 from sandbar.survey.schema import Rule
 
 
@@ -30,7 +31,7 @@ def test_a_200_minute_soak_let_past_the_sql_is_stopped_by_great_expectations(new
 
 def test_a_check_that_crashed_has_not_passed():
     sets = made_up_survey()[0]
-    (result,) = Validator().check("crash", sets, [("area", Rule(column="Area", max=3))], is_analysis=False)
+    (result,) = check_rules(Validator(), "crash", sets, [("area", Rule(column="Area", max=3))], are_analysis_sets=False)
     assert (result["success"], result["unexpected_count"]) == (False, None)
     assert "expect_column_values_to_be_between failed" in result["message"]
 
@@ -42,4 +43,5 @@ def test_rules_that_share_a_column_are_each_counted():
         ("b", Rule(column="Soak", max=80)),
         ("c", Rule(column="Soak", above=40)),
     ]
-    assert [row["unexpected_count"] for row in Validator().check("shared", sets, rules, is_analysis=False)] == [2, 2, 2]
+    results = check_rules(Validator(), "shared", sets, rules, are_analysis_sets=False)
+    assert [row["unexpected_count"] for row in results] == [2, 2, 2]

@@ -6,12 +6,12 @@ from dataclasses import asdict
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from sandbar import paths
 from sandbar.errors import Faults, TooLittleDataError
 from sandbar.pipeline.fitting.fingerprints import combination_fingerprint, stored_fingerprints
 from sandbar.pipeline.fitting.stored_results import stored_type
 from sandbar.pipeline.ingestion.configuration import surveys_in
 from sandbar.pipeline.running.console import failure, plain_errors, say
+from sandbar.projects import current_project
 from sandbar.survey.combinations import FoundCombination, find_combinations
 from sandbar.survey.discovery import FoundSurvey, folder_to_read
 from sandbar.survey.loading import built_in_ids
@@ -52,7 +52,7 @@ COMBINATION_FITS = pa.schema(
 def member_table(session: DuckDBPyConnection, surveys: Relation) -> pa.Table:
     """Reads the data folder's combined.yml, and returns the rows of config.combinations."""
     landed = landed_surveys(session, built_in_ids())
-    data_folder = folder_to_read(paths.data_folder(), landed)
+    data_folder = folder_to_read(current_project().data_folder(), landed)
     found_surveys = [
         FoundSurvey(survey_id, folder=None, settings=settings) for survey_id, settings in surveys_in(surveys).items()
     ]

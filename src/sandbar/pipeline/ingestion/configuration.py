@@ -1,25 +1,24 @@
 """survey.yml as a table, so that SQL can apply it and no user's text passes through Jinja."""
 
 import json
-from typing import Any
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from sandbar import paths
 from sandbar.pipeline.running.console import plain_errors, say
 from sandbar.pipeline.running.example_guard import refuse_example_over_own_data
+from sandbar.projects import current_project
 from sandbar.stats import remedies
+from sandbar.stats.method import Factor
 from sandbar.survey.columns import field_of, position_columns, set_columns, value_format
 from sandbar.survey.discovery import FoundSurvey, find_surveys
-from sandbar.survey.fields import MISSING_CODES, OF_SETS, UNITS, is_set_field
+from sandbar.survey.fields import MISSING_CODES, UNITS, is_set_field
 from sandbar.survey.loading import built_in_ids, survey_class
 from sandbar.survey.schema import Bounds, Index, Rule, Survey
 from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, NUMBER, TEXT, TEXTS, records
 from sandbar.warehouse.landing import landed_surveys
-from sandbar.warehouse.relations import Relation, path_of, rows_of
+from sandbar.warehouse.relations import Relation, Row, path_of, rows_of
 
-Row = dict[str, Any]
 BOUNDS = dict.fromkeys(["min_value", "max_value", "above_value", "below_value"], NUMBER)
 
 SURVEYS = pa.schema(
@@ -93,20 +92,22 @@ SURVEYS = pa.schema(
 
 @plain_errors
 def survey_table(session: DuckDBPyConnection) -> pa.Table:
-    data, landed = paths.data_folder(), landed_surveys(session, built_in_ids())
-    found = find_surveys(data, landed)
+    """Returns config.surveys, with a row for each survey of the build."""
+    data = current_project().data_folder()
+    landed = landed_surveys(session, built_in_ids())
+    surveys = find_surveys(data, landed)
     if data is None and not landed:
         refuse_example_over_own_data(session, path_of(session))
         say("No data folder is named, so this builds the SYNTHETIC example.")
-    return table_of_surveys(found)
+    return table_of_surveys(surveys)
 
 
-def table_of_surveys(found: list[FoundSurvey]) -> pa.Table:
-    return pa.Table.from_pylist([_survey_row(survey) for survey in found], SURVEYS)
+def table_of_surveys(surveys: list[FoundSurvey]) -> pa.Table:
+    return pa.Table.from_pylist([_survey_row(survey) for survey in surveys], SURVEYS)
 
 
 def surveys_in(table: Relation) -> dict[str, Survey]:
-    """The validated settings, back from config.surveys."""
+    """Returns each survey's validated settings, read back from config.surveys."""
     rows = rows_of(table.select("survey_id, survey_settings").order("survey_id"))
     return {
         row["survey_id"]: survey_class(row["survey_id"]).model_validate_json(row["survey_settings"]) for row in rows
@@ -114,36 +115,34 @@ def surveys_in(table: Relation) -> dict[str, Survey]:
 
 
 def index_settings(survey: Survey, index: Index) -> Row:
-    """All that decides an index besides its rows."""
-    own = index.model_dump(by_alias=True) | {"species": index.species or survey.species}
-    inherited = survey.inherited(by_alias=True)
-    return own | {"survey": inherited}
+    """Returns all that decides an index besides its rows."""
+    settings = index.model_dump(by_alias=True)
+    settings["species"] = index.species or survey.species
+    settings["survey"] = survey.inherited(by_alias=True)
+    return settings
 
 
 def _survey_row(found: FoundSurvey) -> Row:
     survey = found.settings
-    kinds = set_columns(survey)
-    scoped_rules = [(None, survey.rules), *((name, index.rules) for name, index in survey.indices.items())]
+    region_column = survey.region_column
+    if not region_column and "region" in set_columns(survey):
+        region_column = "region"
     return {
         "survey_id": found.survey_id,
         "survey_name": survey.name or found.survey_id,
         "origin": survey.origin,
         "is_confidential": survey.confidential,
-        "folder": found.folder and str(found.folder),
+        "folder": str(found.folder) if found.folder else None,
         "on_bad_rows": survey.on_bad_rows,
-        "region_column": survey.region_column or ("region" if "region" in kinds else None),
+        "region_column": region_column,
         "has_count": survey.has("catches", "count"),
         "has_weight": survey.has("catches", "weight"),
-        "has_animal_rows": not survey.catches.columns.keys() & {"count", "weight"},
+        "has_animal_rows": survey.catches.columns.keys().isdisjoint({"count", "weight"}),
         "has_parts": "part_id" in survey.sets.columns,
         "has_one_date": _has_one_date(survey),
         "survey_settings": survey.model_dump_json(by_alias=True),
         "fields": [row for table in survey.tables() for row in _field_rows(survey, table)],
-        "rules": [
-            {"index_id": index_id, "rule": name, **_rule_row(rule, kinds[rule.column] == "number")}
-            for index_id, rules in scoped_rules
-            for name, rule in rules.items()
-        ],
+        "rules": _rule_rows(survey),
         "index_settings": [{"index_id": name, **_index_row(survey, index)} for name, index in survey.indices.items()],
         "factors": [row for name, index in survey.indices.items() for row in _factor_rows(name, index)],
     }
@@ -152,42 +151,62 @@ def _survey_row(found: FoundSurvey) -> Row:
 def _has_one_date(survey: Survey) -> bool:
     """Whether the start and the end are two times of day beside one date."""
     columns = survey.sets.columns | survey.catches.columns
-    start, end = (columns[name].column if name in columns else [] for name in ("start", "end"))
-    return bool(start and end) and start[0] == end[0]
+    if "start" not in columns or "end" not in columns:
+        return False
+    start_headers = columns["start"].column
+    end_headers = columns["end"].column
+    return bool(start_headers and end_headers) and start_headers[0] == end_headers[0]
 
 
 def _field_rows(survey: Survey, table: str) -> list[Row]:
     rows = [_field_row(survey, table, name) for name in survey.columns_of(table)]
-    # Without a column, a set's key is its row's number and a species is its header's.
-    supplied = ({"set_id": "key"} if table in OF_SETS else {}) | ({"species": "text"} if table in OF_SETS[1:] else {})
-    plain = {"input_table": table, "is_set_field": False, "missing_codes": []}
-    return rows + [
-        plain | {"field": name, "value_type": kind}
-        for name, kind in supplied.items()
-        if name not in survey.columns_of(table)
-    ]
+    # Without a column, a set's key is its row's number, and a species is named by its header.
+    implied_types = {}
+    if table in ("sets", "catches", "lengths"):
+        implied_types["set_id"] = "key"
+    if table in ("catches", "lengths"):
+        implied_types["species"] = "text"
+    for name, value_type in implied_types.items():
+        if name not in survey.columns_of(table):
+            rows.append(
+                {
+                    "input_table": table,
+                    "field": name,
+                    "is_set_field": False,
+                    "value_type": value_type,
+                    "missing_codes": [],
+                }
+            )
+    return rows
 
 
 def _field_row(survey: Survey, table: str, name: str) -> Row:
-    spec, field = survey.columns_of(table)[name], field_of(survey, table, name)
+    column = survey.columns_of(table)[name]
+    field = field_of(survey, table, name)
     # A code such as 999 for a missing measurement is no reason to lose set 999.
-    own_codes = [] if name == "set_id" else survey.missing
+    surveys_missing_codes = [] if name == "set_id" else survey.missing
+    declared_missing_codes = surveys_missing_codes + column.missing
+    zero_codes = []
+    if column.blank == "zero":
+        zero_codes = [code for code in MISSING_CODES if code not in declared_missing_codes]
+    # The SQL takes the first code that matches, and the survey's own come last.
+    codes = dict(reversed((field.codes or {}).items()))
+    default_way_to_combine = "sum" if name == "hooks" else None
     return {
         "input_table": table,
         "field": name,
         "is_set_field": is_set_field(table, name),
         "value_type": field.value_type,
-        "value_format": value_format(spec, field.value_type),
-        "unit_factor": UNITS[spec.unit][1] if spec.unit else 1.0,
+        "value_format": value_format(column, field.value_type),
+        "unit_factor": UNITS[column.unit][1] if column.unit else 1.0,
         "min_value": field.min,
         "max_value": field.max,
-        "missing_codes": MISSING_CODES + own_codes + spec.missing,
-        # The survey's own codes come last and must win.
-        "codes": list(field.codes or {})[::-1],
-        "meanings": list((field.codes or {}).values())[::-1],
-        "zero_codes": [code for code in MISSING_CODES if spec.blank == "zero" and code not in own_codes + spec.missing],
-        "is_negated": spec.hemisphere in ("south", "west"),
-        "combine": spec.combine or ("sum" if name == "hooks" else None),
+        "missing_codes": MISSING_CODES + declared_missing_codes,
+        "codes": list(codes),
+        "meanings": list(codes.values()),
+        "zero_codes": zero_codes,
+        "is_negated": column.hemisphere in ("south", "west"),
+        "combine": column.combine or default_way_to_combine,
     }
 
 
@@ -195,12 +214,34 @@ def _bounds_row(bounds: Bounds) -> Row:
     return dict(zip(BOUNDS, (bounds.min, bounds.max, bounds.above, bounds.below), strict=True))
 
 
-def _rule_row(rule: Rule, is_number: bool) -> Row:
-    def listed(values: list[str] | None) -> list[str] | None:
-        return [str(float(value)) for value in values] if values and is_number else values
+def _rule_rows(survey: Survey) -> list[Row]:
+    """Returns the survey's own rules, which have no `index_id`, and then those of its indices."""
+    column_kinds = set_columns(survey)
+    rules_by_index: dict[str | None, dict[str, Rule]] = {None: survey.rules}
+    rules_by_index.update({index_id: index.rules for index_id, index in survey.indices.items()})
+    rows = []
+    for index_id, rules in rules_by_index.items():
+        for name, rule in rules.items():
+            is_number = column_kinds[rule.column] == "number"
+            rows.append(
+                {
+                    "index_id": index_id,
+                    "rule": name,
+                    "column_name": rule.column,
+                    **_bounds_row(rule),
+                    "allowed": _as_sql_writes_them(rule.allowed, is_number),
+                    "refused": _as_sql_writes_them(rule.not_in, is_number),
+                    "is_after_targeting": rule.after_targeting,
+                }
+            )
+    return rows
 
-    lists = {"allowed": listed(rule.allowed), "refused": listed(rule.not_in)}
-    return {"column_name": rule.column, **_bounds_row(rule), **lists, "is_after_targeting": rule.after_targeting}
+
+def _as_sql_writes_them(values: list[str] | None, are_numbers: bool) -> list[str] | None:
+    """The SQL compares a rule's values as text, in which the number 7 is `7.0`."""
+    if values and are_numbers:
+        return [str(float(value)) for value in values]
+    return values
 
 
 def _index_row(survey: Survey, index: Index) -> Row:
@@ -230,9 +271,14 @@ def _factor_rows(index_id: str, index: Index) -> list[Row]:
             "includes_lower": factor.includes == "lower",
             "band_labels": factor.band_labels(),
             "missing_level": factor.missing,
-            "remedy_for_blanks": "remove the factor"
-            if factor.type == "continuous"
-            else remedies.write_factor(name, factor, missing="Unknown"),
+            "remedy_for_blanks": _remedy_for_blanks(name, factor),
         }
         for order, (name, factor) in enumerate(index.factors.items(), start=1)
     ]
+
+
+def _remedy_for_blanks(name: str, factor: Factor) -> str:
+    """Returns what the SQL's warning advises when sets are lost for lack of this factor's value."""
+    if factor.type == "continuous":
+        return "remove the factor"
+    return remedies.write_factor(name, factor, missing="Unknown")

@@ -1,9 +1,11 @@
-"""The build's own models on a scratch database, as far as the sets that would be fitted."""
+"""The dry run: the build's own models on a scratch database, as far as the sets that would be fitted."""
 
-from functools import cache
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import duckdb
+import pyarrow as pa
 
 from sandbar import warehouse
 from sandbar.errors import Faults
@@ -11,6 +13,7 @@ from sandbar.pipeline.fitting.combining import table_of_members
 from sandbar.pipeline.ingestion.configuration import table_of_surveys
 from sandbar.pipeline.ingestion.formulas import formula_table
 from sandbar.pipeline.ingestion.raw_tables import Ingestion
+from sandbar.pipeline.quality.gate import users_expectation_table
 from sandbar.pipeline.quality.input_check import count_bad_values
 from sandbar.survey.combinations import find_combinations
 from sandbar.survey.discovery import folder_to_read, salvage_surveys
@@ -20,42 +23,91 @@ from sandbar.warehouse.relations import quoted_name
 from sandbar.warehouse.rendering import Renderer
 
 
-def dry_run(data: Path | None, landing_in: Path | None, faults: Faults) -> Renderer:
-    """Faults of the settings and the files are noted, and what is sound is read all the same."""
+def dry_run(data: Path | None, warehouse_file: Path | None, faults: Faults) -> Renderer:
+    """Returns the project's models, each of which is built when it is first asked for.
+
+    The warehouse is only read, for its `landing` tables and other sources. Faults of the settings and the files
+    are noted in `faults`, and what is sound is read all the same.
+    """
     scratch = duckdb.connect()
-    if landing_in and landing_in.is_file():
-        _copy_landing(landing_in, scratch)
+    scratch.execute("set TimeZone = 'UTC'")
+    if warehouse_file and not warehouse_file.is_file():
+        warehouse_file = None
+    if warehouse_file:
+        _copy_landing(warehouse_file, scratch)
+
     landed = landed_surveys(scratch, built_in_ids())
-    found = salvage_surveys(data, landed, faults)
+    surveys = salvage_surveys(data, landed, faults)
+    combinations = []
     # A member that is at fault in its own survey.yml would be reported again as unknown.
-    combinations = [] if faults.errors else find_combinations(folder_to_read(data, landed), found, faults)
-    models = Renderer(scratch)
-    ingestion = cache(lambda: Ingestion(scratch, models.table("config_surveys"), faults))
-    encoded = cache(lambda: ingestion().encode())
-    inputs_of_formulas = ("config_surveys", "stg_read_sets", "stg_read_rows", "stg_read_domain")
+    if not faults.errors:
+        combinations = find_combinations(folder_to_read(data, landed), surveys, faults)
+
+    models = Renderer(scratch, sources_in=warehouse_file)
+    python = _PythonModels(models, faults)
     models.python_models = {
-        "config_surveys": lambda: table_of_surveys(found),
+        "config_surveys": lambda: table_of_surveys(surveys),
         "config_combinations": lambda: table_of_members(combinations),
-        "raw_files": lambda: ingestion().files(),
-        "raw_spellings": lambda: encoded().spellings(),
-        "raw_rows": lambda: encoded().rows(),
-        "stg_formula_values": lambda: formula_table(*map(models.table, inputs_of_formulas)),
-        "quality_input_check": lambda: count_bad_values(models.table("quality_bad_rows")),
-        "analysis_targeting": _no_targeting,
+        "raw_files": python.raw_files,
+        "raw_spellings": python.raw_spellings,
+        "raw_rows": python.raw_rows,
+        "stg_formula_values": python.formula_values,
+        "quality_input_check": python.input_check,
+        "quality_expectation_results": python.expectation_results,
+        "analysis_targeting": python.targeting,
     }
     return models
 
 
-def _no_targeting() -> object:
-    """It is a fit, and so is left to the build."""
-    from sandbar.pipeline.fitting.targeting import TARGETING
+class _PythonModels:
+    """Stands in for the files of python_models/, which need dbt, and which stop at the first fault."""
 
-    return TARGETING.empty_table()
+    def __init__(self, models: Renderer, faults: Faults) -> None:
+        self._models = models
+        self._faults = faults
+
+    @cached_property
+    def _ingestion(self) -> Ingestion:
+        return Ingestion(self._models.connection, self._models.table("config_surveys"), self._faults)
+
+    @cached_property
+    def _encoded(self) -> Any:
+        return self._ingestion.encode()
+
+    def raw_files(self) -> pa.Table:
+        return self._ingestion.files()
+
+    def raw_spellings(self) -> pa.Table:
+        return self._encoded.spellings()
+
+    def raw_rows(self) -> pa.Table:
+        return self._encoded.rows()
+
+    def formula_values(self) -> pa.Table:
+        table = self._models.table
+        return formula_table(
+            table("config_surveys"), table("stg_read_sets"), table("stg_read_rows"), table("stg_read_domain")
+        )
+
+    def input_check(self) -> pa.Table:
+        return count_bad_values(self._models.table("quality_bad_rows"))
+
+    def expectation_results(self) -> pa.Table:
+        """Runs only the user's suites. Sandbar's own check its SQL, and not the input."""
+        return users_expectation_table(self._models.table("config_surveys"), self._models.table("core_sets"))
+
+    def targeting(self) -> pa.Table:
+        """Removes no set. Targeting is a fit, and so is left to the build."""
+        from sandbar.pipeline.fitting.targeting import TARGETING
+
+        return TARGETING.empty_table()
 
 
-def _copy_landing(path: Path, scratch: duckdb.DuckDBPyConnection) -> None:
+def _copy_landing(warehouse_file: Path, scratch: duckdb.DuckDBPyConnection) -> None:
     scratch.execute("create schema landing")
-    with warehouse.connect(path) as source:
-        for (name,) in source.sql("select table_name from duckdb_tables() where schema_name = 'landing'").fetchall():
-            scratch.register("landed", source.sql(f"from landing.{quoted_name(name)}").to_arrow_table())
-            scratch.execute(f"create table landing.{quoted_name(name)} as from landed")
+    with warehouse.connect(warehouse_file) as source:
+        names = source.sql("select table_name from duckdb_tables() where schema_name = 'landing'").fetchall()
+        for (name,) in names:
+            table = f"landing.{quoted_name(name)}"
+            scratch.register("landed", source.sql(f"from {table}").to_arrow_table())
+            scratch.execute(f"create table {table} as from landed")

@@ -11,21 +11,31 @@ from sandbar.warehouse import has_table
 
 
 def refuse_example_over_own_data(connection: DuckDBPyConnection, warehouse: Path) -> None:
-    folder = None
-    if has_table(connection, "config", "surveys"):
-        named = [
-            Path(name).parent for (name,) in connection.sql("select folder from config.surveys").fetchall() if name
-        ]
-        # The example moves with the installation.
-        folder = next((each for each in named if each.parts[-2:] != paths.EXAMPLE_DATA.parts[-2:]), None)
-    if folder or _has_own_publication(connection, warehouse.parent / "published" / "indices_status.parquet"):
+    """Stops the build if the warehouse, or published/ beside it, was last built from a user's data."""
+    users_folder = _last_folder_of_the_users(connection)
+    if users_folder or _has_published_users_indices(connection, warehouse):
         raise InputError(
             "No data folder is named, and the synthetic example would replace your own indices. Name the folder "
-            f"with `sandbar build --data {folder or 'DIR'}`, or set SANDBAR_DATA for `dbt build`. For the example, "
-            "name a warehouse in another folder with --warehouse or SANDBAR_WAREHOUSE."
+            f"with `sandbar build --data {users_folder or 'DIR'}`, or set SANDBAR_DATA for `dbt build`. For the "
+            "example, name a warehouse in another folder with --warehouse or SANDBAR_WAREHOUSE."
         )
 
 
-def _has_own_publication(connection: DuckDBPyConnection, status: Path) -> bool:
+def _last_folder_of_the_users(connection: DuckDBPyConnection) -> Path | None:
+    if not has_table(connection, "config", "surveys"):
+        return None
+    for (survey_folder,) in connection.sql("select folder from config.surveys where folder <> ''").fetchall():
+        data = Path(survey_folder).parent
+        # The example moves with the installation, so it is known by the end of its path.
+        is_the_example = data.parts[-2:] == paths.EXAMPLE_DATA.parts[-2:]
+        if not is_the_example:
+            return data
+    return None
+
+
+def _has_published_users_indices(connection: DuckDBPyConnection, warehouse: Path) -> bool:
+    status = warehouse.parent / "published" / "indices_status.parquet"
+    if not status.is_file():
+        return False
     query = "select 1 from read_parquet(?) where origin = 'observed' or not list_contains(?, survey_id)"
-    return status.is_file() and bool(connection.execute(query, [str(status), built_in_ids()]).fetchall())
+    return bool(connection.execute(query, [str(status), built_in_ids()]).fetchall())

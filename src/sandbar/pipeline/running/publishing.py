@@ -1,5 +1,6 @@
 """Writes published/ beside the warehouse, and swaps it in whole."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import duckdb
@@ -8,11 +9,16 @@ import pyarrow.parquet as pq
 from duckdb import DuckDBPyConnection
 
 from sandbar.disclosure import Outlet
+from sandbar.errors import SandbarError, nearest
 from sandbar.output.folders import replacing
+from sandbar.pipeline.running.console import say
+from sandbar.projects.project import PACKAGE_NAME
 from sandbar.warehouse import STORAGE, path_of
-from sandbar.warehouse.relations import Row, quoted, quoted_name
+from sandbar.warehouse.opening import SCHEMAS
+from sandbar.warehouse.relations import Relation, Row, quoted, quoted_name
+from sandbar.words import count_of, listed
 
-# By column; the table's own is under None.
+# The description of each column of a table. The table's own is under None.
 Descriptions = dict[str | None, str]
 
 # Versions fitted to the example stay in the history, but never go out beside a user's own.
@@ -21,55 +27,158 @@ WITHOUT_STALE_SYNTHETIC = """
     or index_id in (select index_id from indices.status where origin = 'synthetic')
 """
 
+_COMMENTS = """
+    select schema_name, table_name, null, comment from duckdb_tables()
+    union all select schema_name, view_name, null, comment from duckdb_views() where not internal
+    union all select schema_name, table_name, column_name, comment from duckdb_columns() where not internal
+"""
 
-def publish(session: DuckDBPyConnection, models: list[dict[str, Any]]) -> list[Row]:
-    """`models` are nodes of dbt's graph. Returns the rows of meta.publication."""
-    rows, descriptions, outlet = [], descriptions_in(session), Outlet(session)
-    owners = {f"{model['schema']}.{model['alias']}": model["config"]["meta"].get("index_id") for model in models}
+
+@dataclass(frozen=True)
+class PublishedModel:
+    """A dbt model with the tag `published`."""
+
+    name: str
+    schema: str
+    table: str
+    is_a_users: bool
+    # Its `meta` can say whose rows it holds, where no column does.
+    index_id: str | None
+    survey_ids: list[str] | None
+
+    @classmethod
+    def of_node(cls, node: dict[str, Any]) -> "PublishedModel":
+        meta = node["config"]["meta"]
+        survey_ids = meta.get("survey_id")
+        if isinstance(survey_ids, str):
+            survey_ids = [survey_ids]
+        return cls(
+            name=node["name"],
+            schema=node["schema"],
+            table=node["alias"],
+            is_a_users=node["package_name"] != PACKAGE_NAME or node["schema"] not in SCHEMAS,
+            index_id=meta.get("index_id"),
+            survey_ids=survey_ids,
+        )
+
+    @property
+    def in_warehouse(self) -> str:
+        return f"{self.schema}.{self.table}"
+
+    @property
+    def in_publication(self) -> str:
+        # The file's name makes `indices` its catalog, so a schema of that name would make `indices.current`
+        # ambiguous. In the default schema, the same name finds the table.
+        return self.table if self.schema in ("indices", "main") else self.in_warehouse
+
+    @property
+    def parquet_file(self) -> str:
+        return f"{self.schema}_{self.table}.parquet"
+
+
+def publish(session: DuckDBPyConnection, nodes: list[dict[str, Any]]) -> list[Row]:
+    """Publishes some nodes of dbt's graph, and returns the rows of meta.publication."""
+    models = sorted(map(PublishedModel.of_node, nodes), key=lambda model: model.in_warehouse)
+    _refuse_shared_names(models)
+    descriptions = descriptions_in(session)
+    outlet = Outlet(session)
+    publication = []
     with (
         replacing(path_of(session).parent / "published") as folder,
         duckdb.connect(folder / "indices.duckdb", config=dict(STORAGE)) as database,
     ):
         database.execute("begin")
-        for name, owner in sorted(owners.items()):
-            table = outlet.table(name, owner)
-            if "combination_id" in table.columns:
-                table = table.filter("origin <> 'synthetic' or is_current")
-            elif {"index_id", "origin"} <= set(table.columns):
-                table = table.filter(WITHOUT_STALE_SYNTHETIC)
-            content = table.to_arrow_table()
-            file = f"{name.replace('.', '_')}.parquet"
-            pq.write_table(content, folder / file)
-            # The file's name makes `indices` its catalog, and a schema of that name too would make
-            # `indices.current` ambiguous. In the default schema, the same name finds the table.
-            create_described(database, name.removeprefix("indices."), content, descriptions[name])
-            rows.append({"table_name": name, "parquet_file": file, "n_rows": len(content)})
+        for model in models:
+            content = _without_stale_synthetic(_rows_that_may_leave(session, outlet, model)).to_arrow_table()
+            pq.write_table(content, folder / model.parquet_file)
+            create_described(database, model.in_publication, content, descriptions[model.in_warehouse])
+            publication.append(
+                {"table_name": model.in_warehouse, "parquet_file": model.parquet_file, "n_rows": len(content)}
+            )
         database.execute("commit")
+    return publication
+
+
+def _refuse_shared_names(models: list[PublishedModel]) -> None:
+    names: dict[str, str] = {}
+    for model in models:
+        other = names.setdefault(model.in_publication.casefold(), model.name)
+        if other != model.name:
+            raise SandbarError(
+                f"the models {other} and {model.name} would both be published as `{model.in_publication}`. "
+                "Rename yours."
+            )
+
+
+def _rows_that_may_leave(session: DuckDBPyConnection, outlet: Outlet, model: PublishedModel) -> Relation:
+    _refuse_unknown_surveys(session, model)
+    rows = outlet.table(model.in_warehouse, model.index_id, model.survey_ids)
+    if outlet.has_confidential_data and model.is_a_users:
+        _explain_withheld_rows(session, model, rows)
     return rows
 
 
+def _refuse_unknown_surveys(session: DuckDBPyConnection, model: PublishedModel) -> None:
+    """A misspelt id would pass for an open survey's."""
+    if not model.survey_ids:
+        return
+    known = [survey_id for (survey_id,) in session.execute("select survey_id from config.surveys").fetchall()]
+    for survey_id in model.survey_ids:
+        if survey_id not in known:
+            raise SandbarError(
+                f"the model {model.name} has `survey_id: {survey_id}` in its meta, and there is no such survey; "
+                f"the nearest is {nearest(str(survey_id), known)}."
+            )
+
+
+def _explain_withheld_rows(session: DuckDBPyConnection, model: PublishedModel, rows: Relation) -> None:
+    """Says why a user's model has lost rows to the three-vessel rule, and how to keep those that are open."""
+    [(n_rows,)] = session.sql(f"select count(*) from {model.in_warehouse}").fetchall()
+    [(n_published,)] = rows.count("*").fetchall()
+    if n_published == n_rows:
+        return
+    has_owner_column = "survey_id" in rows.columns or "index_id" in rows.columns
+    if has_owner_column or model.survey_ids or model.index_id:
+        say(
+            f"Withheld: {model.name} is published without {count_of(n_rows - n_published, 'row')} of a confidential "
+            "survey. Sandbar cannot count the vessels behind a figure in a model of yours."
+        )
+        return
+    confidential = session.execute("select survey_id from config.surveys where is_confidential order by 1").fetchall()
+    say(
+        f"Withheld: {model.name} is published empty, because it does not say whose rows it holds, and they could be "
+        f"those of a confidential survey ({listed(name for (name,) in confidential)}). If they are an open "
+        "survey's, give the model a column `survey_id` or `index_id`, or write `meta={'survey_id': 'ITS_ID'}` "
+        "in its config."
+    )
+
+
+def _without_stale_synthetic(table: Relation) -> Relation:
+    columns = set(table.columns)
+    if {"combination_id", "origin", "is_current"} <= columns:
+        return table.filter("origin <> 'synthetic' or is_current")
+    if {"index_id", "origin"} <= columns:
+        return table.filter(WITHOUT_STALE_SYNTHETIC)
+    return table
+
+
 def descriptions_in(connection: DuckDBPyConnection) -> dict[str, Descriptions]:
-    query = """
-        select schema_name, table_name, null, comment from duckdb_tables()
-        union all select schema_name, view_name, null, comment from duckdb_views() where not internal
-        union all select schema_name, table_name, column_name, comment from duckdb_columns() where not internal
-    """
-    found: dict[str, Descriptions] = {}
-    for schema, table, column, comment in connection.execute(query).fetchall():
-        found.setdefault(f"{schema}.{table}", {})[column] = comment or ""
-    return found
+    """Returns the descriptions of every table and view, by its name with its schema."""
+    descriptions: dict[str, Descriptions] = {}
+    for schema, table, column, comment in connection.execute(_COMMENTS).fetchall():
+        descriptions.setdefault(f"{schema}.{table}", {})[column] = comment or ""
+    return descriptions
 
 
 def create_described(connection: DuckDBPyConnection, name: str, content: pa.Table, descriptions: Descriptions) -> None:
-    statements = [f"create schema if not exists {name.split('.')[0]}"] if "." in name else []
-    statements += [
-        f"create table {name} as from content",
-        f"comment on table {name} is {quoted(descriptions[None])}",
-    ]
-    statements += [
-        f"comment on column {name}.{quoted_name(column)} is {quoted(descriptions[column])}"
-        for column in content.column_names
-    ]
+    """Creates a table with its descriptions as comments, which BI tools show."""
+    statements = []
+    if "." in name:
+        statements.append(f"create schema if not exists {name.split('.')[0]}")
+    statements.append(f"create table {name} as from content")
+    statements.append(f"comment on table {name} is {quoted(descriptions[None])}")
+    for column in content.column_names:
+        statements.append(f"comment on column {name}.{quoted_name(column)} is {quoted(descriptions[column])}")
     connection.register("content", content)
     connection.execute(";".join(statements))
     connection.unregister("content")
