@@ -1,4 +1,4 @@
-"""The statistics, usable on any data frame. Nothing here knows of dbt or of a particular survey."""
+"""This package holds the statistics. They work on any data frame, and know nothing of dbt or of a particular survey."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -11,12 +11,22 @@ if TYPE_CHECKING:
 
 __all__ = ["IndexFit", "ModelFit", "Targeting", "fit_index", "fit_model", "stephens_maccall"]
 
-
-_MODULES = {"IndexFit": "index", "fit_index": "index", "ModelFit": "classic.fit", "fit_model": "classic.models"}
+_MODULE_OF_NAME = {
+    "IndexFit": "sandbar.stats.index",
+    "ModelFit": "sandbar.stats.classic.fit",
+    "Targeting": "sandbar.stats.targeting",
+    "fit_index": "sandbar.stats.index",
+    "fit_model": "sandbar.stats.classic.models",
+    "stephens_maccall": "sandbar.stats.targeting",
+}
 
 
 def __getattr__(name: str) -> Any:
-    # Importing statsmodels takes seconds, which reading the settings in `method` should not cost.
-    if name not in __all__:
+    """Imports a public name when it is first used.
+
+    The numerical libraries take seconds to import, which reading the settings in `method` should not cost.
+    """
+    if name not in _MODULE_OF_NAME:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_MODULES.get(name, 'targeting')}"), name)
+    module = import_module(_MODULE_OF_NAME[name])
+    return getattr(module, name)

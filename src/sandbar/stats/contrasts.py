@@ -1,96 +1,175 @@
-"""Linear combinations of a design's coefficients: least-squares means, type 3 hypotheses and own units."""
+"""A contrast is a linear combination of a design's coefficients.
 
-from functools import reduce
+Contrasts give the least-squares means, the type 3 hypotheses, and the coefficients in the covariates' own units.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
 
-from sandbar.stats.design import Block, Design, row_products
+from sandbar.stats.blocks import Block
+from sandbar.stats.design import ALIAS_TOLERANCE, ESTIMABILITY_TOLERANCE, Design
+from sandbar.stats.matrices import row_products
 from sandbar.stats.sample import Array, group_ids
 
 
-def mean_contrasts(design: Design, variable: str, weights: str) -> tuple[Array, Array, Array]:
-    """The levels of a variable, the rows that give their least-squares means, and which are estimable."""
-    (rows,) = _mean_rows(design, variable, weights, np.zeros(1, dtype=int), np.zeros(1))
-    gap = np.abs(rows - rows[:, design.kept] @ design.aliases) / np.sqrt(design.sizes / design.sample.n)
-    return np.unique(design.patterns.codes[variable]), rows[:, design.kept], gap.max(axis=1) < 1e-6
+class MeanContrasts(NamedTuple):
+    """These contrasts give the least-squares mean of each level of a variable."""
+
+    # The codes of the levels that occur.
+    levels: Array
+    # The shape is (levels, rank).
+    contrasts: Array
+    is_estimable: Array
+
+
+def mean_contrasts(design: Design, variable: str, weights: str) -> MeanContrasts:
+    """Returns the contrasts of a variable's least-squares means (Searle, Speed and Milliken 1980).
+
+    Each covariate column is at its mean. The levels of the other categories have "equal" or "observed" `weights`.
+    """
+    # Removing no row of the first pattern leaves the whole sample.
+    (rows,) = _mean_rows(design, variable, weights, patterns=np.zeros(1, dtype=int), n_removed=np.zeros(1))
+    contrasts = rows[:, design.kept]
+    # A row is estimable if its entries in the dropped columns follow from those in the kept ones, as the data's do.
+    discrepancy = np.abs(rows - contrasts @ design.aliases) / design.column_scales
+    is_estimable = discrepancy.max(axis=1) < ESTIMABILITY_TOLERANCE
+    levels = np.unique(design.patterns.codes[variable])
+    return MeanContrasts(levels, contrasts, is_estimable)
 
 
 def mean_contrasts_without(design: Design, variable: str, weights: str, patterns: Array, n_removed: Array) -> Array:
-    """For each of these patterns, the contrasts as they would be with so many of its rows removed."""
-    return _mean_rows(design, variable, weights, patterns, n_removed)[:, :, design.kept]
+    """Returns the contrasts of the means as they would be if each pattern in turn lost `n_removed` of its rows.
+
+    The jackknife needs them. The shape is (patterns, levels, rank).
+    """
+    rows = _mean_rows(design, variable, weights, patterns, n_removed)
+    return rows[:, :, design.kept]
 
 
 def _mean_rows(design: Design, variable: str, weights: str, patterns: Array, n_removed: Array) -> Array:
-    levels, removed = np.unique(design.patterns.codes[variable]), n_removed[:, None]
-    n_left, parts = design.sample.n - removed, []
+    """Returns the rows of the least-squares means in the shape (patterns, levels, every fixed column)."""
+    levels = np.unique(design.patterns.codes[variable])
+    rows_by_block = []
     for block in design.fixed:
-        averaged = [codes for name, codes in block.codes.items() if name != variable]
-        if weights == "equal":
-            shares = np.full((len(patterns), block.n_cells), 1 / np.prod([len(np.unique(each)) for each in averaged]))
-        else:
-            cells, _ = group_ids(averaged, block.n_cells)
-            of_pattern = cells[block.cell_of_pattern]
-            totals = np.bincount(of_pattern, design.n_rows)[cells]
-            shares = (totals - removed * (cells == of_pattern[patterns, None])) / n_left
-        for columns in block.covariates.values():
-            means = (design.n_rows @ columns.values - removed * columns.values[patterns]) / n_left
-            shares = row_products(shares, means)
-        is_own = np.ones((len(levels), block.n_cells), dtype=bool)
+        averages = _column_averages(design, block, variable, weights, patterns, n_removed)
+        # Of a term that has the variable, a level's mean takes only the cells at that level.
         if variable in block.codes:
-            is_own = levels[:, None] == block.codes[variable]
-        parts.append(shares[:, None, :] * np.repeat(is_own, block.width // block.n_cells, axis=1))
-    return np.concatenate(parts, axis=2)
+            takes_cell = levels[:, None] == block.codes[variable]
+        else:
+            takes_cell = np.ones((len(levels), block.n_cells), dtype=bool)
+        takes_column = np.repeat(takes_cell, block.columns_per_cell, axis=1)
+        rows_by_block.append(np.where(takes_column, averages[:, None, :], 0.0))
+    return np.concatenate(rows_by_block, axis=2)
+
+
+def _column_averages(
+    design: Design, block: Block, variable: str, weights: str, patterns: Array, n_removed: Array
+) -> Array:
+    """Averages a block's columns over all but one variable, and gives the shape (patterns, columns of the block)."""
+    removed = n_removed[:, None]
+    n_remaining = design.sample.n - removed
+    other_categories = [codes for name, codes in block.codes.items() if name != variable]
+
+    if weights == "equal":
+        n_combinations = np.prod([len(np.unique(codes)) for codes in other_categories])
+        averages = np.full((len(patterns), block.n_cells), 1 / n_combinations)
+    else:
+        # A cell's weight is the share of the rows that have its combination of the other categories.
+        combination_of_cell = group_ids(other_categories, block.n_cells).group_of_row
+        combination_of_pattern = combination_of_cell[block.cell_of_pattern]
+        n_with_combination = np.bincount(combination_of_pattern, design.n_rows)[combination_of_cell]
+        loses_rows = combination_of_cell == combination_of_pattern[patterns, None]
+        averages = (n_with_combination - np.where(loses_rows, removed, 0)) / n_remaining
+
+    for columns in block.covariates.values():
+        column_sums = design.n_rows @ columns.values - removed * columns.values[patterns]
+        averages = row_products(averages, column_sums / n_remaining)
+    return averages
 
 
 def type3_contrast(design: Design, position: int) -> Array:
-    """SAS's type 3 hypothesis for a fixed term, which is also defined when cells are empty."""
-    own, aliases = design.owner == position, design.aliases
-    above = np.array([block.contains(design.fixed[position]) for block in design.fixed])[design.owner]
-    free_of_others = linalg.null_space(aliases[:, ~(own | above)].T, rcond=1e-9).T
-    of_containing = linalg.null_space(aliases[:, ~above].T, rcond=1e-9).T
-    if not len(of_containing):
-        return free_of_others
-    overlap = (of_containing @ aliases) @ (free_of_others @ aliases).T
-    return linalg.null_space(overlap, rcond=1e-9).T @ free_of_others
+    """Returns SAS's type 3 hypothesis for the fixed term at a position, in the shape (degrees of freedom, rank).
+
+    The hypothesis is also defined when cells are empty. It is made of the estimable functions that involve only the
+    term and the terms that contain it, and that are orthogonal to those which involve only the containing terms
+    (SAS/STAT User's Guide, "The Four Types of Estimable Functions").
+    """
+    tested = design.fixed[position]
+    block_contains_term = np.array([block.contains(tested) for block in design.fixed])
+    is_containing_column = block_contains_term[design.owner]
+    is_tested_column = design.owner == position
+
+    of_term_and_containing = _estimable_functions(design, is_tested_column | is_containing_column)
+    of_containing = _estimable_functions(design, is_containing_column)
+    if len(of_containing) == 0:
+        return of_term_and_containing
+    inner_products = (of_containing @ design.aliases) @ (of_term_and_containing @ design.aliases).T
+    orthogonal_combinations = linalg.null_space(inner_products, rcond=ALIAS_TOLERANCE).T
+    return orthogonal_combinations @ of_term_and_containing
+
+
+def _estimable_functions(design: Design, is_allowed_column: Array) -> Array:
+    """Returns a basis of the estimable functions that are zero in all other columns, in the shape (functions, rank)."""
+    other_columns = design.aliases[:, ~is_allowed_column]
+    return linalg.null_space(other_columns.T, rcond=ALIAS_TOLERANCE).T
 
 
 def to_own_units(design: Design) -> Array:
-    """The matrix that turns the coefficients of centred and scaled covariates into those of the covariates.
+    """Returns the matrix that turns coefficients of centred and scaled covariates into those of the covariates.
 
-    A term whose margin is not in the model has nowhere to put its centre, and stays a slope about the mean.
+    Its shape is (rank, rank). Undoing the centring moves a constant to the term's margin, which is the term without
+    that covariate. Where the model lacks the margin, the term stays a slope about the mean.
     """
-    names = {name for block in design.fixed for name in block.covariates}
-    if not names:
+    covariates: set[str] = set()
+    for block in design.fixed:
+        covariates.update(block.covariates)
+    if not covariates:
         return np.eye(design.rank)
-    matrix = np.eye(len(design.owner))[:, design.kept]
-    for name in sorted(names):
-        before = matrix.copy()
+
+    # The matrix has a row for every fixed column, and takes one covariate at a time back to its own unit.
+    transform = np.eye(len(design.owner))[:, design.kept]
+    for covariate in sorted(covariates):
+        before = transform.copy()
         for position, block in enumerate(design.fixed):
-            if name in block.covariates:
-                _uncentre(design, position, name, before, matrix)
-    return design.aliases @ matrix
+            if covariate in block.covariates:
+                _undo_standardizing(design, position, covariate, before, transform)
+    return design.aliases @ transform
+
+
+def _undo_standardizing(design: Design, position: int, covariate: str, before: Array, after: Array) -> None:
+    """Adds to `after` the change that comes from putting one covariate of one term into its own unit."""
+    block = design.fixed[position]
+    is_block_row = design.owner == position
+
+    # The block's rows are given an axis for the cells and one for each covariate, and the recipe is applied to one.
+    columns_by_covariate = [len(columns.labels) for columns in block.covariates.values()]
+    coefficients = before[is_block_row].reshape([block.n_cells, *columns_by_covariate, -1])
+    axis = 1 + list(block.covariates).index(covariate)
+    raw_coefficients = np.tensordot(block.covariates[covariate].recipe, coefficients, (1, axis))
+    constants = raw_coefficients[0]
+    slopes = np.moveaxis(raw_coefficients[1:], 0, axis).reshape(block.width, -1)
+
+    # A term with more covariates may already have added its constants here, so the change is added and not assigned.
+    after[is_block_row] += slopes - before[is_block_row]
+
+    other_covariates = set(block.covariates) - {covariate}
+    for margin_position, margin in enumerate(design.fixed):
+        if set(margin.codes) == set(block.codes) and set(margin.covariates) == other_covariates:
+            # The two terms have the same cells, but need not number them alike.
+            cell_in_block = np.empty(block.n_cells, dtype=int)
+            cell_in_block[margin.cell_of_pattern] = block.cell_of_pattern
+            after[design.owner == margin_position] += constants[cell_in_block].reshape(margin.width, -1)
 
 
 def log_scale(design: Design) -> float:
-    """The log determinant of `to_own_units`, which the restricted likelihood needs to be that of the user's units."""
-
-    def of_block(block: Block) -> Array:
-        logs = (np.log(np.diag(columns.recipe[1:])) for columns in block.covariates.values())
-        return reduce(np.add.outer, logs, np.zeros(block.n_cells)).ravel()
-
-    return float(np.concatenate([of_block(block) for block in design.fixed])[design.kept].sum())
-
-
-def _uncentre(design: Design, position: int, name: str, before: Array, after: Array) -> None:
-    block, rows = design.fixed[position], design.owner == position
-    shape = [block.n_cells, *(len(columns.labels) for columns in block.covariates.values()), -1]
-    axis = 1 + list(block.covariates).index(name)
-    expanded = np.tensordot(block.covariates[name].recipe, before[rows].reshape(shape), (1, axis))
-    # A term above this one may already have added its share, so the change is added and not assigned.
-    after[rows] += np.moveaxis(expanded[1:], 0, axis).reshape(block.width, -1) - before[rows]
-    for at, margin in enumerate(design.fixed):
-        if set(margin.codes) == set(block.codes) and set(margin.covariates) == set(block.covariates) - {name}:
-            cells = np.empty(block.n_cells, dtype=int)
-            cells[margin.cell_of_pattern] = block.cell_of_pattern
-            after[design.owner == at] += expanded[0][cells].reshape(margin.width, -1)
+    """Returns the log determinant of `to_own_units`, which puts a restricted likelihood into the user's units."""
+    # Each recipe is triangular, so the determinant is the product of the factors that scale the columns.
+    log_factors_by_block = []
+    for block in design.fixed:
+        log_factors = np.zeros(block.n_cells)
+        for columns in block.covariates.values():
+            log_factors = np.add.outer(log_factors, np.log(np.diag(columns.recipe[1:])))
+        log_factors_by_block.append(log_factors.ravel())
+    return float(np.concatenate(log_factors_by_block)[design.kept].sum())

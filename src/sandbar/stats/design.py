@@ -1,96 +1,72 @@
-"""Design matrices as SAS builds them: a column for every level, then the dependent ones dropped."""
+"""A design matrix is built as SAS builds it: every level gets a column, and then the dependent columns are dropped.
+
+The matrix has a row for each pattern and a block of columns for each term. `blocks` defines both words.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property, reduce
-from itertools import combinations, product
-from math import prod
+from functools import cached_property
+from itertools import product
 
 import numpy as np
 from scipy import linalg, sparse
 
 from sandbar.errors import TooWideError
-from sandbar.stats.curves import Columns
+from sandbar.stats.blocks import INTERCEPT, Block, fixed_block, random_block, variables_in
+from sandbar.stats.matrices import RANK_TOLERANCE, cross_product, independent_columns, sparse_rows
 from sandbar.stats.method import YEAR, variables_of
 from sandbar.stats.sample import Array, Sample, Variables, group_ids
 
-INTERCEPT = "(intercept)"
+# These limits keep a fit's dense matrices small. The first two are on a main effect, fixed and random.
 MAX_LEVELS = 200
 MAX_RANDOM_LEVELS = 5000
 MAX_COLUMNS = 3000
-RANK_TOLERANCE = 1e-10
 
-
-@dataclass(frozen=True)
-class Block:
-    """The columns of one term: those of its covariates, for each cell of its categories."""
-
-    term: str
-    codes: dict[str, Array]  # each cell's level of each category
-    covariates: dict[str, Columns]
-    cell_of_pattern: Array
-    n_cells: int
-
-    @property
-    def width(self) -> int:
-        return self.n_cells * prod(len(columns.labels) for columns in self.covariates.values())
-
-    @cached_property
-    def entries(self) -> Array:
-        """Each pattern's values in the columns of its cell."""
-        ones = np.ones((len(self.cell_of_pattern), 1))
-        return reduce(row_products, (columns.values for columns in self.covariates.values()), ones)
-
-    def contains(self, other: "Block") -> bool:
-        return set(self.covariates) == set(other.covariates) and set(self.codes) > set(other.codes)
-
-
-def row_products(left: Array, right: Array) -> Array:
-    """Each column of one matrix times each of the other."""
-    return (left[:, :, None] * right[:, None, :]).reshape(len(left), -1)
-
-
-def independent_columns(gram: Array, sizes: Array) -> Array:
-    """The columns that add to the rank, taken from left to right. What is tiny beside its size is rounding."""
-    factor = np.zeros_like(gram)
-    kept: list[int] = []
-    for column in range(len(gram)):
-        done = factor[: len(kept), column:]
-        rest = gram[column, column:] - done[:, 0] @ done
-        if rest[0] > RANK_TOLERANCE * sizes[column]:
-            factor[len(kept), column:] = rest / np.sqrt(rest[0])
-            kept.append(column)
-    return np.array(kept, dtype=int)
-
-
-def cross_product(matrix: sparse.csr_array, weights: Array, left: sparse.csr_array | None = None) -> Array:
-    """M' diag(weights) M, or with another matrix on the left."""
-    data = matrix.data * np.repeat(weights, np.diff(matrix.indptr))
-    weighted = sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
-    return ((matrix if left is None else left).T @ weighted).toarray()
+# A smaller entry of the alias matrix is rounding.
+ALIAS_TOLERANCE = 1e-9
+# A linear combination is estimable if it is this near to the row space of X, in units of each column's size.
+ESTIMABILITY_TOLERANCE = 1e-6
 
 
 class Design:
-    """The fixed and random terms of a model, over the distinct patterns of their variables."""
+    """A design holds the columns of a model's fixed terms, X, and of its random terms, Z.
+
+    "Every fixed column" means the columns before the dependent ones are dropped. The rest are the kept columns.
+
+    Attributes:
+        patterns: The variables of each pattern.
+        pattern_of_group: The pattern of each group of the sample.
+        n_rows: The number of the sample's rows that have each pattern.
+        fixed: The blocks of the fixed terms, with the intercept first.
+        random: The blocks of the random terms.
+        owner: For every fixed column, the position of its block in `fixed`.
+        kept: The positions of the kept columns among every fixed column.
+        x: The kept columns, in the shape (patterns, rank).
+    """
 
     def __init__(self, sample: Sample, fixed: Sequence[str], random: Sequence[str] = ()) -> None:
         self.sample = sample
-        used = {name for term in (*fixed, *random) for name in variables_of(term)}
-        codes = [code for name, code in sample.variables.codes.items() if name in used]
-        self.pattern_of_group, members = group_ids(codes, len(sample.y))
-        self.patterns = sample.variables.take(members)
-        self.n_patterns = len(members)
+
+        used_variables: set[str] = set()
+        for term in (*fixed, *random):
+            used_variables.update(variables_of(term))
+        codes = [code for name, code in sample.variables.codes.items() if name in used_variables]
+        self.pattern_of_group, first_groups = group_ids(codes, len(sample.y))
+        self.patterns = sample.variables.take(first_groups)
+        self.n_patterns = len(first_groups)
         self.n_rows = self.total(sample.n_rows)
+
         # Main effects come first, so that it is an interaction that loses its dependent columns.
-        ordered = sorted(fixed, key=lambda term: len(variables_of(term)))
-        self.fixed = [self._block(term, fixed) for term in (INTERCEPT, *ordered)]
-        self.random = [self._block(term, None) for term in random]
+        ordered_terms = [INTERCEPT, *sorted(fixed, key=lambda term: len(variables_of(term)))]
+        self.fixed = [fixed_block(term, fixed, self.patterns, self.n_rows) for term in ordered_terms]
+        self.random = [random_block(term, self.patterns, self.n_rows) for term in random]
         self._check_width()
-        self.owner = np.repeat(np.arange(len(self.fixed)), [block.width for block in self.fixed])
+
+        widths = [block.width for block in self.fixed]
+        self.owner = np.repeat(np.arange(len(self.fixed)), widths)
         every_column = self.matrix(self.fixed)
         self._gram = cross_product(every_column, self.n_rows)
-        self.sizes = np.maximum(np.diag(self._gram), self._rows_by_column(self.fixed))
-        self.kept = independent_columns(self._gram, self.sizes)
+        self._sums_of_squares = np.maximum(np.diag(self._gram), self._unit_sums_of_squares(self.fixed))
+        self.kept = independent_columns(self._gram, self._sums_of_squares)
         self.x = every_column[:, self.kept]
         self.rank = len(self.kept)
 
@@ -99,138 +75,163 @@ class Design:
         return np.bincount(self.pattern_of_group, by_group)
 
     def matrix(self, blocks: Sequence[Block]) -> sparse.csr_array:
-        starts = np.cumsum([0, *(block.width for block in blocks)])
-        columns = [
-            start + block.cell_of_pattern[:, None] * block.entries.shape[1] + np.arange(block.entries.shape[1])
-            for start, block in zip(starts, blocks, strict=False)
-        ]
-        entries = np.hstack([block.entries for block in blocks])
-        pointers = np.arange(self.n_patterns + 1) * entries.shape[1]
-        return sparse.csr_array((entries.ravel(), np.hstack(columns).ravel(), pointers), (self.n_patterns, starts[-1]))
+        """Returns all the columns of these blocks side by side, with a row for each pattern."""
+        values = []
+        columns = []
+        n_columns = 0
+        for block in blocks:
+            entries = block.pattern_entries()
+            values.append(entries.values)
+            columns.append(n_columns + entries.columns)
+            n_columns += block.width
+        return sparse_rows(np.hstack(values), np.hstack(columns), n_columns)
 
     def rows_for(self, variables: Variables, blocks: Sequence[Block] | None = None) -> sparse.csr_array:
-        """Every fixed column, at other values of the variables. A cell that the sample lacks has no entry.
+        """Returns every fixed column at other values of the variables. A cell that the sample lacks has no entry.
 
-        If `blocks` are given, the other terms' columns are zero.
+        If `blocks` are given, the columns of the other terms are zero.
         """
-        size, starts = len(variables.codes[YEAR]), np.cumsum([0, *(block.width for block in self.fixed)])
-        columns, entries = [np.empty((size, 0), int)], [np.empty((size, 0))]
-        for start, block in zip(starts, self.fixed, strict=False):
-            if blocks is None or any(block is each for each in blocks):
-                cells, is_seen = self._cells_of(block, variables)
-                curves = (own.at(variables.column(name)) for name, own in block.covariates.items())
-                entries.append(reduce(row_products, curves, is_seen[:, None].astype(float)))
-                columns.append(start + cells[:, None] * entries[-1].shape[1] + np.arange(entries[-1].shape[1]))
-        pointers = np.arange(size + 1) * sum(each.shape[1] for each in entries)
-        return sparse.csr_array((np.hstack(entries).ravel(), np.hstack(columns).ravel(), pointers), (size, starts[-1]))
+        n_rows = len(variables.codes[YEAR])
+        values = [np.empty((n_rows, 0))]
+        columns = [np.empty((n_rows, 0), int)]
+        n_columns = 0
+        for block in self.fixed:
+            if blocks is None or any(block is wanted for wanted in blocks):
+                entries = block.entries_at(variables, self.patterns)
+                values.append(entries.values)
+                columns.append(n_columns + entries.columns)
+            n_columns += block.width
+        return sparse_rows(np.hstack(values), np.hstack(columns), n_columns)
+
+    def level_names(self, block: Block) -> list[str]:
+        """Names each column of a block by its levels and its part of a curve, as in `north:degree 2`."""
+        levels_by_category = [self.patterns.values[name][codes] for name, codes in block.codes.items()]
+        labels_by_covariate = [columns.labels for columns in block.covariates.values()]
+        names = []
+        for cell in range(block.n_cells):
+            cell_levels = [str(levels[cell]) for levels in levels_by_category]
+            for labels in product(*labels_by_covariate):
+                curve_labels = [label for label in labels if label]
+                names.append(":".join(cell_levels + curve_labels))
+        return names
+
+    @cached_property
+    def aliases(self) -> Array:
+        """The alias matrix A gives every fixed column as a combination of the kept ones, X A.
+
+        Its shape is (rank, every fixed column). A combination of coefficients is estimable if it is one of A's rows,
+        or a weighted sum of them.
+        """
+        kept_rows = self._gram[self.kept]
+        cholesky = linalg.cho_factor(kept_rows[:, self.kept])
+        aliases = linalg.cho_solve(cholesky, kept_rows)
+        aliases[:, self.kept] = np.eye(self.rank)
+        return np.where(np.abs(aliases) < ALIAS_TOLERANCE, 0, aliases)
+
+    @property
+    def column_scales(self) -> Array:
+        """The scale of every fixed column is its root mean square, against which a difference is judged."""
+        return np.sqrt(self._sums_of_squares / self.sample.n)
 
     def is_estimable(self, rows: sparse.csr_array) -> Array:
-        """Of rows with every fixed column."""
-        # One random direction of the null space shows a gap in any, and costs one product.
-        scale = np.sqrt(self.sizes / self.sample.n)
-        direction = np.random.default_rng(0).uniform(1, 2, len(scale)) / scale
-        direction[self.kept] -= self.aliases @ direction
-        return np.abs(rows @ direction) < 1e-6
-
-    def _cells_of(self, block: Block, variables: Variables) -> tuple[Array, Array]:
-        own, wanted = np.zeros(block.n_cells, np.int64), np.zeros(len(variables.codes[YEAR]), np.int64)
-        for name, codes in block.codes.items():
-            n_levels = len(self.patterns.values[name])
-            own, wanted = own * n_levels + codes, wanted * n_levels + variables.codes[name]
-        order = np.argsort(own)
-        cells = order[np.searchsorted(own[order], wanted).clip(max=block.n_cells - 1)]
-        return cells, own[cells] == wanted
+        """Says of each row, which has every fixed column, whether the data determine its linear predictor."""
+        # An estimable row is orthogonal to the null space of the design. Any other row is almost surely not
+        # orthogonal to one random vector of that space, so a single product finds it.
+        scales = self.column_scales
+        null_vector = np.random.default_rng(0).uniform(1, 2, len(scales)) / scales
+        null_vector[self.kept] -= self.aliases @ null_vector
+        return np.abs(rows @ null_vector) < ESTIMABILITY_TOLERANCE
 
     @cached_property
     def by_width(self) -> list[Block]:
-        """The random terms, the widest first. Its cross-product is diagonal, so it can have thousands of levels."""
+        """These are the random terms, with the widest first and the others in their order.
+
+        One term's cross-product is diagonal, so the widest is handled apart and can have thousands of levels.
+        """
         widest = max(self.random, key=lambda block: block.width)
-        return [widest, *(block for block in self.random if block is not widest)]
+        others = [block for block in self.random if block is not widest]
+        return [widest, *others]
 
     @cached_property
     def wide(self) -> sparse.csr_array:
+        """These are the columns of the widest random term."""
         return self.matrix(self.by_width[:1])
 
     @cached_property
     def narrow(self) -> sparse.csr_array:
-        """The fixed columns, and those of every random term but the widest."""
+        """These are the kept fixed columns, followed by those of every random term but the widest."""
         others = self.by_width[1:]
-        return sparse.hstack([self.x, self.matrix(others)], format="csr") if others else self.x
-
-    @cached_property
-    def aliases(self) -> Array:
-        """Every column as a combination of the kept ones."""
-        kept_rows = self._gram[self.kept]
-        aliases = linalg.cho_solve(linalg.cho_factor(kept_rows[:, self.kept]), kept_rows)
-        aliases[:, self.kept] = np.eye(self.rank)
-        return np.where(np.abs(aliases) < 1e-9, 0, aliases)
+        if not others:
+            return self.x
+        return sparse.hstack([self.x, self.matrix(others)], format="csr")
 
     @cached_property
     def rank_added(self) -> list[int]:
-        """The rank that each random term adds to the fixed terms and the random ones before it."""
+        """This is the rank that each random term adds to the fixed terms and the random ones before it."""
         if not self.random:
             return []
         widest, *others = self.by_width
-        gram, crossed = cross_product(self.narrow, self.n_rows), cross_product(self.narrow, self.n_rows, self.wide)
-        diagonal = self.wide.power(2).T @ self.n_rows
-        is_used = diagonal > RANK_TOLERANCE * self._rows_by_column([widest])
-        beyond_widest = gram - crossed[is_used].T @ (crossed[is_used] / diagonal[is_used, None])
-        sizes = np.maximum(np.diag(gram), np.concatenate([self.sizes[self.kept], self._rows_by_column(others)]))
-        ends = self.rank + np.cumsum([0, *(block.width for block in others)])
-        without, besides = (np.searchsorted(independent_columns(each, sizes), ends) for each in (gram, beyond_widest))
-        at = [block is widest for block in self.random].index(True)
-        return np.diff([*without[: at + 1], *(besides[at:] + is_used.sum())]).tolist()
+        narrow_gram = cross_product(self.narrow, self.n_rows)
+        least_sums = np.concatenate([self._sums_of_squares[self.kept], self._unit_sums_of_squares(others)])
+        sums_of_squares = np.maximum(np.diag(narrow_gram), least_sums)
+
+        # The widest term's columns are orthogonal, so its rank is the number of them that are not zero.
+        wide_diagonal = self.wide.power(2).T @ self.n_rows
+        is_nonzero = wide_diagonal > RANK_TOLERANCE * self._unit_sums_of_squares([widest])
+        wide_rank = is_nonzero.sum()
+        # The Schur complement is the cross-product of what the widest term leaves of the narrow columns.
+        wide_by_narrow = cross_product(self.narrow, self.n_rows, left=self.wide)[is_nonzero]
+        schur_complement = narrow_gram - wide_by_narrow.T @ (wide_by_narrow / wide_diagonal[is_nonzero, None])
+
+        # Entry k of these three is for the fixed terms together with the first k of the other random terms.
+        n_columns = self.rank + np.cumsum([0, *(block.width for block in others)])
+        rank_without_widest = np.searchsorted(independent_columns(narrow_gram, sums_of_squares), n_columns)
+        rank_beyond_widest = np.searchsorted(independent_columns(schur_complement, sums_of_squares), n_columns)
+
+        n_before_widest = next(position for position, block in enumerate(self.random) if block is widest)
+        ranks_before = rank_without_widest[: n_before_widest + 1]
+        ranks_after = rank_beyond_widest[n_before_widest:] + wide_rank
+        return np.diff([*ranks_before, *ranks_after]).tolist()
 
     def denominator_df(self, term: str) -> int:
-        """Containment degrees of freedom, which are the residual ones where nothing is random."""
-        names = set() if term == INTERCEPT else set(variables_of(term))
-        containing = [
-            added
-            for block, added in zip(self.random, self.rank_added, strict=True)
-            if names <= set(variables_of(block.term))
-        ]
-        return min(containing, default=self.sample.n - self.rank - sum(self.rank_added))
+        """Returns a fixed term's degrees of freedom by the containment method of SAS's PROC MIXED.
 
-    def level_names(self, block: Block) -> list[str]:
-        levels = [self.patterns.values[name][codes] for name, codes in block.codes.items()]
-        shapes = list(product(*(columns.labels for columns in block.covariates.values())))
-        return [
-            ":".join([*(str(each[cell]) for each in levels), *filter(None, shape)])
-            for cell in range(block.n_cells)
-            for shape in shapes
-        ]
+        They are the least rank that is added by a random term with all of the term's variables. Where there is no
+        such term, they are the residual degrees of freedom, n - rank [X Z].
+        """
+        variables = set(variables_in(term))
+        containing_ranks = []
+        for block, rank in zip(self.random, self.rank_added, strict=True):
+            if variables <= set(variables_of(block.term)):
+                containing_ranks.append(rank)
+        if containing_ranks:
+            return min(containing_ranks)
+        return self.sample.n - self.rank - sum(self.rank_added)
 
-    def _block(self, term: str, fixed: Sequence[str] | None) -> Block:
-        """`fixed` is None for a random term."""
-        names = [] if term == INTERCEPT else variables_of(term)
-        curves = {name: self.patterns.curves[name] for name in sorted(names) if name in self.patterns.curves}
-        categories = {name: self.patterns.codes[name] for name in names if name not in curves}
-        # The first level is put last, so it is the one dropped and serves as the reference.
-        rotated = [np.where(code == code.min(), code.max() + 1, code) for code in categories.values()]
-        cells, members = group_ids(rotated, self.n_patterns)
-        # With all its margins in the model, centring a term changes only the rounding.
-        present = {frozenset(), *(frozenset(variables_of(each)) for each in fixed or [])}
-        margins = {frozenset([*categories, *part]) for n in range(len(curves)) for part in combinations(curves, n)}
-        is_centred = self.patterns.centres_slopes or margins <= present
-        covariates = {
-            name: curve.random_slope(self.patterns.column(name), self.n_rows)
-            if fixed is None
-            else curve.columns(self.patterns.column(name), self.n_rows, is_centred)
-            for name, curve in curves.items()
-        }
-        return Block(term, {name: code[members] for name, code in categories.items()}, covariates, cells, len(members))
+    def _unit_sums_of_squares(self, blocks: Sequence[Block]) -> Array:
+        """Returns the sum of squares that each column would have if it were 1 in all the rows of its cell.
 
-    def _rows_by_column(self, blocks: Sequence[Block]) -> Array:
-        by_cell = [(np.bincount(block.cell_of_pattern, self.n_rows), block.entries.shape[1]) for block in blocks]
-        return np.concatenate([np.empty(0), *(np.repeat(rows, times) for rows, times in by_cell)])
+        A column's size is taken to be at least this, so that one which holds only rounding errors counts as zero.
+        """
+        sums = [np.empty(0)]
+        for block in blocks:
+            rows_by_cell = np.bincount(block.cell_of_pattern, self.n_rows)
+            sums.append(np.repeat(rows_by_cell, block.columns_per_cell))
+        return np.concatenate(sums)
 
     def _check_width(self) -> None:
-        plain = [block for block in self.random if ":" not in block.term]
-        for blocks, limit in ((self.fixed, MAX_LEVELS), (plain, MAX_RANDOM_LEVELS)):
-            for block in blocks:
-                if ":" not in block.term and block.n_cells > limit:
-                    raise TooWideError(f"{block.term} has {block.n_cells:,} levels and the limit is {limit:,}")
-        width = sum(block.width for block in self.fixed + self.random) - max((b.width for b in plain), default=0)
-        if width > MAX_COLUMNS:
+        """Refuses a model that has too many levels in a main effect, or too many columns in all."""
+        _check_levels(self.fixed, MAX_LEVELS)
+        _check_levels(self.random, MAX_RANDOM_LEVELS)
+        # The widest random main effect never enters a dense matrix, so its columns are not counted.
+        random_widths = [block.width for block in self.random if not block.is_interaction]
+        n_columns = sum(block.width for block in self.fixed + self.random) - max(random_widths, default=0)
+        if n_columns > MAX_COLUMNS:
             terms = " + ".join(block.term for block in self.fixed[1:] + self.random)
-            raise TooWideError(f"a model of {terms} has {width:,} columns and the limit is {MAX_COLUMNS:,}")
+            raise TooWideError(f"a model of {terms} has {n_columns:,} columns and the limit is {MAX_COLUMNS:,}")
+
+
+def _check_levels(blocks: Sequence[Block], limit: int) -> None:
+    for block in blocks:
+        if not block.is_interaction and block.n_cells > limit:
+            raise TooWideError(f"{block.term} has {block.n_cells:,} levels and the limit is {limit:,}")

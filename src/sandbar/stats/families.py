@@ -1,4 +1,4 @@
-"""Every value that an index's `model` key can take, with the facts and the words that go with it.
+"""A family is a value of an index's `model` key. Each is declared here, with its facts and its words.
 
 Code elsewhere asks a family for a fact, such as `is_count`, and does not compare its name. A new family is a new
 entry here, and a class in `likelihood/` if its distribution is new.
@@ -10,7 +10,7 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Family:
-    """One way of modelling the catches."""
+    """A family is one way of modelling the catches."""
 
     # The value of `model` in survey.yml.
     name: str
@@ -30,13 +30,23 @@ class Family:
 
     @property
     def has_presence_model(self) -> bool:
-        """Whether presence has a linear predictor of its own."""
+        """Says whether presence has a linear predictor of its own."""
         return self.link != "single"
 
     @property
     def presence_ignores_effort(self) -> bool:
-        """Whether the chance of a catch is modelled as the same for a long set as for a short one."""
+        """Says whether the chance of a catch is modelled as the same for a long set as for a short one."""
         return self.link == "delta"
+
+    @property
+    def models_log_cpue_plus_one(self) -> bool:
+        """Says whether the response is ln(CPUE + 1), which a set without a catch has too."""
+        return self.estimator == "classic" and not self.has_presence_model
+
+    @property
+    def is_design_based(self) -> bool:
+        """Says whether the index is a mean over the survey's strata, for which no model is fitted."""
+        return self.estimator == "stratified"
 
 
 _WITH_OFFSET = "with a log link and the log of the effort as an offset"

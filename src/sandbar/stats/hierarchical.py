@@ -1,6 +1,14 @@
-"""Conn's (2010) hierarchical model: one trend behind several indices, each with its own process error."""
+"""Conn's (2010) hierarchical model finds one trend behind several indices, each with its own process error.
+
+Each index is first divided by its mean. For index i in year t, the model is
+
+    ln U[i, t] ~ Normal(nu[t] + chi[i], sigma[i]^2 + ln(1 + CV[i, t]^2)),
+
+where nu is the log trend, chi the log catchability, and sigma the standard deviation of the process error.
+"""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,86 +17,169 @@ from scipy.sparse.csgraph import connected_components
 from sandbar.errors import SettingsError
 from sandbar.stats.sample import Array
 
-# The priors: a mean and a variance for the log trend and for each log catchability, and a bound on the process error.
-TREND, CATCHABILITY, MAX_SD = (np.log(100), 1.0), (np.log(0.01), 0.5), 5.0
-N_CHAINS, N_WARM_UP, N_KEPT, SEED = 250, 80, 240, 2010
-# Steps of several sizes, since an error near zero is far less sure on the log scale than a large one.
-STEPS = (0.15, 0.5, 2.0)
+
+class NormalPrior(NamedTuple):
+    mean: float
+    variance: float
+
+
+# These are Conn's priors. That of sigma is uniform, from zero to its maximum.
+LOG_TREND_PRIOR = NormalPrior(mean=np.log(100), variance=1.0)
+LOG_CATCHABILITY_PRIOR = NormalPrior(mean=np.log(0.01), variance=0.5)
+MAX_PROCESS_SD = 5.0
+
+# Many short chains are quicker than one long one, since numpy advances them all at once.
+N_CHAINS = 250
+N_WARM_UP = 80
+N_KEPT = 240
+# The seed is fixed so that every run gives the same result.
+SEED = 2010
+# Each chain starts with process errors drawn from this range.
+STARTING_SD_RANGE = (0.05, 1)
+# Proposals come in several sizes, since an error near zero is far less sure on the log scale than a large one.
+PROPOSAL_SDS = (0.15, 0.5, 2.0)
+# This keeps an observation's weight finite where its CV is zero.
+VARIANCE_FLOOR = 1e-8
+LIMIT_QUANTILES = (0.025, 0.975)
 
 
 @dataclass(frozen=True)
 class Combined:
-    years: pd.DataFrame  # year, estimate, cv, lcl, ucl
+    """This is the index that several others combine into."""
+
+    # The columns are year, estimate, cv, lcl and ucl. The estimates have a mean of 1.
+    years: pd.DataFrame
+    # This is the posterior mean of sigma, by index_id.
     process_sd: pd.Series
 
 
 def require_shared_years(series: pd.DataFrame) -> None:
-    counts = pd.crosstab(series["index_id"], series["year"])
-    n_groups, group = connected_components((counts @ counts.T).to_numpy())
+    """Refuses indices that are not all linked by years in common, directly or through other indices."""
+    has_year = pd.crosstab(series["index_id"], series["year"])
+    n_shared_years = (has_year @ has_year.T).to_numpy()
+    n_groups, group_of_index = connected_components(n_shared_years)
     if n_groups > 1:
-        apart = ", ".join(counts.index[group != np.bincount(group).argmax()])
-        raise SettingsError(f"{apart} shares no year with the rest, so nothing ties their levels together; remove it")
+        largest_group = np.bincount(group_of_index).argmax()
+        unlinked = ", ".join(has_year.index[group_of_index != largest_group])
+        raise SettingsError(
+            f"{unlinked} shares no year with the rest, so nothing ties their levels together; remove it"
+        )
 
 
 def combine_indices(series: pd.DataFrame) -> Combined:
-    """`series` has a row for each index_id and year, with a positive `estimate` and its `cv`."""
+    """Fits the model to `series`, which has a row for each `index_id` and `year`, with its `estimate` and `cv`.
+
+    Every estimate must be above zero.
+    """
     table = series.pivot(index="index_id", columns="year", values=["estimate", "cv"]).astype(float)
-    is_known = table["estimate"].notna().to_numpy()
     require_shared_years(series)
-    log_index = np.log(table["estimate"].div(table["estimate"].mean(axis=1), axis=0)).fillna(0).to_numpy()
-    chains = _Chains(log_index, np.log1p(table["cv"].fillna(1).to_numpy() ** 2), is_known)
-    means, draws, deviations = zip(*[chains.advance() for _ in range(N_WARM_UP + N_KEPT)][N_WARM_UP:], strict=True)
+    estimates = table["estimate"]
+    scaled_estimates = estimates.div(estimates.mean(axis=1), axis=0)
+    # A year that an index lacks gets no weight, so the values that fill it do not matter.
+    sampler = _GibbsSampler(
+        log_index=np.log(scaled_estimates).fillna(0).to_numpy(),
+        sampling_variance=np.log1p(table["cv"].fillna(1).to_numpy() ** 2),
+        is_observed=estimates.notna().to_numpy(),
+    )
 
-    level, trends = np.mean(means, axis=(0, 1)), np.exp(np.concatenate(draws))
-    estimate, scaled = level / level.mean(), trends / trends.mean(axis=1, keepdims=True)
-    lcl, ucl = np.quantile(scaled, [0.025, 0.975], axis=0)
-    years = {
-        "year": table["estimate"].columns,
-        "estimate": estimate,
-        "cv": scaled.std(axis=0) / estimate,
-        "lcl": lcl,
-        "ucl": ucl,
-    }
-    return Combined(pd.DataFrame(years), pd.Series(np.mean(deviations, axis=(0, 1)), table.index))
+    for _ in range(N_WARM_UP):
+        sampler.advance()
+    draws = [sampler.advance() for _ in range(N_KEPT)]
+
+    # A mean of exact conditional means has less Monte Carlo error than a mean of draws (Rao-Blackwellization).
+    mean_trend = np.mean([draw.expected_trend for draw in draws], axis=(0, 1))
+    estimate = mean_trend / mean_trend.mean()
+    # The data say nothing of the trend's level, so each draw is scaled to a mean of 1 before the spread is taken.
+    trends = np.exp(np.concatenate([draw.log_trend for draw in draws]))
+    scaled_trends = trends / trends.mean(axis=1, keepdims=True)
+    cv = scaled_trends.std(axis=0) / estimate
+    lcl, ucl = np.quantile(scaled_trends, LIMIT_QUANTILES, axis=0)
+    years = pd.DataFrame({"year": estimates.columns, "estimate": estimate, "cv": cv, "lcl": lcl, "ucl": ucl})
+
+    process_sd = np.mean([draw.process_sd for draw in draws], axis=(0, 1))
+    return Combined(years, pd.Series(process_sd, index=table.index))
 
 
-class _Chains:
-    """Given the process errors the model is linear and normal, so the rest is drawn exactly. Axis 0 is the chain."""
+class _Draw(NamedTuple):
+    """This is one iteration of every chain."""
 
-    def __init__(self, log_index: Array, sampling: Array, is_known: Array) -> None:
-        self._y, self._sampling, self._is_known = log_index - TREND[0] - CATCHABILITY[0], sampling + 1e-8, is_known
+    # This is the exact mean of exp(nu), given the process errors. The shape is (chains, years).
+    expected_trend: Array
+    # The shape is (chains, years).
+    log_trend: Array
+    # The shape is (chains, indices).
+    process_sd: Array
+
+
+class _GibbsSampler:
+    """The sampler draws nu and chi given sigma, and then sigma given them.
+
+    Given sigma the model is linear and normal, so the first draw is exact. Both nu and chi are measured from their
+    prior means. In the subscripts of einsum, c is the chain, i and j are indices, and t is the year.
+    """
+
+    def __init__(self, log_index: Array, sampling_variance: Array, is_observed: Array) -> None:
+        """Starts the chains. Each argument has the shape (indices, years)."""
+        self._y = log_index - LOG_TREND_PRIOR.mean - LOG_CATCHABILITY_PRIOR.mean
+        self._sampling_variance = sampling_variance + VARIANCE_FLOOR
+        self._is_observed = is_observed
         self._rng = np.random.default_rng(SEED)
-        self._sd = self._rng.uniform(0.05, 1, (N_CHAINS, len(log_index)))
+        self._sigma = self._rng.uniform(*STARTING_SD_RANGE, size=(N_CHAINS, len(log_index)))
 
-    def advance(self) -> tuple[Array, Array, Array]:
-        """The trend's exact mean given the errors, a draw of its log, and the new errors."""
-        weights = self._is_known / (self._sd[:, :, None] ** 2 + self._sampling)
-        precision, evidence = weights.sum(axis=1) + 1 / TREND[1], (weights * self._y).sum(axis=1)
-        shares = weights / precision[:, None]
-        # The catchabilities with the trend integrated out, and then the trend given them.
-        inner = -shares @ weights.transpose(0, 2, 1)
-        np.einsum("cii->ci", inner)[:] += weights.sum(axis=2) + 1 / CATCHABILITY[1]
-        root = np.linalg.inv(np.linalg.cholesky(inner))
-        white = np.einsum("cij,cj->ci", root, (weights * self._y - shares * evidence[:, None]).sum(axis=2))
-        noise, spread = self._rng.normal(size=white.shape), root @ shares
-        mean = evidence / precision - np.einsum("ci,cit->ct", white, spread)
-        trend = mean - np.einsum("ci,cit->ct", noise, spread) + self._rng.normal(size=mean.shape) / np.sqrt(precision)
-        catchability = np.einsum("cij,ci->cj", root, white + noise)
-        self._draw_errors((self._y - trend[:, None] - catchability[:, :, None]) ** 2)
-        return np.exp(mean + (1 / precision + (spread**2).sum(axis=1)) / 2), trend, self._sd
+    def advance(self) -> _Draw:
+        """Takes every chain through one iteration."""
+        # An observation's weight is its precision. The shape is (chains, indices, years).
+        weights = np.where(self._is_observed, 1 / self._variance(self._sigma), 0.0)
+        weighted_y = weights * self._y
 
-    def _draw_errors(self, squares: Array) -> None:
-        def log_density(sd: Array) -> Array:
-            variance = sd[:, :, None] ** 2 + self._sampling
-            return np.where(
-                sd < MAX_SD,
-                np.log(sd) - ((np.log(variance) + squares / variance) * self._is_known).sum(axis=2) / 2,
-                -np.inf,
-            )
+        # Given chi, the years are independent, and nu[t] has this precision and the mean
+        # weighted_sum[t] / nu_precision[t] - sum over i of shares[i, t] chi[i].
+        nu_precision = weights.sum(axis=1) + 1 / LOG_TREND_PRIOR.variance
+        weighted_sum = weighted_y.sum(axis=1)
+        shares = weights / nu_precision[:, None]
 
-        now = log_density(self._sd)
-        for step in STEPS:
-            proposed = self._sd * np.exp(step * self._rng.normal(size=self._sd.shape))
-            then = log_density(proposed)
-            is_taken = np.log(self._rng.random(now.shape)) < then - now
-            self._sd, now = np.where(is_taken, proposed, self._sd), np.where(is_taken, then, now)
+        # With nu integrated out, chi is normal. Its precision is a Schur complement, L L', and its mean m solves
+        # L L' m = b. So a draw is chi = L'^-1 (L^-1 b + z), where z is standard normal.
+        chi_precision = -shares @ weights.transpose(0, 2, 1)
+        diagonal = np.arange(len(self._y))
+        chi_precision[:, diagonal, diagonal] += weights.sum(axis=2) + 1 / LOG_CATCHABILITY_PRIOR.variance
+        inverse_cholesky = np.linalg.inv(np.linalg.cholesky(chi_precision))
+        b = (weighted_y - shares * weighted_sum[:, None]).sum(axis=2)
+        whitened_mean = np.einsum("cij,cj->ci", inverse_cholesky, b)
+        z = self._rng.normal(size=whitened_mean.shape)
+        chi = np.einsum("cij,ci->cj", inverse_cholesky, whitened_mean + z)
+
+        # The loadings carry chi's mean and its noise into nu, which then gets noise of its own.
+        loadings = inverse_cholesky @ shares
+        nu_mean = weighted_sum / nu_precision - np.einsum("ci,cit->ct", whitened_mean, loadings)
+        nu_variance = 1 / nu_precision + (loadings**2).sum(axis=1)
+        nu_given_chi = nu_mean - np.einsum("ci,cit->ct", z, loadings)
+        nu = nu_given_chi + self._rng.normal(size=nu_mean.shape) / np.sqrt(nu_precision)
+
+        residuals = self._y - nu[:, None] - chi[:, :, None]
+        self._draw_sigma(residuals**2)
+        lognormal_mean = np.exp(nu_mean + nu_variance / 2)
+        return _Draw(expected_trend=lognormal_mean, log_trend=nu, process_sd=self._sigma)
+
+    def _draw_sigma(self, squared_residuals: Array) -> None:
+        """Updates the process errors by random-walk Metropolis steps on the log scale."""
+        log_density = self._log_density(self._sigma, squared_residuals)
+        for proposal_sd in PROPOSAL_SDS:
+            proposed = self._sigma * np.exp(proposal_sd * self._rng.normal(size=self._sigma.shape))
+            proposed_log_density = self._log_density(proposed, squared_residuals)
+            log_uniform = np.log(self._rng.random(log_density.shape))
+            is_accepted = log_uniform < proposed_log_density - log_density
+            self._sigma = np.where(is_accepted, proposed, self._sigma)
+            log_density = np.where(is_accepted, proposed_log_density, log_density)
+
+    def _log_density(self, sigma: Array, squared_residuals: Array) -> Array:
+        """Returns the conditional log density of ln sigma, up to a constant, in the shape (chains, indices)."""
+        variance = self._variance(sigma)
+        deviance = np.where(self._is_observed, np.log(variance) + squared_residuals / variance, 0.0).sum(axis=2)
+        # The prior is uniform in sigma, so the change to ln sigma brings a Jacobian.
+        log_jacobian = np.log(sigma)
+        return np.where(sigma < MAX_PROCESS_SD, log_jacobian - deviance / 2, -np.inf)
+
+    def _variance(self, sigma: Array) -> Array:
+        """Returns the variance of each observation, in the shape (chains, indices, years)."""
+        return sigma[:, :, None] ** 2 + self._sampling_variance

@@ -1,35 +1,30 @@
-"""An abundance index from a data frame of sets."""
+"""`fit_index` fits an abundance index to a data frame of sets, and `IndexFit` holds its results."""
 
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
-from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import pandas as pd
-import scipy.linalg  # noqa: F401  (its BLAS must be loaded before the threads are counted)
-from pydantic import ValidationError
-from threadpoolctl import ThreadpoolController
 
-from sandbar.errors import InputError, SettingsError, TooLittleDataError
-from sandbar.stats.design import MAX_LEVELS
+from sandbar.stats import input_checks
+from sandbar.stats.annual import annual_estimates, count_by_year
 from sandbar.stats.estimator import Estimator, Inputs
 from sandbar.stats.health import Findings, health_table
 from sandbar.stats.influence import summarize_influence
-from sandbar.stats.method import AREA, YEAR, Factor, Method
-from sandbar.stats.retrospective import peel_back
-from sandbar.stats.sample import Variables, finite_numbers
+from sandbar.stats.method import YEAR, Factor, Method
+from sandbar.stats.retrospective import Retrospective, peel_back
+from sandbar.stats.sample import Array, Variables
+from sandbar.stats.terms import Obstacle
+from sandbar.stats.threads import one_thread
 
 if TYPE_CHECKING:
+    from sandbar.stats.classic.fit import ModelFit
+    from sandbar.stats.likelihood.estimator import Likelihood
+    from sandbar.stats.likelihood.model import Fit
     from sandbar.stats.spatial.mesh import Mesh
 
-# Below this the residual variance, which the bias correction exponentiates, is little more than a guess.
-MIN_RESIDUAL_DF = 3
-
-# The matrices are small, so a second BLAS thread costs more than it gives.
-one_thread = ThreadpoolController().wrap(limits=1, user_api="blas")
-
-Factors = Mapping[str, str | Mapping[str, Any] | Factor]
+Factors = Mapping[str, input_checks.FactorDescription]
 
 
 def fit_index(
@@ -48,29 +43,27 @@ def fit_index(
     A likelihood model needs the catch, which is `cpue * effort / per`; a column `catch` can stand for `per` or
     `cpue`. `domain` has a column `area` and any of the factors. A mesh is two CSV files, or two arrays.
     """
-    mesh, spatial = None, settings.get("spatial")
-    if isinstance(spatial, Mapping) and isinstance(spatial.get("mesh"), Mapping):
-        mesh, settings["spatial"] = _mesh(spatial["mesh"]), {**spatial, "mesh": dict.fromkeys(spatial["mesh"], "")}
-    try:
-        method = Method(**settings)
-    except ValidationError as error:
-        raise SettingsError(str(error)) from None
+    factors = factors or {}
+    method, mesh = input_checks.checked_settings(settings)
     if domain is not None:
-        if "area" not in domain or "area" in (factors or {}):
-            raise InputError("the domain needs its areas in a column 'area', and then no factor can have that name")
-        domain = domain.rename(columns={"area": AREA})
-    if "catch" in data and "catch" not in (factors or {}):
-        rate = data["catch"] / data.get("effort", 1)
-        data = data if "cpue" in data else data.assign(cpue=(per or 1) * rate)
-        per = per or float((data["cpue"] / rate)[rate > 0].median())
-    return IndexFit(data, factors or {}, method, per=per or 1, domain=domain, mesh=mesh)
+        domain = input_checks.checked_domain(domain, factors)
+    sets = input_checks.with_cpue(data, factors, per)
+    return IndexFit(sets.data, factors, method, per=sets.per, domain=domain, mesh=mesh)
 
 
 class IndexFit:
-    """The selected models and the index. Tables beyond `estimates` are computed when first read.
+    """This is a fitted index, with all its results.
 
-    `excluded_years` were sampled, but have no set in the data. The estimator's own tables, such as `coefficients`
-    and `steps`, are attributes of the fit too.
+    The models are chosen and fitted at once, and each table is computed when it is read. A table has the name of the
+    warehouse's table that stores it, and is empty if this kind of index has no such result.
+
+    `excluded_years` were sampled, but have no set in the data.
+
+    Attributes:
+        data: The sets, as they were checked.
+        factors: The settings of each factor.
+        method: The statistical settings.
+        estimator: The object that did the fitting. Its attributes are not part of the public interface.
     """
 
     def __init__(
@@ -86,75 +79,240 @@ class IndexFit:
         progress: Callable[[str], None] = lambda _: None,
     ) -> None:
         method.check_against(factors)
-        self.factors = {name: _factor(name, factor) for name, factor in factors.items()}
-        self.data, self.method, self._excluded_years = _checked(data, self.factors), method, list(excluded_years)
-        self._by_year = _count_by_year(self.data)
-        _require_enough(self._by_year, method)
+        self.method = method
+        self.factors = {name: input_checks.checked_factor(name, factor) for name, factor in factors.items()}
+        self.data = input_checks.checked_sets(data, self.factors)
+        self._excluded_years = list(excluded_years)
+        self._by_year = count_by_year(self.data)
+        input_checks.require_enough_catches(self._by_year, method)
+
         has_catch = self.data["cpue"].to_numpy() > 0
         variables = Variables.from_frame(self.data, {YEAR: Factor(), **self.factors}).centred(has_catch)
-        _refuse_measurements(variables, method)
-        inputs = Inputs(self.data, self.factors, method, variables, per, domain, mesh, progress)
-        self._estimator = one_thread(_estimator_for(method))(inputs)
+        input_checks.refuse_undeclared_covariates(variables, method)
 
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return one_thread(getattr)(self._estimator, name)
+        inputs = Inputs(self.data, self.factors, method, variables, per, domain, mesh, progress)
+        estimator_class = _estimator_class(method)
+        self.estimator = one_thread(estimator_class)(inputs)
+
+    # The index.
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
-        """A row for each calendar year from the first to the last."""
-        sampled = [*self._by_year.index, *self._excluded_years]
-        years = self._by_year.reindex(pd.RangeIndex(min(sampled), max(sampled) + 1, name=YEAR))
-        years = years.fillna({"n": 0, "n_positive": 0}).astype({"n": int, "n_positive": int})
-        years = years.join(self._estimator.series.set_index(YEAR))
-        statuses = {
-            "not_sampled": ~years.index.isin(sampled),
-            "excluded": years["n"] == 0,
-            "too_few_positives": years["estimate"].isna(),
-            "all_positive": years.index.isin(self._estimator.years_without_zeros),
-        }
-        years.insert(0, "status", np.select(list(statuses.values()), list(statuses), "estimated"))
-        return years.reset_index()
+        """The index has a row for each calendar year from the first to the last, with the year's `status`."""
+        return annual_estimates(self._by_year, self._excluded_years, self.series, self.years_without_zeros)
+
+    @property
+    def series(self) -> pd.DataFrame:
+        """The series has a row for each year with an estimate, with its CV and its confidence limits."""
+        return self.estimator.series
+
+    @property
+    @one_thread
+    def covariance(self) -> Array:
+        """This is the covariance matrix of the log index, with a row and a column for each year of `series`."""
+        return self.estimator.covariance
 
     @property
     def covariances(self) -> pd.DataFrame:
-        """Of the log index, for every pair of years with an estimate."""
-        years, covariance = self._estimator.series[YEAR].to_numpy(), self._estimator.covariance
-        pairs = {YEAR: np.repeat(years, len(years)), "other_year": np.tile(years, len(years))}
-        return pd.DataFrame(pairs | {"covariance": covariance.ravel()})
+        """This table holds `covariance`, with a row for each pair of years."""
+        years = self.series[YEAR].to_numpy()
+        return pd.DataFrame(
+            {
+                YEAR: np.repeat(years, len(years)),
+                "other_year": np.tile(years, len(years)),
+                "covariance": self.covariance.ravel(),
+            }
+        )
 
     @property
-    def retrospective(self) -> pd.DataFrame:
-        return self._peeled[0]
+    def years_without_zeros(self) -> Collection[int]:
+        """These years have a catch on every set of the presence model, so their CV has no part from presence."""
+        return self.estimator.years_without_zeros
+
+    # The choice of terms.
 
     @property
-    def peels(self) -> pd.DataFrame:
-        return self._peeled[1]
+    @one_thread
+    def terms(self) -> pd.DataFrame:
+        """This table has a row for each submodel and term of the final model, and says which are random."""
+        return self.estimator.terms
 
     @property
-    def mohns_rho(self) -> float:
-        return float(self.peels["relative_difference"].astype(float).mean())
+    @one_thread
+    def selection_steps(self) -> pd.DataFrame:
+        """This table has a row for each submodel, step of selection and fixed term, with the decision on it."""
+        return self.estimator.selection_steps
 
     @property
-    def influence_summary(self) -> pd.DataFrame:
-        return summarize_influence(self.influence)
+    @one_thread
+    def mixed_model_comparisons(self) -> pd.DataFrame:
+        """This table has a row for each submodel, step of selection and random term, with the decision on it."""
+        return self.estimator.mixed_model_comparisons
+
+    @property
+    def passed_over(self) -> Mapping[str, Mapping[str, Obstacle]]:
+        """This says, by submodel and term, why a candidate could not be tried."""
+        return self.estimator.passed_over
+
+    # The final model.
+
+    @property
+    def models(self) -> Mapping[str, "ModelFit"]:
+        """These are the fitted submodels of a classic index, "presence" and "positive". Other indices have none."""
+        return self.estimator.models
+
+    @property
+    def fit(self) -> "Fit | None":
+        """This is the fitted model of a likelihood index, and is None for any other."""
+        if not self.method.has_likelihood:
+            return None
+        return cast("Likelihood", self.estimator).fit
+
+    @property
+    @one_thread
+    def coefficients(self) -> pd.DataFrame:
+        """This table has a row for each submodel and fixed effect, measured from its factor's first level."""
+        return self.estimator.coefficients
+
+    @property
+    @one_thread
+    def type3_tests(self) -> pd.DataFrame:
+        """This table has a Wald test for each submodel and fixed term."""
+        return self.estimator.type3_tests
+
+    @property
+    @one_thread
+    def smooths(self) -> pd.DataFrame:
+        """This table has a row for each submodel, curved factor and point along its curve."""
+        return self.estimator.smooths
+
+    @property
+    @one_thread
+    def variance_components(self) -> pd.DataFrame:
+        """This table has the variance of each random term and, in a classic submodel, that of the residuals."""
+        return self.estimator.variance_components
+
+    @property
+    @one_thread
+    def parameters(self) -> pd.DataFrame:
+        """This table has a row for each parameter of a likelihood model's family and random terms."""
+        return self.estimator.parameters
+
+    @property
+    @one_thread
+    def fit_statistics(self) -> pd.DataFrame:
+        """This table has measures of fit, such as AIC, for each classic submodel or for a whole likelihood model."""
+        return self.estimator.fit_statistics
+
+    @property
+    @one_thread
+    def strata(self) -> pd.DataFrame:
+        """This table has a stratified index's sets, mean, variance and area, indexed by year and stratum."""
+        return self.estimator.strata
+
+    # Diagnostics.
 
     @cached_property
     @one_thread
     def health(self) -> pd.DataFrame:
-        results = self.estimates, self.peels, self.mohns_rho
-        return health_table(Findings(self.data, self.factors, self.method, self._estimator, *results))
+        """This table has a row for each health check that applies, with its message and its remedy."""
+        findings = Findings(
+            data=self.data,
+            factors=self.factors,
+            method=self.method,
+            estimator=self.estimator,
+            estimates=self.estimates,
+            peels=self.peels,
+            mohns_rho=self.mohns_rho,
+        )
+        return health_table(findings)
+
+    @property
+    @one_thread
+    def residuals(self) -> pd.DataFrame:
+        """This table has a row for each submodel and set or cell. Its column `row` is a position in `data`."""
+        return self.estimator.residuals
+
+    @property
+    @one_thread
+    def zeros(self) -> pd.DataFrame:
+        """This table has each year's number of sets without a catch, and the number that a likelihood model expects."""
+        return self.estimator.zeros
+
+    @property
+    @one_thread
+    def influence(self) -> pd.DataFrame:
+        """This table has the influence of each submodel's terms in each year (Bentley et al. 2012)."""
+        return self.estimator.influence
+
+    @property
+    def influence_summary(self) -> pd.DataFrame:
+        """This table has the overall influence of each submodel's terms, and its trend over the years."""
+        return summarize_influence(self.influence)
+
+    @property
+    @one_thread
+    def steps(self) -> pd.DataFrame:
+        """This table has the index with year as the only term, and then as each further term is added."""
+        return self.estimator.steps
+
+    # The retrospective analysis. A peel is a refit without one or more of the last years.
+
+    @property
+    def retrospective(self) -> pd.DataFrame:
+        """This table has a row for each peel and year with an estimate."""
+        return self._retrospective.series
+
+    @property
+    def peels(self) -> pd.DataFrame:
+        """This table has a row for each peel, with its relative difference from the index or why it has none."""
+        return self._retrospective.peels
+
+    @property
+    def mohns_rho(self) -> float:
+        """Mohn's rho is the mean of the peels' relative differences. It is NaN if no peel was fitted."""
+        return float(self.peels["relative_difference"].astype(float).mean())
+
+    @one_thread
+    def series_before(self, year: int) -> pd.DataFrame:
+        """Returns the series that the chosen terms give when they are fitted to the earlier years alone."""
+        return self.estimator.series_before(year)
 
     @cached_property
+    def _retrospective(self) -> Retrospective:
+        latest_first = self._by_year.index[::-1]
+        years_to_remove = list(latest_first[: self.method.retrospective])
+        return peel_back(self.series, years_to_remove, self.series_before)
+
+    # The results of a spatial model.
+
+    @property
     @one_thread
-    def _peeled(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        removed = list(self._by_year.index[::-1][: self.method.retrospective])
-        return peel_back(self._estimator.series, removed, self._estimator.series_before)
+    def mesh_vertices(self) -> pd.DataFrame:
+        """This table has the position of each vertex of the mesh. The vertices are numbered from 1."""
+        return self.estimator.mesh_vertices
+
+    @property
+    @one_thread
+    def mesh_triangles(self) -> pd.DataFrame:
+        """This table has the three vertices of each triangle of the mesh."""
+        return self.estimator.mesh_triangles
+
+    @property
+    @one_thread
+    def predictions(self) -> pd.DataFrame:
+        """This table has the predicted CPUE of each year and cell of the domain."""
+        return self.estimator.predictions
+
+    @property
+    @one_thread
+    def centres(self) -> pd.DataFrame:
+        """This table has the centre of gravity of each year's predictions."""
+        return self.estimator.centres
 
 
-def _estimator_for(method: Method) -> Callable[[Inputs], Estimator]:
-    """Imported late, so that each pays only for its own libraries."""
+def _estimator_class(method: Method) -> Callable[[Inputs], Estimator]:
+    """Imports the estimator that a method needs, so that no fit waits for the libraries of another."""
     if method.is_classic:
         from sandbar.stats.classic.estimator import Classic
 
@@ -170,72 +328,3 @@ def _estimator_for(method: Method) -> Callable[[Inputs], Estimator]:
     from sandbar.stats.stratified import Stratified
 
     return Stratified
-
-
-def _mesh(parts: Mapping[str, Any]) -> "Mesh":
-    from sandbar.stats.spatial.mesh import Mesh
-
-    def numbers(key: str, columns: list[str]) -> np.ndarray:
-        given = pd.read_csv(parts[key]) if isinstance(parts[key], str | PathLike) else parts[key]
-        return np.asarray(given[columns] if isinstance(given, pd.DataFrame) else given, float)
-
-    if parts.keys() != {"vertices", "triangles"}:
-        raise SettingsError("spatial.mesh takes vertices and triangles")
-    return Mesh.given(numbers("vertices", ["x_km", "y_km"]), numbers("triangles", ["v1", "v2", "v3"]))
-
-
-def _factor(name: str, given: str | Mapping[str, Any] | Factor) -> Factor:
-    if name in (YEAR, "cpue") or ":" in name:
-        raise SettingsError(f"factor '{name}' cannot be named year or cpue, or with ':'")
-    if isinstance(given, Factor):
-        return given
-    try:
-        factor = Factor.model_validate(given if isinstance(given, str) else dict(given))
-    except (ValidationError, TypeError, ValueError) as error:
-        raise SettingsError(f"factor '{name}' must be 'category', 'continuous' or a factor's keys: {error}") from None
-    if factor.column or factor.breaks or factor.missing:
-        raise SettingsError(f"factor '{name}': column, breaks and missing are for survey.yml; give the levels here")
-    return factor
-
-
-def _checked(data: pd.DataFrame, factors: Collection[str]) -> pd.DataFrame:
-    for name in (YEAR, "cpue", *factors):
-        if name not in data:
-            raise InputError(f"the data frame has no column '{name}'")
-    years, cpue = finite_numbers(data[YEAR], YEAR), finite_numbers(data["cpue"], "cpue")
-    if (years % 1 != 0).any() or (cpue < 0).any():
-        raise InputError("'year' must be a whole number, and 'cpue' zero or more, in every row")
-    return data.assign(year=years.astype(int), cpue=cpue)
-
-
-def _refuse_measurements(variables: Variables, method: Method) -> None:
-    """A category with a level for most sets is a measurement that nobody declared."""
-    for name, levels in variables.values.items():
-        is_random = name in (*method.presence.random, *method.positive.random) or method.model == "stratified"
-        if (
-            name not in variables.curves
-            and not is_random
-            and len(levels) > max(MAX_LEVELS, len(variables.codes[name]) / 2)
-        ):
-            raise SettingsError(
-                f"'{name}' has {len(levels)} levels and the limit is {MAX_LEVELS}; "
-                "make it continuous, band it, or list it as a random term"
-            )
-
-
-def _count_by_year(data: pd.DataFrame) -> pd.DataFrame:
-    year, years = pd.factorize(data[YEAR], sort=True)
-    n, n_positive = np.bincount(year), np.bincount(year, data["cpue"] > 0)
-    columns = {"n": n, "n_positive": n_positive, "proportion_positive": n_positive / n}
-    return pd.DataFrame({**columns, "nominal_cpue": np.bincount(year, data["cpue"]) / n}, index=years)
-
-
-def _require_enough(by_year: pd.DataFrame, method: Method) -> None:
-    usable = by_year[by_year["n_positive"] >= max(method.min_positives, 1)]
-    n_rows = usable["n" if method.model == "lognormal" and method.zeros == "keep" else "n_positive"].sum()
-    if len(usable) < 2 or n_rows - len(usable) < MIN_RESIDUAL_DF:
-        raise TooLittleDataError(
-            f"too little data: {int(by_year['n'].sum())} sets, {int(by_year['n_positive'].sum())} positive, "
-            f"{len(usable)} years with enough positives. An index needs 2 such years, and "
-            f"{MIN_RESIDUAL_DF} more positive sets than years"
-        )

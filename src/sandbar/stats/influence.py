@@ -1,4 +1,8 @@
-"""Why a standardized index differs from the nominal one, after Bentley et al. (2012)."""
+"""Influence and step tables show why a standardized index differs from the nominal one (Bentley et al. 2012).
+
+A term's contribution is its part of the linear predictor. For each year, d is the mean contribution over that year's
+sets, less the mean over all sets. The term's influence in the year is exp(d).
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 
@@ -12,57 +16,86 @@ from sandbar.stats.sample import Array
 
 
 def annual_influence(design: Design, beta: Array) -> pd.DataFrame:
-    term_of_column = np.array([block.term for block in design.fixed])[design.owner[design.kept]]
-    groups = _linked([block.term for block in design.fixed[1:]])
-    contributions = {
-        " + ".join(terms): design.x @ np.where(np.isin(term_of_column, terms), beta, 0) for terms in groups
-    }
-    return influence_of(contributions, design.patterns.column(YEAR), design.total(design.sample.n_sets))
+    """Returns the influence in each year of the fixed terms that do not contain year."""
+    term_of_block = np.array([block.term for block in design.fixed])
+    term_of_column = term_of_block[design.owner[design.kept]]
+    terms_after_intercept = [block.term for block in design.fixed[1:]]
+    contributions = {}
+    for terms in _linked_terms(terms_after_intercept):
+        beta_of_terms = np.where(np.isin(term_of_column, terms), beta, 0)
+        contributions[" + ".join(terms)] = design.x @ beta_of_terms
+    n_sets = design.total(design.sample.n_sets)
+    return influence_of(contributions, design.patterns.column(YEAR), n_sets)
+
+
+def _linked_terms(terms: list[str]) -> list[list[str]]:
+    """Groups the terms that share a variable, and leaves out those with year.
+
+    Only the sum of such terms has a meaning, since how they divide it depends on the reference level.
+    """
+    groups: list[list[str]] = []
+    for term in terms:
+        variables = set(variables_of(term))
+        if YEAR in variables:
+            continue
+        merged = []
+        unlinked_groups = []
+        for group in groups:
+            if any(variables.intersection(variables_of(member)) for member in group):
+                merged.extend(group)
+            else:
+                unlinked_groups.append(group)
+        merged.append(term)
+        groups = [*unlinked_groups, merged]
+    return groups
 
 
 def influence_of(contributions: dict[str, Array], year: Array, n_sets: Array) -> pd.DataFrame:
-    """exp(d) for each term and year, d being the year's mean contribution less the mean over all sets."""
-    (years, year_of_row), rows = np.unique(year, return_inverse=True), []
+    """Returns exp(d) for each term and year. Every array has a value for each row, which stands for `n_sets` sets."""
+    years, year_of_row = np.unique(year, return_inverse=True)
+    sets_by_year = np.bincount(year_of_row, n_sets)
+    rows = []
     for term, contribution in contributions.items():
-        by_year = np.bincount(year_of_row, n_sets * contribution) / np.bincount(year_of_row, n_sets)
-        influence = np.exp(by_year - np.average(contribution, weights=n_sets))
-        rows += [(term, each, value) for each, value in zip(years, influence, strict=True)]
-    return pd.DataFrame(rows, columns=["term", YEAR, "influence"]).astype({YEAR: int, "influence": float})
+        annual_means = np.bincount(year_of_row, n_sets * contribution) / sets_by_year
+        overall_mean = np.average(contribution, weights=n_sets)
+        influences = np.exp(annual_means - overall_mean)
+        for calendar_year, influence in zip(years, influences, strict=True):
+            rows.append((term, calendar_year, influence))
+    table = pd.DataFrame(rows, columns=["term", YEAR, "influence"])
+    return table.astype({YEAR: int, "influence": float})
 
 
 def summarize_influence(annual: pd.DataFrame) -> pd.DataFrame:
+    """Returns each term's overall influence, exp(mean |d|) - 1, and its trend, exp(slope of d) - 1."""
     rows = []
     for (submodel, term), years in annual.groupby(["submodel", "term"], sort=False):
         d = np.log(years["influence"].to_numpy())
-        slope = np.polyfit(np.arange(len(d)), d, 1)[0] if len(d) > 1 else np.nan
-        rows.append((submodel, term, np.expm1(np.abs(d).mean()), np.expm1(slope)))
+        overall_influence = np.expm1(np.abs(d).mean())
+        slope = np.nan
+        if len(d) > 1:
+            rank_of_year = np.arange(len(d))
+            slope, _ = np.polyfit(rank_of_year, d, deg=1)
+        rows.append((submodel, term, overall_influence, np.expm1(slope)))
     return pd.DataFrame(rows, columns=["submodel", "term", "overall_influence", "trend"])
-
-
-def _linked(terms: list[str]) -> list[list[str]]:
-    """Terms that share a variable go together: how they split their sum depends on the reference level."""
-    groups: list[list[str]] = []
-    for term in terms:
-        names = set(variables_of(term))
-        if YEAR in names:
-            continue
-        touching = [group for group in groups if any(names & set(variables_of(other)) for other in group)]
-        groups = [group for group in groups if group not in touching]
-        groups.append([*(other for group in touching for other in group), term])
-    return groups
 
 
 def step_series(
     fixed: Iterable[str], random: Iterable[str], years: Sequence[int], series_with: Callable[[list[str]], pd.DataFrame]
 ) -> pd.DataFrame:
-    """The index with year alone, then with each of the submodels' terms added."""
-    order = list(dict.fromkeys([YEAR, *sorted(fixed, key=lambda term: len(variables_of(term))), *random]))
+    """Returns the index with year alone, and then as each main effect, interaction and random term is added.
+
+    `series_with` fits the index with the terms that it is given.
+    """
+    main_effects_first = sorted(fixed, key=lambda term: len(variables_of(term)))
+    # A term that is in both submodels makes one step.
+    terms = list(dict.fromkeys([YEAR, *main_effects_first, *random]))
     steps = []
-    for step, term in enumerate(order):
+    for step, term in enumerate(terms):
         try:
-            series = series_with(order[: step + 1])
+            series = series_with(terms[: step + 1])
         except SandbarError:
             # A model on the way need not be fittable. Its step stays in the table, without values.
             series = pd.DataFrame({YEAR: years})
         steps.append(series.assign(step=step, term=term))
-    return pd.concat(steps, ignore_index=True).reindex(columns=["step", "term", YEAR, "estimate", "scaled"])
+    table = pd.concat(steps, ignore_index=True)
+    return table.reindex(columns=["step", "term", YEAR, "estimate", "scaled"])

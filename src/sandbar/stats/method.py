@@ -1,4 +1,4 @@
-"""The settings that decide how an index is fitted."""
+"""These settings decide how an index is fitted. The reference page of survey.yml describes each key for users."""
 
 from collections.abc import Collection
 from itertools import pairwise
@@ -13,9 +13,11 @@ from sandbar.stats.families import FAMILIES, Family
 METHOD_VERSION = 2
 
 YEAR = "year"
-# A domain's column of areas. No factor's name has a colon, and one may well be called area.
+# This is a domain's column of areas. No factor's name has a colon, and one may well be called area.
 AREA = "domain:area"
-SPATIAL, SPATIOTEMPORAL = "spatial", "spatiotemporal"
+# These are the terms of the random field that all years share, and of the fields of single years.
+SPATIAL = "spatial"
+SPATIOTEMPORAL = "spatiotemporal"
 
 # pydantic needs the names as a Literal, which a type checker cannot follow when it is built from a table.
 if TYPE_CHECKING:
@@ -25,55 +27,75 @@ else:
 
 
 def variables_of(term: str) -> list[str]:
-    """The variables of a term: `year:region` has two."""
+    """Returns the variables of a term. A main effect has one, and an interaction such as `year:region` has more."""
     return term.split(":")
 
 
 def as_list(value: Any) -> Any:
     """Lets one value stand for a list of one."""
-    return value if isinstance(value, list | tuple) else [value]
+    if isinstance(value, list | tuple):
+        return value
+    return [value]
 
 
-def _tidy_term(term: Any) -> Any:
+def _normalize_term(term: Any) -> Any:
+    """Spells `year * region` as `year:region`. Anything but text is left for pydantic to refuse."""
     if not isinstance(term, str):
         return term
-    return ":".join(name.strip() for name in variables_of(term.replace("*", ":")))
+    names = variables_of(term.replace("*", ":"))
+    return ":".join(name.strip() for name in names)
 
 
-Terms = Annotated[list[Annotated[str, BeforeValidator(_tidy_term)]], BeforeValidator(as_list)]
+Term = Annotated[str, BeforeValidator(_normalize_term)]
+Terms = Annotated[list[Term], BeforeValidator(as_list)]
+Breaks = Annotated[list[float], BeforeValidator(as_list), Field(min_length=1)]
+FieldNames = Annotated[list[Literal["spatial", "spatiotemporal"]], BeforeValidator(as_list), Field(min_length=1)]
 
 
 class Settings(BaseModel):
-    """Base of all settings: an unknown key is an error."""
+    """All settings extend this class, which makes an unknown key an error."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, populate_by_name=True)
 
 
 class Factor(Settings):
+    """A factor is an explanatory variable: a category, a number cut into bands, or a continuous covariate."""
+
     type: Literal["category", "continuous"] = "category"
+    # The factor is read from this column, or else from the one with its own name.
     column: str | None = None
-    breaks: Annotated[list[float], BeforeValidator(as_list), Field(min_length=1)] | None = None
+    # The breaks are the edges between bands, and `includes` says which of its two edges a band includes.
+    breaks: Breaks | None = None
     includes: Literal["lower", "upper"] = "lower"
+    # The sets without a value get this level.
     missing: str | None = None
+    # A covariate is a polynomial of this degree, or a natural spline of this many columns.
     degree: int = Field(default=1, ge=1, le=6)
     spline: int | None = Field(default=None, ge=1, le=20)
     description: str | None = None
 
     @model_validator(mode="before")
     @classmethod
-    def _from_type(cls, value: Any) -> Any:
-        if isinstance(value, dict):
-            is_curved = value.get("degree", 1) != 1 or value.get("spline") is not None
-            return {"type": "continuous"} | value if is_curved else value
-        return value if isinstance(value, cls) else {"type": value}
+    def _expand_shorthand(cls, value: Any) -> Any:
+        """Lets a type stand for the whole factor, and takes a curved factor to be continuous unless it says not."""
+        if isinstance(value, cls):
+            return value
+        if not isinstance(value, dict):
+            return {"type": value}
+        is_curved = value.get("degree", 1) != 1 or value.get("spline") is not None
+        if is_curved:
+            return {"type": "continuous", **value}
+        return value
 
     @model_validator(mode="after")
-    def _be_one_kind(self) -> Self:
+    def _check_keys_agree(self) -> Self:
         if self.type == "continuous" and (self.breaks or self.missing):
             raise ValueError("a continuous factor takes neither breaks nor missing")
-        if self.is_curved and (self.type == "category" or (self.degree > 1 and self.spline)):
+        is_curved_category = self.is_curved and self.type == "category"
+        has_two_curves = self.degree > 1 and self.spline is not None
+        if is_curved_category or has_two_curves:
             raise ValueError("only a continuous factor takes degree or spline, and only one of them")
-        if any(low >= high for low, high in pairwise(self.breaks or [])):
+        if self.breaks and any(low >= high for low, high in pairwise(self.breaks)):
             raise ValueError("breaks must increase")
         return self
 
@@ -82,52 +104,64 @@ class Factor(Settings):
         return self.degree > 1 or self.spline is not None
 
     def band_labels(self) -> list[str] | None:
+        """Names the bands from lowest to highest, as in `<10`, `10 to <20` and `20+`, if the factor has breaks."""
         if not self.breaks:
             return None
         edges = [f"{edge:.12g}" for edge in self.breaks]
         if self.includes == "lower":
-            return [f"<{edges[0]}", *(f"{low} to <{high}" for low, high in pairwise(edges)), f"{edges[-1]}+"]
-        return [f"<={edges[0]}", *(f">{low} to {high}" for low, high in pairwise(edges)), f">{edges[-1]}"]
+            inner_labels = [f"{low} to <{high}" for low, high in pairwise(edges)]
+            return [f"<{edges[0]}", *inner_labels, f"{edges[-1]}+"]
+        inner_labels = [f">{low} to {high}" for low, high in pairwise(edges)]
+        return [f"<={edges[0]}", *inner_labels, f">{edges[-1]}"]
 
 
 class TermSettings(Settings):
+    """A linear predictor always has its `fixed` and `random` terms, and selection decides on its `candidates`."""
+
     fixed: Terms | None = None
     random: Terms = []
     candidates: Terms | None = None
 
 
 class PositiveSettings(TermSettings):
+    """These are the settings of the submodel of positive catches."""
+
+    # A year's least-squares mean weights the levels of the other factors equally, or by how often they occur.
     weights: Literal["equal", "observed"] = "observed"
 
 
 class PresenceSettings(PositiveSettings):
+    """These are the settings of the submodel of presence."""
+
     weights: Literal["equal", "observed"] = "equal"
+    # An observation is one set, or a cell of all the sets with the same year and factors.
     data: Literal["rows", "cells"] = "rows"
     dispersion: Literal["auto", "estimated", "fixed"] = "auto"
 
 
 class MeshFiles(Settings):
+    """These two CSV files hold a mesh of the user's own."""
+
     vertices: str
     triangles: str
 
 
 class SpatialSettings(Settings):
-    fields: Annotated[list[Literal["spatial", "spatiotemporal"]], BeforeValidator(as_list), Field(min_length=1)] = [
-        "spatial",
-        "spatiotemporal",
-    ]
+    """These settings give a model its random fields, and the mesh on which they lie."""
+
+    fields: FieldNames = ["spatial", "spatiotemporal"]
     cutoff_km: float | None = Field(default=None, gt=0)
     mesh: MeshFiles | None = None
 
     @model_validator(mode="after")
-    def _have_one_mesh(self) -> Self:
+    def _check_one_mesh(self) -> Self:
         if self.cutoff_km and self.mesh:
             raise ValueError("give cutoff_km or mesh, not both")
         return self
 
 
 class Method(Settings):
-    """The statistical keys of an index in survey.yml."""
+    """A method holds the statistical keys of an index in survey.yml."""
 
     model: FamilyName = "delta_lognormal"
     selection: Literal["backward", "forward", "none"] = "backward"
@@ -150,12 +184,17 @@ class Method(Settings):
     @model_validator(mode="before")
     @classmethod
     def _share_terms(cls, value: Any) -> Any:
-        """Each submodel takes the keys of `terms` that it does not give itself."""
-        if not isinstance(value, dict) or not isinstance(terms := value.get("terms"), dict):
+        """Gives each submodel the keys of `terms` that it does not set itself."""
+        # Anything of the wrong type is left for pydantic to refuse.
+        if not isinstance(value, dict) or not isinstance(value.get("terms"), dict):
             return value
-        shared = {key: each for key, each in terms.items() if key in TermSettings.model_fields}
-        own = {name: value.get(name, {}) for name in ("presence", "positive")}
-        return value | {name: shared | each for name, each in own.items() if isinstance(each, dict)}
+        shared_keys = {key: terms for key, terms in value["terms"].items() if key in TermSettings.model_fields}
+        settings = dict(value)
+        for submodel in ("presence", "positive"):
+            submodel_keys = value.get(submodel, {})
+            if isinstance(submodel_keys, dict):
+                settings[submodel] = {**shared_keys, **submodel_keys}
+        return settings
 
     @property
     def family(self) -> Family:
@@ -163,52 +202,75 @@ class Method(Settings):
 
     @property
     def is_classic(self) -> bool:
+        """Says whether the index is fitted as in the working papers, from least-squares means."""
         return self.family.estimator == "classic"
 
     @property
     def has_likelihood(self) -> bool:
+        """Says whether the index is fitted by maximum likelihood."""
         return self.family.estimator == "likelihood"
 
     @property
     def submodels(self) -> dict[str, TermSettings]:
-        """The settings of each linear predictor."""
+        """These are the settings of each linear predictor, by its name in the tables."""
         if self.has_likelihood and not self.family.has_presence_model:
             return {"catch": self.terms}
-        return (
-            {"positive": self.positive}
-            if self.model == "lognormal"
-            else {"presence": self.presence, "positive": self.positive}
-        )
+        if self.family.models_log_cpue_plus_one:
+            return {"positive": self.positive}
+        return {"presence": self.presence, "positive": self.positive}
 
     def check_against(self, factors: Collection[str]) -> None:
-        """Refuses terms that name no factor, and keys that contradict each other."""
-        if self.min_positives == 0 and self.model != "lognormal":
-            raise SettingsError(f"min_positives: a {self.model} index needs 1 or more")
-        if self.zeros == "drop" and self.model != "lognormal":
-            raise SettingsError("zeros: only a lognormal index can drop its zeros")
+        """Refuses keys that contradict each other, and terms that name anything but year and these factors."""
+        self._check_keys_suit_family()
+        self._check_single_predictor()
+        self._check_jackknife_terms()
+        variables = [YEAR, *factors]
+        _check_terms("terms", self.terms, variables)
+        _check_terms("presence", self.presence, variables)
+        _check_terms("positive", self.positive, variables)
+
+    def _check_keys_suit_family(self) -> None:
+        if not self.family.models_log_cpue_plus_one:
+            if self.min_positives == 0:
+                raise SettingsError(f"min_positives: a {self.model} index needs 1 or more")
+            if self.zeros == "drop":
+                raise SettingsError("zeros: only a lognormal index can drop its zeros")
         if self.spatial and not self.has_likelihood:
             raise SettingsError(f"spatial: a {self.model} index has no fields; choose a model such as tweedie")
         if self.variance == "jackknife" and not self.is_classic:
             raise SettingsError(f"variance: only the classic models have a jackknife, and {self.model} is not one")
-        for name in ("presence", "positive") if "catch" in self.submodels else ():
-            if getattr(self, name).model_dump(include=set(TermSettings.model_fields)) != self.terms.model_dump():
+
+    def _check_single_predictor(self) -> None:
+        """Refuses terms under `presence` or `positive` where the model has neither, and so would ignore them."""
+        if "catch" not in self.submodels:
+            return
+        shared_terms = self.terms.model_dump()
+        for section, settings in (("presence", self.presence), ("positive", self.positive)):
+            if settings.model_dump(include=set(TermSettings.model_fields)) != shared_terms:
                 raise SettingsError(
-                    f"{name}: a {self.model} index has one linear predictor, whose terms go under `terms`"
+                    f"{section}: a {self.model} index has one linear predictor, whose terms go under `terms`"
                 )
-        has_random = self.presence.random or self.positive.random or self.year_interactions != "none"
-        if self.variance == "jackknife" and has_random:
+
+    def _check_jackknife_terms(self) -> None:
+        may_have_random_terms = self.presence.random or self.positive.random or self.year_interactions != "none"
+        if self.variance == "jackknife" and may_have_random_terms:
             raise SettingsError("variance: the jackknife needs a model without random terms or year_interactions")
-        known = [YEAR, *factors]
-        for submodel in ("terms", "presence", "positive"):
-            for key in ("fixed", "random", "candidates"):
-                for term in getattr(getattr(self, submodel), key) or []:
-                    names = variables_of(term)
-                    if len(set(names)) < len(names):
-                        raise SettingsError(f"{submodel}.{key}: '{term}' names a factor twice")
-                    if key == "random" and (term == YEAR or term in (getattr(self, submodel).fixed or [])):
-                        raise SettingsError(f"{submodel}.random: '{term}' is a fixed term, and cannot be both")
-                    for name in set(names).difference(known):
-                        raise SettingsError(
-                            f"{submodel}.{key}: '{name}' is not one of the index's factors; "
-                            f"the nearest is {nearest(name, known)}"
-                        )
+
+
+def _check_terms(section: str, settings: TermSettings, variables: list[str]) -> None:
+    """Refuses a term that repeats a variable, names an unknown one, or is both fixed and random."""
+    fixed = settings.fixed or []
+    terms_by_key = {"fixed": fixed, "random": settings.random, "candidates": settings.candidates or []}
+    for key, terms in terms_by_key.items():
+        for term in terms:
+            names = variables_of(term)
+            if len(set(names)) < len(names):
+                raise SettingsError(f"{section}.{key}: '{term}' names a factor twice")
+            if key == "random" and (term == YEAR or term in fixed):
+                raise SettingsError(f"{section}.random: '{term}' is a fixed term, and cannot be both")
+            for name in names:
+                if name not in variables:
+                    raise SettingsError(
+                        f"{section}.{key}: '{name}' is not one of the index's factors; "
+                        f"the nearest is {nearest(name, variables)}"
+                    )

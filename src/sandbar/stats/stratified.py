@@ -1,4 +1,8 @@
-"""The design-based index that surveys publish: the strata's mean CPUE, weighted by their areas."""
+"""A stratified index is the design-based one that surveys publish: the strata's mean CPUE, weighted by their areas.
+
+A stratum is a combination of the index's factors. With A its area, and n, m and s^2 the number, mean and variance of
+its CPUEs in a year, the year's total is the sum of A m, and its variance the sum of A^2 s^2 / n (Cochran 1977).
+"""
 
 import numpy as np
 import pandas as pd
@@ -9,102 +13,174 @@ from sandbar.stats.health.check import Findings, Result, none_of
 from sandbar.stats.influence import influence_of, step_series
 from sandbar.stats.method import AREA, YEAR
 
+# This many standard errors give 95% limits.
 LIMIT_MULTIPLIER = 1.96
 
 
-def unsampled_strata(found: Findings) -> Result:
-    strata = found.estimator.strata
-    empty = strata[strata["n"] == 0]
+def unsampled_strata(findings: Findings) -> Result:
+    """Fails if a stratum has no set in some year."""
+    strata = _strata_with(findings.estimator.strata, n_sets=0)
     remedy = "Such a year stands for less of the domain, and its total is short. Merge the strata, or use a model."
-    return none_of("Strata without a set, which are left out of their year", _named(empty), remedy)
+    return none_of("Strata without a set, which are left out of their year", strata, remedy)
 
 
-def single_set_strata(found: Findings) -> Result:
-    strata = found.estimator.strata
+def single_set_strata(findings: Findings) -> Result:
+    """Fails if a stratum has only one set in some year, and so no variance of its own."""
+    strata = _strata_with(findings.estimator.strata, n_sets=1)
     remedy = "Treat the CV of those years as rough, or merge the strata."
-    return none_of(
-        "Strata with one set, which take their year's pooled variance", _named(strata[strata["n"] == 1]), remedy
-    )
+    return none_of("Strata with one set, which take their year's pooled variance", strata, remedy)
 
 
-def sets_outside_domain(found: Findings) -> Result:
-    outside = found.estimator.outside
-    names = (f"{stratum} ({n:,} sets)" for stratum, n in outside.items())
+def sets_outside_domain(findings: Findings) -> Result:
+    """Fails if some sets are in a stratum that has no area."""
+    strata = [f"{stratum} ({n_sets:,} sets)" for stratum, n_sets in findings.estimator.n_sets_outside.items()]
     remedy = "Add those strata to the domain, or remove their sets with a rule."
-    return none_of("Strata that the domain lacks, whose sets are not in the index", names, remedy)
+    return none_of("Strata that the domain lacks, whose sets are not in the index", strata, remedy)
 
 
-def _named(strata: pd.DataFrame) -> list[str]:
-    return [f"{stratum} in {year}" for year, stratum in strata.index]
+def _strata_with(strata: pd.DataFrame, n_sets: int) -> list[str]:
+    """Names the strata, each with its year, that have just so many sets."""
+    matching = strata[strata["n"] == n_sets]
+    return [f"{stratum} in {year}" for year, stratum in matching.index]
 
 
 class Stratified(Estimator):
+    """This estimator fits no model. It takes each year's stratified mean from that year's sets alone."""
+
     checks = (unsampled_strata, single_set_strata, sets_outside_domain)
 
     def __init__(self, inputs: Inputs) -> None:
-        names, domain = list(inputs.factors), inputs.domain
-        if domain is None or not set(names) <= set(domain) or inputs.variables.curves:
-            raise SettingsError("a stratified index needs a domain that has each of its factors, and none continuous")
-        areas = domain[AREA].groupby(_strata(domain, names)).sum()
-        sets = inputs.data[[YEAR, "cpue"]].assign(stratum=_strata(inputs.data, names))
-        is_inside = sets["stratum"].isin(areas.index[areas > 0])
-        self.outside, self._sets = sets["stratum"][~is_inside].value_counts(), sets[is_inside]
-        by_year = self._sets.groupby(YEAR)["cpue"]
-        years = by_year.size().index[
-            (by_year.size() > 1) & (by_year.agg(np.count_nonzero) >= inputs.method.min_positives)
-        ]
-        if len(years) < 2:
-            raise TooLittleDataError("too little data: fewer than two years have catches in the domain's strata")
-        every = pd.MultiIndex.from_product([years, areas.index[areas > 0]], names=[YEAR, "stratum"])
-        strata = self._sets.groupby([YEAR, "stratum"])["cpue"].agg(n="size", mean="mean", variance="var").reindex(every)
-        self.strata = strata.fillna({"n": 0}).join(areas.rename("area"), on="stratum")
-        self.series = self._series(self.strata)
+        self._factors = list(inputs.factors)
+        areas = _stratum_areas(inputs)
+
+        sets = inputs.data[[YEAR, "cpue"]].assign(stratum=_stratum_names(inputs.data, self._factors))
+        is_in_domain = sets["stratum"].isin(areas.index)
+        self._sets = sets[is_in_domain]
+        # This counts the sets of each stratum that the domain lacks.
+        self.n_sets_outside = sets["stratum"][~is_in_domain].value_counts()
+
+        years = _usable_years(self._sets, inputs.method.min_positives)
+        self._strata = _summarize_strata(self._sets, years, areas)
+        self.series = self._series_of(self._strata)
+        # The years are sampled independently.
         self.covariance = np.diag(self.series["log_se"] ** 2)
-        self._names = names
 
     def series_before(self, year: int) -> pd.DataFrame:
-        """No year depends on another, so only the scaling changes."""
-        earlier = self.strata.query("year < @year")
+        """Returns the series of the earlier years. No year depends on another, so only the scaling changes."""
+        earlier = self._strata[self._strata.index.get_level_values(YEAR) < year]
         if earlier.index.get_level_values(YEAR).nunique() < 2:
             raise TooLittleDataError("fewer than two years with an estimate remain")
-        return self._series(earlier)
+        return self._series_of(earlier)
+
+    @property
+    def strata(self) -> pd.DataFrame:
+        return self._strata
 
     @property
     def terms(self) -> pd.DataFrame:
-        return pd.DataFrame({"submodel": "strata", "term": [YEAR, *self._names], "is_random": False})
+        return pd.DataFrame({"submodel": "strata", "term": [YEAR, *self._factors], "is_random": False})
 
     @property
     def influence(self) -> pd.DataFrame:
-        """The year's plain mean over its stratified one."""
-        ratio = np.log(self._nominal()["estimate"] / self.series["estimate"]).to_numpy()
-        own = {" + ".join(self._names): ratio} if self._names else {}
-        return influence_of(own, self.series[YEAR].to_numpy(), np.ones(len(ratio))).assign(submodel="strata")
+        """The influence of the strata is taken from the ratio of a year's plain mean to its stratified mean."""
+        contributions = {}
+        if self._factors:
+            ratio = self._nominal_series()["estimate"] / self.series["estimate"]
+            contributions[self._strata_term] = np.log(ratio).to_numpy()
+        years = self.series[YEAR].to_numpy()
+        equal_weights = np.ones(len(years))
+        return influence_of(contributions, years, equal_weights).assign(submodel="strata")
 
     @property
     def steps(self) -> pd.DataFrame:
-        strata = [" + ".join(self._names)] * bool(self._names)
-        return step_series(strata, [], [], lambda terms: self.series if len(terms) > 1 else self._nominal())
+        """The first step is the plain mean of each year, and the second is the stratified mean."""
 
-    def _nominal(self) -> pd.DataFrame:
-        means = self._sets.groupby(YEAR)["cpue"].mean()[self.series[YEAR]].rename("estimate").reset_index()
-        return means.assign(scaled=means["estimate"] / means["estimate"].mean())
+        def series_with(terms: list[str]) -> pd.DataFrame:
+            if terms == [YEAR]:
+                return self._nominal_series()
+            return self.series
 
-    def _series(self, strata: pd.DataFrame) -> pd.DataFrame:
-        strata = strata[strata["n"] > 0]
+        fixed = [self._strata_term] if self._factors else []
+        return step_series(fixed, random=[], years=[], series_with=series_with)
+
+    @property
+    def _strata_term(self) -> str:
+        """The factors act only together, so the tables show them as one term."""
+        return " + ".join(self._factors)
+
+    def _nominal_series(self) -> pd.DataFrame:
+        """Returns the plain mean CPUE of the years that have an estimate."""
+        means = self._sets.groupby(YEAR)["cpue"].mean()
+        series = means[self.series[YEAR]].rename("estimate").reset_index()
+        return series.assign(scaled=series["estimate"] / series["estimate"].mean())
+
+    def _series_of(self, strata: pd.DataFrame) -> pd.DataFrame:
+        """Returns the index of the years in a table of strata. A stratum without a set is left out of its year."""
+        sampled = strata[strata["n"] > 0]
+        area = sampled["area"]
+        stratum_variance = sampled["variance"].fillna(self._pooled_variance(sampled))
+
+        total = _sum_by_year(area * sampled["mean"])
+        variance_of_total = _sum_by_year(area**2 * stratum_variance / sampled["n"])
+        estimate = (total / _sum_by_year(area)).to_numpy()
+        cv = (np.sqrt(variance_of_total) / total).to_numpy()
+        log_se = np.sqrt(np.log1p(cv**2))
+        years = total.index.to_numpy()
+        return with_limits(years, estimate, cv, LIMIT_MULTIPLIER, total=total.to_numpy(), log_se=log_se)
+
+    def _pooled_variance(self, strata: pd.DataFrame) -> pd.Series:
+        """Returns, for each stratum, its year's pooled variance within strata. A stratum with one set takes this."""
         df = strata["n"] - 1
-        pooled = (df * strata["variance"]).groupby(YEAR).sum() / df.groupby(YEAR).sum()
+        pooled = _sum_by_year(df * strata["variance"]) / _sum_by_year(df)
         # With one set in every stratum, the variance among them all errs on the safe side.
-        pooled = pooled.fillna(self._sets.groupby(YEAR)["cpue"].var()).reindex(strata.index, level=YEAR)
-        total = (strata["area"] * strata["mean"]).groupby(YEAR).sum()
-        variance = (strata["area"] ** 2 * strata["variance"].fillna(pooled) / strata["n"]).groupby(YEAR).sum()
-        estimate, cv = (total / strata["area"].groupby(YEAR).sum()).to_numpy(), (np.sqrt(variance) / total).to_numpy()
-        parts = {"total": total.to_numpy(), "log_se": np.sqrt(np.log1p(cv**2))}
-        return with_limits(total.index.to_numpy(), estimate, cv, LIMIT_MULTIPLIER, **parts)
+        variance_among_sets = self._sets.groupby(YEAR)["cpue"].var()
+        return pooled.fillna(variance_among_sets).reindex(strata.index, level=YEAR)
 
 
-def _strata(table: pd.DataFrame, names: list[str]) -> pd.Series:
-    labels = [
-        table[name].astype(object).map(lambda level: f"{level:.15g}" if isinstance(level, float) else str(level))
-        for name in names
-    ]
-    return pd.Series(list(map(" / ".join, zip(*labels, strict=True))) if names else "all", index=table.index)
+def _sum_by_year(values: pd.Series) -> pd.Series:
+    return values.groupby(YEAR).sum()
+
+
+def _stratum_areas(inputs: Inputs) -> pd.Series:
+    """Returns the area of each stratum that has any in the domain."""
+    factors = list(inputs.factors)
+    domain = inputs.domain
+    if domain is None or not set(factors) <= set(domain) or inputs.variables.curves:
+        raise SettingsError("a stratified index needs a domain that has each of its factors, and none continuous")
+    areas = domain[AREA].groupby(_stratum_names(domain, factors)).sum()
+    return areas[areas > 0]
+
+
+def _usable_years(sets: pd.DataFrame, min_positives: int) -> pd.Index:
+    """Returns the years that have enough catches, and the two sets that a variance needs."""
+    cpue_by_year = sets.groupby(YEAR)["cpue"]
+    n_sets = cpue_by_year.size()
+    n_positive = cpue_by_year.agg(np.count_nonzero)
+    years = n_sets.index[(n_sets > 1) & (n_positive >= min_positives)]
+    if len(years) < 2:
+        raise TooLittleDataError("too little data: fewer than two years have catches in the domain's strata")
+    return years
+
+
+def _summarize_strata(sets: pd.DataFrame, years: pd.Index, areas: pd.Series) -> pd.DataFrame:
+    """Returns `n`, `mean`, `variance` and `area` for every year and stratum, whether it was sampled or not."""
+    every_stratum = pd.MultiIndex.from_product([years, areas.index], names=[YEAR, "stratum"])
+    sampled = sets.groupby([YEAR, "stratum"])["cpue"].agg(n="size", mean="mean", variance="var")
+    strata = sampled.reindex(every_stratum).fillna({"n": 0})
+    return strata.join(areas.rename("area"), on="stratum")
+
+
+def _stratum_names(table: pd.DataFrame, factors: list[str]) -> pd.Series:
+    """Names the stratum of each row by its levels, as in `north / deep`. Without factors there is one stratum."""
+    if not factors:
+        return pd.Series("all", index=table.index)
+    levels_by_factor = [table[factor].astype(object).map(_level_name) for factor in factors]
+    names = [" / ".join(levels) for levels in zip(*levels_by_factor, strict=True)]
+    return pd.Series(names, index=table.index)
+
+
+def _level_name(level: object) -> str:
+    # The sets may hold a level as 3 and the domain as 3.0, and both must get the same name.
+    if isinstance(level, float):
+        return f"{level:.15g}"
+    return str(level)

@@ -1,4 +1,8 @@
-"""Levels with no catch, or a catch on every set. A presence model is at its limit there, and their sets leave it."""
+"""A level is called stuck if none of its sets has a catch, or if all have one.
+
+Textbooks call this separation (Albert and Anderson 1984). The level's coefficient in a presence model is infinite, and
+its sets tell nothing of the other coefficients. So the model is fitted at its limit, without those sets.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,60 +17,108 @@ from sandbar.stats.sample import Array, Sample, group_ids
 class StuckLevel(NamedTuple):
     factor: str
     level: str
+    # This is true if every set has a catch, and false if none has.
     has_catch: bool
     n_sets: int
 
 
 @dataclass(frozen=True)
 class Stuck:
-    is_free: Array  # for each group of the sample
+    """These are the stuck levels of a sample, with the groups that they leave in the presence fit."""
+
+    # This says of each group of the sample whether it stays in the fit.
+    is_free: Array
     levels: list[StuckLevel]
 
     @property
     def factors(self) -> set[str]:
-        return {each.factor for each in self.levels} - {YEAR}
+        """These factors have a stuck level. Year is not counted as one."""
+        return {level.factor for level in self.levels} - {YEAR}
 
     @property
     def full_years(self) -> list[int]:
-        """Years left with a catch on every set."""
-        return [int(each.level) for each in self.levels if each.factor == YEAR and each.has_catch]
+        """These years are left with a catch on every set."""
+        return [int(stuck.level) for stuck in self.levels if stuck.factor == YEAR and stuck.has_catch]
+
+
+class _Search(NamedTuple):
+    """A search looks among some factors for one kind of stuck level."""
+
+    factors: list[str]
+    has_catch: bool
 
 
 def find_stuck(outcomes: Sample, terms: Sequence[str], only_empty: bool = False) -> Stuck:
-    """Removes the stuck levels of the main effects among the terms, again and again until none is left."""
+    """Finds the stuck levels of the categories that are main effects among the terms.
+
+    `outcomes` is the binomial sample of presence. Removing one level's sets can leave another level stuck, so the
+    search is repeated until it finds none. With `only_empty`, a level with a catch on every set is left alone.
+    """
     variables = outcomes.variables
-    names = sorted(term for term in terms if term in variables.codes and term not in variables.curves)
+    categories = sorted(term for term in terms if term in variables.codes and term not in variables.curves)
+
     # Empty levels go first and full years next, so that an empty level cannot change what becomes of a year.
-    rounds = [(names, False)] + ([] if only_empty else [([YEAR] * (YEAR in names), True), (names, True)])
-    is_free = np.ones(len(outcomes.y), dtype=bool)
-    levels: list[StuckLevel] = []
+    searches = [_Search(categories, has_catch=False)]
+    if not only_empty:
+        if YEAR in categories:
+            searches.append(_Search([YEAR], has_catch=True))
+        searches.append(_Search(categories, has_catch=True))
+
+    stuck = Stuck(is_free=np.ones(len(outcomes.y), dtype=bool), levels=[])
     while True:
-        n_sets = outcomes.n_sets * is_free
-        for factors, has_catch in rounds:
-            found = {name: _stuck_cells(variables.codes[name], n_sets, outcomes.y, has_catch) for name in factors}
-            if any(map(len, found.values())):
+        for search in searches:
+            newly_stuck = _run_search(search, outcomes, stuck.is_free)
+            if newly_stuck.levels:
+                stuck = Stuck(newly_stuck.is_free, stuck.levels + newly_stuck.levels)
+                # The searches start again from the first.
                 break
         else:
-            return Stuck(is_free, levels)
-        for name, codes in found.items():
-            totals = np.bincount(variables.codes[name], n_sets)
-            levels += [StuckLevel(name, str(variables.values[name][at]), has_catch, int(totals[at])) for at in codes]
-            is_free &= ~np.isin(variables.codes[name], codes)
+            return stuck
+
+
+def _run_search(search: _Search, outcomes: Sample, was_free: Array) -> Stuck:
+    """Returns the levels that are stuck among the groups still in the fit, and the groups that then remain."""
+    n_sets = np.where(was_free, outcomes.n_sets, 0)
+    is_free = was_free.copy()
+    levels = []
+    for factor in search.factors:
+        level_of_group = outcomes.variables.codes[factor]
+        stuck_codes = _stuck_cells(level_of_group, n_sets, outcomes.y, search.has_catch)
+        if len(stuck_codes) == 0:
+            continue
+        sets_by_level = np.bincount(level_of_group, n_sets)
+        for code in stuck_codes:
+            name = str(outcomes.variables.values[factor][code])
+            levels.append(StuckLevel(factor, name, search.has_catch, int(sets_by_level[code])))
+        is_free &= ~np.isin(level_of_group, stuck_codes)
+    return Stuck(is_free, levels)
 
 
 def stuck_cell(outcomes: Sample, term: str, only_empty: bool = False) -> str | None:
-    """Words for the first stuck cell of an interaction of categories, if it has one."""
-    names, variables = variables_of(term), outcomes.variables
-    if set(names) & set(variables.curves):
+    """Describes the first stuck cell of an interaction of categories. It returns None if there is no such cell."""
+    variables = outcomes.variables
+    names = variables_of(term)
+    if any(name in variables.curves for name in names):
         return None
-    cells, members = group_ids([variables.codes[name] for name in names], len(outcomes.y))
-    for has_catch in (False,) if only_empty else (False, True):
-        for cell in _stuck_cells(cells, outcomes.n_sets, outcomes.y, has_catch):
-            level = ":".join(str(variables.column(name)[members[cell]]) for name in names)
-            return f"{'every' if has_catch else 'no'} set has a catch at level '{level}' of {term}"
+    cell_of_group, first_groups = group_ids([variables.codes[name] for name in names], len(outcomes.y))
+
+    def name_of(cell: int) -> str:
+        return ":".join(str(variables.column(name)[first_groups[cell]]) for name in names)
+
+    empty_cells = _stuck_cells(cell_of_group, outcomes.n_sets, outcomes.y, has_catch=False)
+    if len(empty_cells) > 0:
+        return f"no set has a catch at level '{name_of(empty_cells[0])}' of {term}"
+    if only_empty:
+        return None
+    full_cells = _stuck_cells(cell_of_group, outcomes.n_sets, outcomes.y, has_catch=True)
+    if len(full_cells) > 0:
+        return f"every set has a catch at level '{name_of(full_cells[0])}' of {term}"
     return None
 
 
-def _stuck_cells(cells: Array, n_sets: Array, shares: Array, has_catch: bool) -> Array:
-    others = np.bincount(cells, n_sets * (1 - shares if has_catch else shares))
-    return np.flatnonzero((others == 0) & (np.bincount(cells, n_sets) > 0))
+def _stuck_cells(cell_of_group: Array, n_sets: Array, share_positive: Array, has_catch: bool) -> Array:
+    """Returns the cells that have sets, and in which every set has a catch or, without `has_catch`, none has."""
+    share_of_exceptions = 1 - share_positive if has_catch else share_positive
+    n_exceptions = np.bincount(cell_of_group, n_sets * share_of_exceptions)
+    has_sets = np.bincount(cell_of_group, n_sets) > 0
+    return np.flatnonzero(has_sets & (n_exceptions == 0))

@@ -1,4 +1,4 @@
-"""Factors that the data cannot tell from year."""
+"""A factor is confounded with year if the data can hardly tell its effect from a change in abundance."""
 
 import numpy as np
 import pandas as pd
@@ -12,39 +12,58 @@ from sandbar.stats.sample import Array
 MAX_SHARE_BY_YEAR = 0.8
 
 
-def confounded_with_year(found: Findings) -> Result | None:
-    if not found.factors:
+def confounded_with_year(findings: Findings) -> Result | None:
+    """Fails if year explains most of the variation in some factor, whether or not the model kept that factor."""
+    if not findings.factors:
         return None
-    year = pd.factorize(found.data[YEAR])[0]
-    shares = {name: _share_by_year(found, name, year) for name in found.factors}
-    return none_of(
-        f"Factors of which year foretells over {MAX_SHARE_BY_YEAR:.0%}",
-        (f"{name} ({share:.0%})" for name, share in shares.items() if share > MAX_SHARE_BY_YEAR),
+    year_of_set, _ = pd.factorize(findings.data[YEAR])
+    confounded = []
+    for name, factor in findings.factors.items():
+        column = findings.data[name]
+        if factor.type == "continuous":
+            share = share_between(column.to_numpy(dtype=float), year_of_set)
+        else:
+            share = _share_of_category(column, year_of_set)
+        if share > MAX_SHARE_BY_YEAR:
+            confounded.append(f"{name} ({share:.0%})")
+    remedy = (
         "The data can hardly tell such a factor's effect from a change in abundance, whether it is kept or not. "
-        "Compare the index with and without it, or split the series where it changed.",
+        "Compare the index with and without it, or split the series where it changed."
     )
-
-
-def _share_by_year(found: Findings, name: str, year: Array) -> float:
-    """The R-squared of a covariate on year or, for a category, of the contrast that year foretells best."""
-    if found.factors[name].type == "continuous":
-        return share_between(found.data[name].to_numpy(dtype=float), year)
-    level = pd.factorize(found.data[name])[0]
-    counts = np.zeros((year.max() + 1, level.max() + 1))
-    np.add.at(counts, (year, level), 1)
-    if min(counts.shape) < 2 or counts.shape[1] > MAX_LEVELS:
-        return 0.0
-    standardized = counts / np.sqrt(np.outer(counts.sum(axis=1), counts.sum(axis=0)))
-    return _adjusted(np.linalg.svd(standardized, compute_uv=False)[1] ** 2, len(year), max(counts.shape))
+    return none_of(f"Factors of which year foretells over {MAX_SHARE_BY_YEAR:.0%}", confounded, remedy)
 
 
 def share_between(values: Array, groups: Array) -> float:
-    if not np.ptp(values):
+    """Returns the share of the values' variance that lies between groups, as an adjusted R-squared."""
+    if np.ptp(values) == 0:
         return 0.0
-    centred, counts = values - values.mean(), np.bincount(groups)
-    return _adjusted((np.bincount(groups, centred) ** 2 / counts).sum() / (centred @ centred), len(values), len(counts))
+    deviations = values - values.mean()
+    group_sizes = np.bincount(groups)
+    between_ss = (np.bincount(groups, deviations) ** 2 / group_sizes).sum()
+    total_ss = deviations @ deviations
+    return _adjusted(between_ss / total_ss, n=len(values), n_groups=len(group_sizes))
 
 
-def _adjusted(share: float, n: int, n_groups: int) -> float:
-    """Less what so many groups would explain by chance."""
-    return 1 - (1 - share) * (n - 1) / (n - n_groups) if n > n_groups else np.nan
+def _share_of_category(column: pd.Series, year_of_set: Array) -> float:
+    """Returns the adjusted R-squared, on year, of the contrast of a category's levels that year predicts best.
+
+    That is the square of the first canonical correlation, as correspondence analysis finds it.
+    """
+    level_of_set, _ = pd.factorize(column)
+    n_years = year_of_set.max() + 1
+    n_levels = level_of_set.max() + 1
+    if n_years < 2 or n_levels < 2 or n_levels > MAX_LEVELS:
+        return 0.0
+    counts = np.zeros((n_years, n_levels))
+    np.add.at(counts, (year_of_set, level_of_set), 1)
+    standardized = counts / np.sqrt(np.outer(counts.sum(axis=1), counts.sum(axis=0)))
+    # The largest singular value is always 1, and the next is the correlation.
+    correlation = np.linalg.svd(standardized, compute_uv=False)[1]
+    return _adjusted(correlation**2, n=len(year_of_set), n_groups=max(counts.shape))
+
+
+def _adjusted(r_squared: float, n: int, n_groups: int) -> float:
+    """Returns an R-squared less what so many groups would explain by chance."""
+    if n <= n_groups:
+        return np.nan
+    return 1 - (1 - r_squared) * (n - 1) / (n - n_groups)

@@ -1,46 +1,68 @@
-"""Checks of terms and levels that a model could not use."""
+"""These checks report the terms and levels that a model could not use."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from sandbar.stats import remedies
 from sandbar.stats.health.check import Findings, Result, none_of
-from sandbar.stats.stuck import Stuck
-from sandbar.stats.terms import NOT_CONVERGED, Obstacle
+from sandbar.stats.stuck import Stuck, StuckLevel
+from sandbar.stats.terms import NOT_CONVERGED
+from sandbar.words import count_of
 
 
-def stuck_result(found: Findings, stuck: Stuck, n_sets: int) -> Result:
-    levels = [
-        f"{each.factor} {each.level} ({each.n_sets:,} set{'s' * (each.n_sets > 1)}, "
-        f"{'all with a' if each.has_catch else 'no'} catch)"
-        for each in stuck.levels
-    ]
+def stuck_result(findings: Findings, stuck: Stuck, n_sets: int) -> Result:
+    """Reports the levels with no catch or a catch on every set, which took `n_sets` sets out of the presence fit."""
+    levels = [_describe_level(level) for level in stuck.levels]
+    heading = f"{n_sets:,} of the sets left the presence fit, at" if levels else "Levels that are stuck"
+    result = none_of(heading, levels, _stuck_remedy(findings, stuck))
+    return result._replace(value=n_sets)
+
+
+def _describe_level(stuck: StuckLevel) -> str:
+    catches = "all with a catch" if stuck.has_catch else "no catch"
+    return f"{stuck.factor} {stuck.level} ({count_of(stuck.n_sets, 'set')}, {catches})"
+
+
+def _stuck_remedy(findings: Findings, stuck: Stuck) -> str:
     remedy = "The index stands for the other levels. Merge these into their neighbours if it should stand for all."
-    for name in sorted(stuck.factors)[:1]:
-        empty = [each.level for each in stuck.levels if each.factor == name and not each.has_catch]
-        if empty and (setting := remedies.without_levels(name, found.factors[name], empty)):
-            remedy += f" To be rid of {name}'s empty levels, {setting}."
-    what = f"{n_sets:,} of the sets left the presence fit, at" if levels else "Levels that are stuck"
-    return none_of(what, levels, remedy)._replace(value=n_sets)
+    if not stuck.factors:
+        return remedy
+    # A remedy quotes one setting, so only the first factor gets one.
+    name = min(stuck.factors)
+    empty_levels = [level.level for level in stuck.levels if level.factor == name and not level.has_catch]
+    if not empty_levels:
+        return remedy
+    instruction = remedies.without_levels(name, findings.factors[name], empty_levels)
+    if instruction is None:
+        return remedy
+    return f"{remedy} To be rid of {name}'s empty levels, {instruction}."
 
 
-def _listed(passed_over: Mapping[str, Mapping[str, Obstacle]], has_stalled: bool) -> Iterable[str]:
-    """`passed_over` is by submodel and term."""
-    for name, terms in passed_over.items():
-        for term, obstacle in terms.items():
-            if not obstacle.is_harmless and (obstacle.decision == NOT_CONVERGED) == has_stalled:
-                yield f"{term} ({name}, {obstacle.decision})"
-
-
-def convergence(found: Findings) -> Result:
+def convergence(findings: Findings) -> Result:
+    """Fails if a candidate was passed over because its model did not converge."""
+    terms = [term.description for term in _passed_over(findings) if term.decision == NOT_CONVERGED]
     remedy = "Merge sparse levels, band a covariate that foretells the catch, or take the term out of the candidates."
-    return none_of(
-        "The final models converged. Candidates that did not", _listed(found.estimator.passed_over, True), remedy
-    )
+    return none_of("The final models converged. Candidates that did not", terms, remedy)
 
 
-def terms_passed_over(found: Findings) -> Result:
+def terms_passed_over(findings: Findings) -> Result:
+    """Fails if a candidate was passed over for any other reason than convergence."""
+    terms = [term.description for term in _passed_over(findings) if term.decision != NOT_CONVERGED]
     remedy = (
         "Merge sparse levels, or remove them with a rule, so that the term can compete. "
         "A factor that is too wide can be a random term."
     )
-    return none_of("Terms that could not be tried", _listed(found.estimator.passed_over, False), remedy)
+    return none_of("Terms that could not be tried", terms, remedy)
+
+
+class _PassedOver(NamedTuple):
+    description: str
+    decision: str
+
+
+def _passed_over(findings: Findings) -> Iterator[_PassedOver]:
+    """Yields the candidates that could not be tried, and that might have changed the model."""
+    for submodel, obstacles in findings.estimator.passed_over.items():
+        for term, obstacle in obstacles.items():
+            if not obstacle.is_harmless:
+                yield _PassedOver(f"{term} ({submodel}, {obstacle.decision})", obstacle.decision)

@@ -1,4 +1,4 @@
-"""Checks of single years, and of the retrospective."""
+"""These checks look at single years, and at the retrospective analysis."""
 
 import numpy as np
 
@@ -6,49 +6,65 @@ from sandbar.stats import remedies
 from sandbar.stats.health.check import Findings, Result, none_of
 from sandbar.stats.method import YEAR
 
+# These three limits are rules of thumb.
 MIN_POSITIVES_A_YEAR = 5
 MAX_EFFORT_RATIO = 2.0
 MAX_MOHNS_RHO = 0.2
 
 
-def thin_years(found: Findings) -> Result:
-    years = found.estimates
-    thin = years[(years["n"] > 0) & (years["n_positive"] < MIN_POSITIVES_A_YEAR)]
-    leave_out = remedies.write("min_positives", max(MIN_POSITIVES_A_YEAR, found.method.min_positives))
-    remedy = f"Give those years little weight, or {leave_out} to leave them without an estimate."
-    return none_of(f"Years with fewer than {MIN_POSITIVES_A_YEAR} positive sets", thin[YEAR], remedy)
+def thin_years(findings: Findings) -> Result:
+    """Fails if a year that was sampled has very few sets with a catch."""
+    estimates = findings.estimates
+    is_thin = (estimates["n"] > 0) & (estimates["n_positive"] < MIN_POSITIVES_A_YEAR)
+    min_positives = max(MIN_POSITIVES_A_YEAR, findings.method.min_positives)
+    instruction = remedies.write("min_positives", min_positives)
+    remedy = f"Give those years little weight, or {instruction} to leave them without an estimate."
+    return none_of(f"Years with fewer than {MIN_POSITIVES_A_YEAR} positive sets", estimates.loc[is_thin, YEAR], remedy)
 
 
-def all_positive_years(found: Findings) -> Result:
-    years = found.estimates.query("status == 'all_positive'")[YEAR]
-    other = "lognormal" if found.method.is_classic else "tweedie"
-    remedy = f"Treat the CV of those years as a lower bound, or {remedies.write('model', other)}."
+def all_positive_years(findings: Findings) -> Result:
+    """Fails if a year has a catch on every set, since its CV is then understated."""
+    estimates = findings.estimates
+    years = estimates.loc[estimates["status"] == "all_positive", YEAR]
+    model_without_presence = "lognormal" if findings.method.is_classic else "tweedie"
+    instruction = remedies.write("model", model_without_presence)
+    remedy = f"Treat the CV of those years as a lower bound, or {instruction}."
     return none_of("Years whose CV has no presence variance", years, remedy)
 
 
-def effort_by_year(found: Findings) -> Result | None:
-    if "effort" not in found.data or found.method.model not in ("delta_lognormal", "delta_gamma"):
+def effort_by_year(findings: Findings) -> Result | None:
+    """Fails if effort per set differs much between years, in a model whose chance of a catch ignores effort."""
+    if "effort" not in findings.data or not findings.method.family.presence_ignores_effort:
         return None
-    effort = found.data.groupby(YEAR)["effort"].mean()
-    spread = effort.max() / effort.min()
+    mean_effort = findings.data.groupby(YEAR)["effort"].mean()
+    ratio = mean_effort.max() / mean_effort.min()
     return Result(
-        bool(spread <= MAX_EFFORT_RATIO),
-        spread,
-        f"Mean effort per set differs {spread:.1f}-fold between years (limit {MAX_EFFORT_RATIO}).",
-        "The presence model ignores effort: make hooks or soak a factor of both submodels, or use a rule to keep "
-        "sets of like effort.",
+        is_ok=bool(ratio <= MAX_EFFORT_RATIO),
+        value=ratio,
+        message=f"Mean effort per set differs {ratio:.1f}-fold between years (limit {MAX_EFFORT_RATIO}).",
+        remedy=(
+            "The presence model ignores effort: make hooks or soak a factor of both submodels, or use a rule to keep "
+            "sets of like effort."
+        ),
     )
 
 
-def mohns_rho(found: Findings) -> Result | None:
-    if np.isnan(rho := found.mohns_rho):
+def mohns_rho(findings: Findings) -> Result | None:
+    """Fails if refits without the last years lie well above or well below the index, on average."""
+    rho = findings.mohns_rho
+    if np.isnan(rho):
         return None
-    message = f"Mohn's rho is {rho:.3f} (limit {MAX_MOHNS_RHO} either way)."
-    remedy = "Look at the influence of each term in the last years; coverage may have shifted."
-    return Result(abs(rho) <= MAX_MOHNS_RHO, rho, message, remedy)
+    return Result(
+        is_ok=abs(rho) <= MAX_MOHNS_RHO,
+        value=rho,
+        message=f"Mohn's rho is {rho:.3f} (limit {MAX_MOHNS_RHO} either way).",
+        remedy="Look at the influence of each term in the last years; coverage may have shifted.",
+    )
 
 
-def peels_fitted(found: Findings) -> Result:
-    failed = found.peels[found.peels["message"].notna()]["peel"]
+def peels_fitted(findings: Findings) -> Result:
+    """Fails if a refit of the retrospective analysis could not be made."""
+    peels = findings.peels
+    failed = peels.loc[peels["message"].notna(), "peel"]
     remedy = "Ask for fewer peels, or use terms that the early years can support."
     return none_of("Peels that could not be fitted, and are not in Mohn's rho", failed, remedy)
