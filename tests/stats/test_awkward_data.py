@@ -10,14 +10,16 @@ from simulated import FACTORS, simulated_sets
 from sandbar.errors import SandbarError
 from sandbar.pipeline.fitting.stored_results import packed_results
 from sandbar.stats import fit_index
-from sandbar.stats.likelihood.families import FAMILIES
+from sandbar.stats.families import FAMILIES
+
+LIKELIHOOD_MODELS = [name for name, family in FAMILIES.items() if family.estimator == "likelihood"]
 
 
 def one_of(words):
     return st.sampled_from(words.split())
 
 
-methods = st.fixed_dictionaries(
+classic_methods = st.fixed_dictionaries(
     {
         "model": one_of("delta_lognormal lognormal"),
         "selection": one_of("backward forward none"),
@@ -31,9 +33,9 @@ methods = st.fixed_dictionaries(
 )
 
 
-likelihoods = st.fixed_dictionaries(
+likelihood_methods = st.fixed_dictionaries(
     {
-        "model": st.sampled_from(list(FAMILIES)),
+        "model": st.sampled_from(LIKELIHOOD_MODELS),
         "selection": one_of("backward forward none"),
         "year_interactions": one_of("none likelihood_ratio"),
         "retrospective": st.just(1),
@@ -43,11 +45,17 @@ factor_sets = st.sets(one_of("area gear depth"))
 
 
 @settings(max_examples=100)
-@given(st.integers(0, 999), st.integers(2, 8), st.sampled_from([4, 10, 60]), factor_sets, methods | likelihoods)
+@given(
+    seed=st.integers(0, 999),
+    n_years=st.integers(2, 8),
+    per_year=st.sampled_from([4, 10, 60]),
+    factors=factor_sets,
+    method=classic_methods | likelihood_methods,
+)
 def test_every_table_can_be_stored(seed, n_years, per_year, factors, method):
-    sets = simulated_sets(seed, n_years, per_year, noise=seed % 3 / 2).assign(
-        set_id=lambda rows: rows.index.astype(str)
-    )
+    noise = (0.0, 0.5, 1.0)[seed % 3]
+    sets = simulated_sets(seed, n_years, per_year, noise)
+    sets["set_id"] = sets.index.astype(str)
     with warnings.catch_warnings(action="error"):
         try:
             fit = fit_index(sets, {name: FACTORS[name] for name in sorted(factors)}, **method)

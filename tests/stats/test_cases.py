@@ -1,4 +1,4 @@
-"""Synthetic surveys of a flat stock, each with one awkward feature. The right values were worked out elsewhere."""
+"""Each case is a synthetic survey of a flat stock with one awkward feature. Its right values come from elsewhere."""
 
 from pathlib import Path
 
@@ -10,7 +10,8 @@ from scipy import special
 
 from sandbar.stats import fit_index, stephens_maccall
 
-CATEGORY, CONTINUOUS = "category", "continuous"
+CATEGORY = "category"
+CONTINUOUS = "continuous"
 
 
 def case(name):
@@ -22,10 +23,12 @@ def to_two_places(value):
 
 
 def trend(fit):
+    """Returns the ratio of the last year's estimate to the first year's."""
     return fit.estimates["estimate"].iloc[-1] / fit.estimates["estimate"].iloc[0]
 
 
 def failing(fit):
+    """Returns the health checks that failed, by name."""
     return fit.health.query("not is_ok").set_index("check_name")
 
 
@@ -38,10 +41,13 @@ def test_a_random_slope_turns_about_the_mean_in_any_unit(unit):
 
 @pytest.mark.parametrize(("unit", "size"), [("x", 1), ("5.4e6 + 30 * x", 30), ("x / 1e6", 1e-6)])
 def test_a_huge_or_tiny_covariate_keeps_its_place_and_its_own_unit(unit, size):
-    plain, fit = (fit_index(case("scale").eval(f"x = {each}"), {"x": CONTINUOUS}) for each in ("x", unit))
-    assert trend(fit) == to_two_places(1.44)
-    slopes = [each.coefficients.query("term == 'x'")[["coefficient", "se"]].to_numpy() for each in (plain, fit)]
-    assert slopes[1] * size == pytest.approx(slopes[0], rel=1e-6)
+    def slopes_of(fit):
+        return fit.coefficients.query("term == 'x'")[["coefficient", "se"]].to_numpy()
+
+    plain = fit_index(case("scale"), {"x": CONTINUOUS})
+    rescaled = fit_index(case("scale").eval(f"x = {unit}"), {"x": CONTINUOUS})
+    assert trend(rescaled) == to_two_places(1.44)
+    assert slopes_of(rescaled) * size == pytest.approx(slopes_of(plain), rel=1e-6)
 
 
 @pytest.mark.parametrize("data", ["rows", "cells"])
@@ -61,7 +67,8 @@ def test_the_unlikely_catch_is_named_even_if_an_estimated_dispersion_drops_its_f
 
 def test_one_empty_set_in_a_stray_area_changes_nothing():
     sets = case("stray_level")
-    fit, without = (fit_index(each, {"area": CATEGORY}) for each in (sets, sets[:-1]))
+    fit = fit_index(sets, {"area": CATEGORY})
+    without = fit_index(sets[:-1], {"area": CATEGORY})
     assert trend(fit) == to_two_places(1.32)
     pd.testing.assert_frame_equal(fit.estimates[["estimate", "cv"]], without.estimates[["estimate", "cv"]], rtol=1e-9)
     assert "area stray (1 set, no catch)" in failing(fit)["message"]["stuck_levels"]
@@ -84,10 +91,13 @@ def test_a_random_vessel_is_not_also_a_candidate():
 
 @pytest.mark.parametrize("n_vessels", [300, 5000])
 def test_thousands_of_random_vessels_are_fitted(n_vessels):
-    rng, random = np.random.default_rng(0), {"random": ["vessel"]}
+    rng = np.random.default_rng(0)
+    random = {"random": ["vessel"]}
     vessel = np.repeat(np.arange(n_vessels), 50_000 // n_vessels)
-    effects = rng.normal(0, 0.7, (2, n_vessels))[:, vessel]
-    cpue = (rng.random(len(vessel)) < special.expit(effects[0])) * np.exp(rng.normal(effects[1], 0.6))
+    presence_effect = rng.normal(0, 0.7, n_vessels)[vessel]
+    positive_effect = rng.normal(0, 0.7, n_vessels)[vessel]
+    has_catch = rng.random(len(vessel)) < special.expit(presence_effect)
+    cpue = np.where(has_catch, np.exp(rng.normal(positive_effect, 0.6)), 0.0)
     sets = pd.DataFrame({"year": rng.integers(2000, 2010, len(vessel)), "vessel": vessel, "cpue": cpue})
     fit = fit_index(sets, {"vessel": CATEGORY}, presence=random, positive=random, selection="none")
     variances = fit.variance_components.query("component == 'vessel'")["variance"]
@@ -114,9 +124,11 @@ def test_a_dropped_dome_is_flagged_and_its_remedy_works():
 
 
 def test_effort_in_one_submodel_is_flagged_and_its_remedy_works():
-    sets, settings = case("effort"), {"factors": {"hooks": CONTINUOUS}, "positive": {"candidates": []}}
+    sets = case("effort")
+    settings = {"factors": {"hooks": CONTINUOUS}, "positive": {"candidates": []}}
     remedy = failing(fit_index(sets, **settings))["remedy"]["effort_in_one_submodel"]
-    both, neither = fit_index(sets, **pasted(settings, remedy)), fit_index(sets)
+    both = fit_index(sets, **pasted(settings, remedy))
+    neither = fit_index(sets)
     assert [trend(neither), trend(both)] == to_two_places([0.99, 1.00])
     assert "effort_in_one_submodel" not in failing(both).index
     renamed = fit_index(sets.rename(columns={"hooks": "gear"}), {"gear": CONTINUOUS}, positive={"candidates": []})
@@ -133,7 +145,8 @@ def test_a_cv_that_comes_from_finneys_few_df_is_flagged_and_its_remedy_works():
     settings = {"factors": {"region": CATEGORY}, "positive": {"random": ["year:region"]}}
     fit = fit_index(case("few_df"), **settings)
     mended = fit_index(case("few_df"), **pasted(settings, failing(fit)["remedy"]["finney_df"]))
-    assert [each.estimates["cv"].mean() for each in (fit, mended)] == to_two_places([0.30, 0.09])
+    assert fit.estimates["cv"].mean() == to_two_places(0.30)
+    assert mended.estimates["cv"].mean() == to_two_places(0.09)
 
 
 def test_a_candidate_that_is_too_wide_is_passed_over():
@@ -145,15 +158,16 @@ def test_a_candidate_that_is_too_wide_is_passed_over():
 def test_targeting_takes_the_limit_where_a_species_foretells_the_target():
     sets = case("targeting")
     result = stephens_maccall(sets.drop(columns="target") > 0, sets["target"])
-    assert sets[result.keep][["snapper", "tilefish"]].sum().tolist() == [88, 0] and result.keep.sum() == 88
+    assert sets[result.keep][["snapper", "tilefish"]].sum().tolist() == [88, 0]
+    assert result.keep.sum() == 88
     assert (result.probability[sets["snapper"] == 0] == 0).all()
-    assert result.associations.set_index("species")["coefficient"].isna().to_dict() == {
-        **{"(intercept)": True, "snapper": True, "grunt": False, "jack": False}
-    }
+    lacks_coefficient = result.associations.set_index("species")["coefficient"].isna()
+    assert lacks_coefficient.to_dict() == {"(intercept)": True, "snapper": True, "grunt": False, "jack": False}
 
 
 def test_a_lognormal_year_without_a_catch_has_no_estimate():
-    sets = case("lognormal").eval("cpue = count * (year != 2014)")
+    sets = case("lognormal")
+    sets["cpue"] = np.where(sets["year"] == 2014, 0, sets["count"])
     years = fit_index(sets, model="lognormal", min_positives=0).estimates.set_index("year")
     assert years["status"][2014] == "too_few_positives"
     assert years.loc[2014, ["estimate", "lcl", "ucl", "log_mean"]].isna().all()

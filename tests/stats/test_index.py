@@ -1,4 +1,4 @@
-"""The index against arithmetic by hand, and what must not change it."""
+"""An index agrees with arithmetic by hand, fails the right health checks, and refuses data that cannot give one."""
 
 import numpy as np
 import pandas as pd
@@ -20,13 +20,33 @@ METHODS = [
 ]
 
 
+def sets_from(cpue_by_year):
+    rows = []
+    for year, values in cpue_by_year.items():
+        rows += [(year, cpue) for cpue in values]
+    return pd.DataFrame(rows, columns=["year", "cpue"])
+
+
+def sets_in_areas(areas_by_year, cpue_by_area):
+    """Returns all the sets of an area for each time that its letter occurs in a year."""
+    rows = []
+    for year, areas in areas_by_year.items():
+        for area in areas:
+            rows += [(year, area, cpue) for cpue in cpue_by_area[area]]
+    return pd.DataFrame(rows, columns=["year", "area", "cpue"])
+
+
 def by_hand():
-    """Logs of 0 and 2 in 2001, 1 and 3 in 2002, and 1, 2 and 3 in 2004: RSS 6 on 4 df."""
+    """Returns sets whose logs are 0 and 2 in 2001, 1 and 3 in 2002, and 1, 2 and 3 in 2004.
+
+    The residual sum of squares is 6, on 4 degrees of freedom.
+    """
     cpue = {2001: [1, np.e**2, 0, 0], 2002: [np.e, np.e**3, 0], 2004: [np.e, np.e**2, np.e**3], 2005: [0, 0]}
-    return pd.DataFrame([(year, value) for year, values in cpue.items() for value in values], columns=["year", "cpue"])
+    return sets_from(cpue)
 
 
-def g(t, m):
+def finney_g(t, m):
+    """Returns Finney's function, which corrects the bias of a lognormal mean, on m degrees of freedom."""
     return special.hyp0f1(m / 2, m**2 * t / (2 * (m + 1)))
 
 
@@ -42,8 +62,8 @@ def test_a_small_index_worked_by_hand():
     assert list(years["n"]) == [4, 3, 0, 3, 2]
     assert list(years["estimate"].isna()) == [False, False, True, False, True]
 
-    c = np.e * g(5 / 8 * (1.5 - 0.75), 4)
-    var_c = c**2 - np.e**2 * g(5 / 4 * (1.5 - 1.5), 4)
+    c = np.e * finney_g(5 / 8 * (1.5 - 0.75), 4)
+    var_c = c**2 - np.e**2 * finney_g(5 / 4 * (1.5 - 1.5), 4)
     cv = np.sqrt(var_c * 0.25 + c**2 * 0.25 / 4) / (0.5 * c)
     spread = np.exp(2 * np.sqrt(np.log(1 + cv**2)))
     expected = [0.5, c, 0.5 * c, cv, 0.5 * c / spread, 0.5 * c * spread]
@@ -51,17 +71,15 @@ def test_a_small_index_worked_by_hand():
         expected
     )
 
-    c = np.e**2 * g(5 / 8 * (1.5 - 0.5), 4)
-    cv = np.sqrt(c**2 - np.e**4 * g(5 / 4 * (1.5 - 1), 4)) / c
+    c = np.e**2 * finney_g(5 / 8 * (1.5 - 0.5), 4)
+    cv = np.sqrt(c**2 - np.e**4 * finney_g(5 / 4 * (1.5 - 1), 4)) / c
     assert list(years.loc[2004, ["presence", "estimate", "cv"]]) == pytest.approx([1, c, cv])
     assert years["scaled"].mean() == pytest.approx(1)
 
 
 def test_the_covariance_term_by_hand():
-    plain, full = (
-        fit_index(by_hand(), presence={"dispersion": "fixed"}, covariance=each).estimates
-        for each in ("none", "pearson")
-    )
+    plain = fit_index(by_hand(), presence={"dispersion": "fixed"}, covariance="none").estimates
+    full = fit_index(by_hand(), presence={"dispersion": "fixed"}, covariance="pearson").estimates
     rho = np.corrcoef([1 / 2, 2 / 3, 1], np.exp([1 + 0.375, 2 + 0.375, 2 + 0.25]))[0, 1]
     c = plain["positive_mean"][0]
     added = 2 * 0.5 * c * rho * np.sqrt(0.25 / 4 * (c**2 - np.e**2))
@@ -70,12 +88,10 @@ def test_the_covariance_term_by_hand():
 
 def test_the_lognormal_model_by_hand():
     logs = {2001: [0, 2], 2002: [1, 3], 2003: [1, 2, 3]}
-    sets = pd.DataFrame(
-        [(year, np.expm1(y)) for year, values in logs.items() for y in values], columns=["year", "cpue"]
-    )
+    sets = sets_from({year: np.expm1(values) for year, values in logs.items()})
     first = fit_index(sets, model="lognormal").estimates.iloc[0]
     assert [first["log_mean"], first["log_ucl"]] == pytest.approx([1, 1 + 1.96 * np.sqrt(0.75)])
-    assert first["estimate"] == pytest.approx(np.e * g(5 / 8 * 0.75, 4) - 1)
+    assert first["estimate"] == pytest.approx(np.e * finney_g(5 / 8 * 0.75, 4) - 1)
 
 
 def test_the_plain_back_transformation_by_hand():
@@ -93,30 +109,23 @@ def test_a_lognormal_index_can_drop_its_zeros():
 
 def test_influence_by_hand():
     """Area b doubles the catch, and has a quarter, a half and then three quarters of the sets."""
-    areas = {2001: "aaab", 2002: "aabb", 2003: "abbb"}
-    rows = [
-        (year, area, (1 + (area == "b")) * noise) for year, each in areas.items() for area in each for noise in (0.5, 2)
-    ]
-    fit = fit_index(pd.DataFrame(rows, columns=["year", "area", "cpue"]), {"area": "category"}, selection="none")
+    sets = sets_in_areas({2001: "aaab", 2002: "aabb", 2003: "abbb"}, {"a": [0.5, 2], "b": [1, 4]})
+    fit = fit_index(sets, {"area": "category"}, selection="none")
     assert list(fit.influence["influence"]) == pytest.approx([2**-0.25, 1, 2**0.25])
     summary = fit.influence_summary.iloc[0]
     assert [summary["overall_influence"], summary["trend"]] == pytest.approx([2 ** (1 / 6) - 1, 2**0.25 - 1])
 
-    year_alone, with_area = (rows["scaled"].to_numpy() for _, rows in fit.steps.groupby("step"))
+    assert set(fit.steps["step"]) == {0, 1}
+    year_alone = fit.steps.query("step == 0")["scaled"].to_numpy()
+    with_area = fit.steps.query("step == 1")["scaled"].to_numpy()
     assert list(year_alone / year_alone[1]) == pytest.approx([2**-0.25, 1, 2**0.25])
     assert list(with_area) == pytest.approx(list(fit.estimates["scaled"]))
 
 
 def test_influence_on_presence_is_an_odds_ratio():
     """The odds are 1 in area a and 3 in area b."""
-    catches = {"a": [0, 0, 1, 2], "b": [0, 1, 2, 3]}
-    rows = [
-        (year, area, cpue)
-        for year, each in {2001: "aaab", 2002: "abbb"}.items()
-        for area in each
-        for cpue in catches[area]
-    ]
-    fit = fit_index(pd.DataFrame(rows, columns=["year", "area", "cpue"]), {"area": "category"}, selection="none")
+    sets = sets_in_areas({2001: "aaab", 2002: "abbb"}, {"a": [0, 0, 1, 2], "b": [0, 1, 2, 3]})
+    fit = fit_index(sets, {"area": "category"}, selection="none")
     assert list(fit.influence.query("submodel == 'presence'")["influence"]) == pytest.approx([3**-0.25, 3**0.25])
 
 
@@ -146,7 +155,8 @@ def test_row_order_level_names_and_the_unit_of_effort_change_nothing(method):
     other = sets.sample(frac=1, random_state=1).assign(
         area=lambda rows: rows["area"].map(renamed), cpue=lambda rows: rows["cpue"] * 1e4
     )
-    one, two = (fit_index(each, FACTORS, **method) for each in (sets, other))
+    one = fit_index(sets, FACTORS, **method)
+    two = fit_index(other, FACTORS, **method)
     assert one.terms.equals(two.terms)
     assert list(two.estimates["estimate"]) == pytest.approx(list(1e4 * one.estimates["estimate"]), rel=1e-6)
     assert list(two.estimates["cv"]) == pytest.approx(list(one.estimates["cv"]), rel=1e-6)
@@ -155,16 +165,17 @@ def test_row_order_level_names_and_the_unit_of_effort_change_nothing(method):
 
 
 def test_rows_and_cells_agree_when_the_dispersion_is_fixed():
-    sets, factors = simulated_sets(noise=0.4), {"area": "category", "gear": "category"}
+    sets = simulated_sets(noise=0.4)
+    factors = {"area": "category", "gear": "category"}
     presence = {"dispersion": "fixed", "random": ["year:area"]}
-    rows, cells = (
-        fit_index(sets, factors, selection="none", presence=presence | {"data": each}) for each in ("rows", "cells")
-    )
+    rows = fit_index(sets, factors, selection="none", presence={**presence, "data": "rows"})
+    cells = fit_index(sets, factors, selection="none", presence={**presence, "data": "cells"})
     assert list(rows.estimates["cv"]) == pytest.approx(list(cells.estimates["cv"]), rel=1e-6)
 
 
 def test_catches_without_variation_still_give_an_index():
-    sets = simulated_sets().eval("cpue = 2.0 * (cpue > 0)")
+    sets = simulated_sets()
+    sets["cpue"] = np.where(sets["cpue"] > 0, 2.0, 0.0)
     fit = fit_index(sets, FACTORS, selection="forward")
     assert list(fit.estimates["positive_mean"]) == pytest.approx([2] * 8)
     assert "terms_passed_over" in set(fit.health.query("not is_ok")["check_name"])
@@ -182,23 +193,28 @@ def test_each_health_check_fails_on_its_own_fault_and_not_on_sound_data():
     assert failing_checks(sound.assign(effort=np.where(sound["year"] == 2003, 49, 100))) == {"effort_by_year"}
     assert "thin_years" in failing_checks(sound.drop(sound.query("year == 2002").index[6:]))
     assert "all_positive_years" in failing_checks(sound.query("year != 2002 or cpue > 0"))
-    assert "residual_normality" in failing_checks(sound.assign(cpue=sound["cpue"] * np.where(sound.index % 50, 1, 500)))
+    is_fiftieth = sound.index % 50 == 0
+    with_outliers = sound.assign(cpue=sound["cpue"] * np.where(is_fiftieth, 500, 1))
+    assert "residual_normality" in failing_checks(with_outliers)
     assert "bias_correction" in failing_checks(sound.eval("cpue = 1000 * cpue"), model="lognormal")
     assert "peels_fitted" in failing_checks(sound, retrospective=7)
     assert "variance_at_zero" in failing_checks(sound, positive={"random": ["year:area", "year:gear", "year:depth"]})
-    changed = np.where((sound["year"] > 2003) ^ (sound.index % 50 == 0), "circle", "j")
+    # The gear changed after 2003, but one set in fifty has that of the other period.
+    changed = np.where((sound["year"] > 2003) ^ is_fiftieth, "circle", "j")
     assert "confounded_with_year" in failing_checks(sound.assign(gear=changed))
     assert "curvature" in failing_checks(sound.eval("cpue = cpue * exp((depth / 60) ** 2)"))
-    rare = sound.assign(area=sound.index // 8, cpue=sound["cpue"] * (sound.index // 8 % 5 == 0))
+    # Each small area has eight sets, and only one area in five has any catch.
+    small_area = sound.index // 8
+    rare = sound.assign(area=small_area, cpue=np.where(small_area % 5 == 0, sound["cpue"], 0.0))
     assert "underdispersion" in failing_checks(rare, presence={"random": ["area"]})
     patchy = simulated_sets(per_year=600, noise=1).assign(depth=1.0)
     assert "overdispersion" in failing_checks(patchy, presence={"data": "cells"})
-    assert "convergence" in failing_checks(sound.assign(depth=sound["depth"] + 100 * (sound["cpue"] > 0)))
+    separating_depth = np.where(sound["cpue"] > 0, sound["depth"] + 100, sound["depth"])
+    assert "convergence" in failing_checks(sound.assign(depth=separating_depth))
     # Depth's slope is steep in the last year alone, and depth differs between the years.
     depth = sound["depth"] + 30 * (sound["year"] - 2000)
-    shifted = sound.assign(
-        depth=depth, cpue=sound["cpue"] * np.exp(np.where(sound["year"] == 2007, 0.1 * (depth - 265), 0))
-    )
+    log_effect = np.where(sound["year"] == 2007, 0.1 * (depth - 265), 0)
+    shifted = sound.assign(depth=depth, cpue=sound["cpue"] * np.exp(log_effect))
     assert "mohns_rho" in failing_checks(shifted)
 
 

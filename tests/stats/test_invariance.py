@@ -1,4 +1,4 @@
-"""Changes that should not move an index, under random settings."""
+"""Some changes to the data should not move an index, whatever its settings."""
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ CURVES = ["continuous", {"degree": 2}, {"spline": 3}]
 
 @st.composite
 def surveys(draw, curves=CURVES):
-    """Sets, factors and settings."""
+    """Draws the sets, the factors and the settings of a synthetic survey."""
 
     def one_of(*values):
         return draw(st.sampled_from(values))
@@ -24,8 +24,10 @@ def surveys(draw, curves=CURVES):
     sets = simulated_sets(seed, n_years=6, per_year=one_of(40, 150), noise=one_of(0, 0.5))
     slopes = np.random.default_rng(seed).normal(0, one_of(0, 0.01), 6)[sets["year"] - 2000]
     sets = sets.assign(cpue=sets["cpue"] * np.exp(slopes * (sets["depth"] - 55)), coast=sets["area"] < "c")
-    factors = {"coast": "category"} if draw(st.booleans()) else {}
-    factors |= {"area": "category", "gear": "category", "depth": one_of(*curves)}
+    factors = {}
+    if draw(st.booleans()):
+        factors["coast"] = "category"
+    factors.update(area="category", gear="category", depth=one_of(*curves))
     random = one_of([], [], ["year:area"], ["year:depth"], ["gear"])
     fixed = one_of({}, {}, {"fixed": ["area"]}, {"fixed": ["area", "gear:depth"]})
     settings = {
@@ -37,11 +39,12 @@ def surveys(draw, curves=CURVES):
         "presence": {"dispersion": one_of("auto", "estimated", "fixed"), "data": one_of("rows", "cells")},
         "positive": {"weights": one_of("equal", "observed"), "random": random, **fixed},
     }
-    settings["presence"] |= {"weights": one_of("equal", "observed"), "random": one_of([], random), **fixed}
+    settings["presence"].update(weights=one_of("equal", "observed"), random=one_of([], random), **fixed)
     return sets, factors, settings
 
 
 def outcome(sets, factors, settings):
+    """Returns the fit or, if the index is refused, the class of the error."""
     try:
         return fit_index(sets, factors, **settings)
     except SandbarError as error:
@@ -52,9 +55,10 @@ def assert_same(one, other, times=1):
     if isinstance(one, type) or isinstance(other, type):
         assert one == other
         return
-    ours, theirs = (each.estimates.dropna(subset="estimate") for each in (one, other))
-    assert list(theirs["estimate"]) == pytest.approx(list(times * ours["estimate"]), rel=1e-6)
-    assert list(theirs["cv"]) == pytest.approx(list(ours["cv"]), rel=1e-6)
+    expected = one.estimates.dropna(subset="estimate")
+    actual = other.estimates.dropna(subset="estimate")
+    assert list(actual["estimate"]) == pytest.approx(list(times * expected["estimate"]), rel=1e-6)
+    assert list(actual["cv"]) == pytest.approx(list(expected["cv"]), rel=1e-6)
 
 
 @given(surveys(), st.sampled_from(["depth - 55", "1.8 * depth + 32", "-depth", "5.4e6 + 30 * depth", "depth / 1e9"]))
@@ -66,14 +70,16 @@ def test_a_covariates_zero_unit_and_sign(survey, unit):
 @given(surveys(), st.randoms(use_true_random=False))
 def test_the_order_of_the_factors(survey, random):
     sets, factors, settings = survey
-    assert_same(outcome(*survey), outcome(sets, dict(random.sample(list(factors.items()), len(factors))), settings))
+    shuffled = dict(random.sample(list(factors.items()), len(factors)))
+    assert_same(outcome(*survey), outcome(sets, shuffled, settings))
 
 
 @given(surveys(curves=CURVES[:2]), st.integers(1, 12))
 def test_an_added_level_with_no_catch(survey, n_added):
     sets, factors, settings = survey
     stray = sets.sample(n_added, random_state=1).assign(area="stray", cpue=0.0, depth=400.0)
-    before, after = outcome(*survey), outcome(pd.concat([sets, stray], ignore_index=True), factors, settings)
+    before = outcome(*survey)
+    after = outcome(pd.concat([sets, stray], ignore_index=True), factors, settings)
     assert isinstance(before, type) == isinstance(after, type)
     # The new sets are evidence for area, so selection may rightly go another way. Without area they are plain zeros.
     assume(not isinstance(before, type) and before.terms.equals(after.terms))
@@ -93,17 +99,18 @@ def test_row_order_level_names_the_calendar_and_the_unit_of_catch(survey, times)
 def test_an_added_year_with_no_catch_and_a_factor_that_never_varies(survey):
     sets, factors, settings = survey
     other = pd.concat([sets, sets.head(30).assign(year=2006, cpue=0.0, depth=300.0)]).assign(bait="squid", tide=0.1)
-    more = {} if settings["selection"] == "none" else {"bait": "category", "tide": "continuous"}
-    assert_same(outcome(*survey), outcome(other, factors | more, settings))
+    more_factors = dict(factors)
+    if settings["selection"] != "none":
+        more_factors.update(bait="category", tide="continuous")
+    assert_same(outcome(*survey), outcome(other, more_factors, settings))
 
 
 @pytest.mark.parametrize("selection", ["backward", "forward", "none"])
 def test_an_empty_level_in_a_year_with_no_zero_leaves_it_all_positive(selection):
     sets = simulated_sets(per_year=300).query("year != 2003 or cpue > 0")
     stray = pd.DataFrame({"year": [2003], "area": "stray", "cpue": 0.0})
-    before, after = (
-        fit_index(each, {"area": "category"}, selection=selection) for each in (sets, pd.concat([sets, stray]))
-    )
+    before = fit_index(sets, {"area": "category"}, selection=selection)
+    after = fit_index(pd.concat([sets, stray]), {"area": "category"}, selection=selection)
     assert_same(before, after)
     assert after.estimates["status"][3] == "all_positive"
 
@@ -115,4 +122,6 @@ def test_an_empty_level_beside_the_only_other(selection, rows):
     both = pd.concat([sets, sets[::8].assign(area="away", cpue=0.0)])
     fit = fit_index(both, {"area": "category"}, selection=selection)
     assert_same(fit_index(sets), fit)
-    assert len(fit.steps) and len(fit.health) and np.isfinite(fit.mohns_rho)
+    assert not fit.steps.empty
+    assert not fit.health.empty
+    assert np.isfinite(fit.mohns_rho)
