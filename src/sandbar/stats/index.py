@@ -20,8 +20,7 @@ from sandbar.stats.threads import one_thread
 
 if TYPE_CHECKING:
     from sandbar.stats.classic.fit import ModelFit
-    from sandbar.stats.likelihood.estimator import Likelihood
-    from sandbar.stats.likelihood.model import Fit
+    from sandbar.stats.likelihood.estimator import Fit, Likelihood
     from sandbar.stats.spatial.mesh import Mesh
 
 Factors = Mapping[str, input_checks.FactorDescription]
