@@ -20,7 +20,8 @@ from sandbar.stats.threads import one_thread
 
 if TYPE_CHECKING:
     from sandbar.stats.classic.fit import ModelFit
-    from sandbar.stats.likelihood.estimator import Fit, Likelihood
+    from sandbar.stats.likelihood.estimator import Likelihood
+    from sandbar.stats.likelihood.fit import Fit
     from sandbar.stats.spatial.mesh import Mesh
 
 Factors = Mapping[str, input_checks.FactorDescription]
