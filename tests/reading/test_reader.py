@@ -12,11 +12,13 @@ from hypothesis import strategies as st
 
 from sandbar.errors import InputError
 from sandbar.reading import files
-from sandbar.reading.cells import MALFORMED, SKIPPED, JoinedTable
+from sandbar.reading.cells import MALFORMED, SKIPPED
 from sandbar.reading.finding import matching_files
-from sandbar.reading.header import Wanted, check_layout, find_layouts
+from sandbar.reading.header import HeaderSpec, check_layout
+from sandbar.reading.joined_table import JoinedTable
+from sandbar.reading.layout_search import find_layouts
 
-COLUMNS = {"set_id": Wanted([["Set ID"]]), "species": Wanted([["Espèce"]]), "count": Wanted([["Count"]])}
+COLUMNS = {"set_id": HeaderSpec([["Set ID"]]), "species": HeaderSpec([["Espèce"]]), "count": HeaderSpec([["Count"]])}
 HEADER = "Set ID,Espèce,Count\n"
 
 texts = st.text("abé€'\"=;,|{}%\\ 0123", max_size=8).map(str.strip)
@@ -28,11 +30,11 @@ def cells_of(path, sheets=None):
     found = {}
     for layout in find_layouts(files.grids_of(path.name, files.read_file(path)), "catches", COLUMNS, sheets):
         check_layout(layout, "catches", COLUMNS)
-        cells = JoinedTable(layout, [], COLUMNS).read(layout.positions, [], keeps_hashes=False)
+        cells = JoinedTable(layout, [], COLUMNS).read(layout.positions, [], with_hashes=False)
         for field, chunks in cells.columns.items():
             values = [value for chunk in chunks for value in chunk.to_pylist()]
             found |= {(line, field): value for line, value in zip(cells.lines, values, strict=True)}
-        found |= {(row.line, row.kind): row.text for row in cells.aside}
+        found |= {(row.line, row.kind): row.text for row in cells.unread_rows}
     return found
 
 

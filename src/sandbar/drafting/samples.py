@@ -11,9 +11,10 @@ from pathlib import Path
 
 from sandbar.errors import InputError
 from sandbar.reading.delimited import QuotingError
-from sandbar.reading.files import DATA_SUFFIXES, grids_of, members_of, naming, read_file
+from sandbar.reading.files import DATA_SUFFIXES, errors_naming, grids_of, members_of, read_file
 from sandbar.reading.grid import Grid, fold, text_of
-from sandbar.reading.header import MAX_TITLE_ROWS, bare
+from sandbar.reading.header import header_key
+from sandbar.reading.layout_search import MAX_TITLE_ROWS
 from sandbar.survey.fields import MISSING_CODES
 
 MAX_ROWS = 300_000
@@ -68,20 +69,20 @@ class Sample:
         return len(self.columns[0].values)
 
     def column(self, header: str) -> Column | None:
-        return next((each for each in self.columns if bare(each.header) == bare(header)), None)
+        return next((each for each in self.columns if header_key(each.header) == header_key(header)), None)
 
 
 def samples_of(paths: Sequence[Path]) -> list[Sample]:
     samples: dict[frozenset[str], Sample] = {}
     for path in paths:
-        with naming(path):
+        with errors_naming(path):
             tables = list(_tables_in(path))
             if not tables:
                 raise InputError("no table with a header and rows was found in it.")
         for sheet, columns in tables:
-            sample = samples.setdefault(frozenset(bare(each.header) for each in columns), Sample(columns))
+            sample = samples.setdefault(frozenset(header_key(each.header) for each in columns), Sample(columns))
             for own in sample.columns if sample.files else []:
-                own.values += next(each.values for each in columns if bare(each.header) == bare(own.header))
+                own.values += next(each.values for each in columns if header_key(each.header) == header_key(own.header))
             sample.files += [path.name] * (path.name not in sample.files)
             sample.sheets += [sheet] if sheet and len(tables) > 1 else []
     return list(samples.values())
@@ -126,6 +127,6 @@ def _stacked(rows: list[list[str]]) -> Iterator[list[Column]]:
     starts = [at for at in range(first, len(rows)) if len(names.intersection(rows[at])) > 1 and is_header(rows[at])]
     for start, end in zip(starts, [*starts[1:], len(rows)], strict=True):
         body = [row for row in rows[start + 1 : end] if any(row[1:])]
-        headers = {header: at for at, header in enumerate(rows[start]) if bare(header)}
+        headers = {header: at for at, header in enumerate(rows[start]) if header_key(header)}
         if body and headers:
             yield [Column(header, [row[at] if at < len(row) else "" for row in body]) for header, at in headers.items()]

@@ -1,4 +1,4 @@
-"""Telling what kind of file some bytes are, and unpacking them."""
+"""This module tells what kind of file some bytes are, unpacks them, and hands them to the reader of that kind."""
 
 import bz2
 import gzip
@@ -8,102 +8,148 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
 from sandbar.errors import InputError
+from sandbar.reading.arrow_files import parquet_grid
 from sandbar.reading.delimited import delimited_grids
+from sandbar.reading.finding import HIDDEN_PREFIXES
 from sandbar.reading.grid import Grid
 from sandbar.reading.r_files import r_grids
-from sandbar.reading.typed import parquet_grid, sas_grid
+from sandbar.reading.sas_files import sas_grid
 from sandbar.reading.workbooks import workbook_grids
 
+# A file is held in memory while it is read, and a workbook's cells take many times the size of its file.
 MAX_BYTES = 2_000_000_000
 MAX_EXCEL_BYTES = 200_000_000
+BYTES_PER_MB = 1_000_000
+UNPACKING_CHUNK_BYTES = 2**24
+
+TEXT_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat"}
+WORKBOOK_SUFFIXES = {".xlsx", ".xlsm", ".xls", ".ods"}
 SAS_SUFFIXES = {".sas7bdat", ".xpt"}
 R_SUFFIXES = {".rds", ".rda", ".rdata"}
-DATA_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".gz", ".zip"}
-DATA_SUFFIXES |= SAS_SUFFIXES | R_SUFFIXES
+DATA_SUFFIXES = {*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, *SAS_SUFFIXES, *R_SUFFIXES, ".parquet", ".gz", ".zip"}
 
-ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh9": bz2, b"\xfd7zXZ": lzma}
+# A signature is the bytes with which every file of a format begins. An .xlsx or .ods workbook is a zip archive.
+ZIP_SIGNATURE = b"PK\x03\x04"
+XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+PARQUET_SIGNATURE = b"PAR1"
+DECOMPRESSORS_BY_SIGNATURE: dict[bytes, Any] = {
+    b"\x1f\x8b": gzip,
+    b"BZh9": bz2,
+    b"\xfd7zXZ": lzma,
+}
+
+
+class Member(NamedTuple):
+    """A member is a file in an archive. A file that is not an archive is its own only member, with no name."""
+
+    name: str | None
+    content: bytes
 
 
 @contextmanager
-def naming(place: Path | str) -> Iterator[None]:
-    """Puts the file's name on any failure. Each reader has its own errors for a damaged file."""
+def errors_naming(file: Path | str) -> Iterator[None]:
+    """Turns any failure in the block into an InputError that names the file.
+
+    It catches every exception, since each format's library has its own for a damaged file.
+    """
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{file}: {error}") from None
     except Exception as error:
-        raise InputError(f"{place}: cannot be read ({error}). Save it again, without a password.") from None
+        raise InputError(f"{file}: cannot be read ({error}). Save it again, without a password.") from None
 
 
 def read_file(path: Path) -> bytes:
+    """Returns a file's bytes, unless it is too large or of a kind that cannot be read."""
     _check_suffix(path.name)
     _check_size(path.stat().st_size, MAX_BYTES)
     return path.read_bytes()
 
 
-def members_of(name: str, content: bytes) -> Iterator[tuple[str | None, bytes]]:
-    """The files in an archive, by name. Any other file is its own one member, without a name."""
-    if not name.lower().endswith(".zip"):
-        yield None, content
+def is_archive(name: str) -> bool:
+    return name.lower().endswith(".zip")
+
+
+def members_of(name: str, content: bytes) -> Iterator[Member]:
+    """Yields the visible files of an archive in order of name, or the file itself if it is no archive."""
+    if not is_archive(name):
+        yield Member(None, content)
         return
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        _check_unpacked(archive)
-        for member in sorted(archive.namelist()):
-            is_hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in PurePosixPath(member).parts)
-            if not (is_hidden or member.endswith("/")):
-                yield member, archive.read(member)
+        _check_unpacked_size(archive)
+        for member_name in sorted(archive.namelist()):
+            is_hidden = any(part.startswith(HIDDEN_PREFIXES) for part in PurePosixPath(member_name).parts)
+            is_folder = member_name.endswith("/")
+            if not is_hidden and not is_folder:
+                yield Member(member_name, archive.read(member_name))
 
 
 def grids_of(name: str, content: bytes, code_page: str | None = None) -> list[Grid]:
-    """Goes by the first bytes where they tell, since a name often does not."""
+    """Returns a grid for each sheet of a workbook, data frame of an R file, or possible separator of a text file.
+
+    The format is told by the file's signature where it has one, since a file's name is often wrong.
+    """
     _check_suffix(name)
-    for magic, library in COMPRESSIONS.items():
-        if content.startswith(magic):
-            with library.open(io.BytesIO(content)) as file:
-                content = _unpacked(file)
-            break
+    content = _decompressed(content)
     suffix = PurePosixPath(name.lower().removesuffix(".gz")).suffix
     if suffix == ".zip":
         raise InputError("an archive inside another is not read. Unpack it.")
-    if content.startswith((ZIP, OLD_EXCEL)):
-        _check_size(len(content), MAX_EXCEL_BYTES)
-        if content.startswith(ZIP):
-            _check_unpacked(zipfile.ZipFile(io.BytesIO(content)))
+    if content.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
+        _check_workbook_size(content)
         return workbook_grids(content)
-    if content.startswith(b"PAR1"):
+    if content.startswith(PARQUET_SIGNATURE):
         return [parquet_grid(content)]
     if suffix in R_SUFFIXES:
         return r_grids(content, code_page)
     if suffix in SAS_SUFFIXES:
-        return [sas_grid(content, suffix == ".xpt", code_page)]
+        return [sas_grid(content, is_transport=suffix == ".xpt", code_page=code_page)]
     return delimited_grids(content, code_page)
 
 
-def _unpacked(file: io.BufferedIOBase) -> bytes:
-    # Measured first, so that a file that is too large takes no memory.
+def _decompressed(content: bytes) -> bytes:
+    """Returns the content of a gzip, bzip2 or xz file. Any other file is returned as it is."""
+    for signature, decompressor in DECOMPRESSORS_BY_SIGNATURE.items():
+        if content.startswith(signature):
+            with decompressor.open(io.BytesIO(content)) as file:
+                return _read_within_limit(file)
+    return content
+
+
+def _read_within_limit(file: io.BufferedIOBase) -> bytes:
+    # The content is measured first, so that a file that is too large takes no memory.
     size = 0
-    while chunk := file.read(1 << 24):
-        _check_size(size := size + len(chunk), MAX_BYTES, " when unpacked")
+    while chunk := file.read(UNPACKING_CHUNK_BYTES):
+        size += len(chunk)
+        _check_size(size, MAX_BYTES, " when unpacked")
     file.seek(0)
     return file.read()
 
 
-def _check_unpacked(archive: zipfile.ZipFile) -> None:
-    _check_size(sum(member.file_size for member in archive.infolist()), MAX_BYTES, " when unpacked")
+def _check_workbook_size(content: bytes) -> None:
+    _check_size(len(content), MAX_EXCEL_BYTES)
+    if content.startswith(ZIP_SIGNATURE):
+        _check_unpacked_size(zipfile.ZipFile(io.BytesIO(content)))
+
+
+def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    _check_size(size, MAX_BYTES, " when unpacked")
+
+
+def _check_size(size: int, limit: int, qualifier: str = "") -> None:
+    if size > limit:
+        limit_mb = limit // BYTES_PER_MB
+        raise InputError(f"the file is over the limit of {limit_mb:,} MB{qualifier}. Split it, by year for example.")
 
 
 def _check_suffix(name: str) -> None:
     if PurePosixPath(name).suffix.lower() not in DATA_SUFFIXES:
+        known_suffixes = ", ".join(sorted(DATA_SUFFIXES))
         raise InputError(
-            f"this is not a kind of file that can be read ({', '.join(sorted(DATA_SUFFIXES))}). "
+            f"this is not a kind of file that can be read ({known_suffixes}). "
             "Move it away, or narrow `files` in survey.yml."
         )
-
-
-def _check_size(size: int, limit: int, when: str = "") -> None:
-    if size > limit:
-        raise InputError(f"the file is over the limit of {limit // 10**6:,} MB{when}. Split it, by year for example.")

@@ -1,7 +1,7 @@
-"""R's own files. Each data frame in one is like a sheet of a workbook."""
+"""This module reads R's own files. Each data frame in one is treated like a sheet of a workbook."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
 from typing import Any
@@ -10,66 +10,100 @@ from zoneinfo import ZoneInfo
 from sandbar.errors import InputError
 from sandbar.reading.grid import Grid, NumberedRows
 
-EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+R_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+# This many seconds is over 3,000 years. NA, NaN and Inf all fail the test of being below it.
+MAX_TIME_FROM_EPOCH = 1e11
 
 
-def r_grids(content: bytes, code_page: str | None) -> list[Grid]:
-    import rdata
-
-    constructors = {**rdata.conversion.DEFAULT_CLASS_MAP, "data.frame": _Frame, "Date": _dates, "POSIXct": _moments}
-    constructors["hms"] = _times
-    with warnings.catch_warnings(action="ignore"):
-        parsed = rdata.parser.parse_data(content)
-        found = rdata.conversion.convert(parsed, constructors, default_encoding=code_page or "utf-8")
-    grids = [Grid("r", partial(_rows, frame), sheet=name) for name, frame in _frames(found, None)]
-    if not grids:
-        raise InputError("it holds no data frame. Save one, with saveRDS(as.data.frame(...)).")
-    return grids
-
-
-class _Frame:
-    """pandas would refuse a list column, which need not be one that is read."""
+class _DataFrame:
+    """This holds the columns of an R data frame. pandas would refuse a list column, even one that is never read."""
 
     def __init__(self, columns: Mapping[str, Any], _attributes: Mapping[str, Any]) -> None:
         self.columns = columns
 
 
-def _frames(found: Any, name: str | None) -> Iterator[tuple[str | None, _Frame]]:
-    if isinstance(found, _Frame):
-        yield name, found
-    elif isinstance(found, dict):
-        for key, value in found.items():
-            yield from _frames(value, f"{name}${key}" if name else str(key))
+def r_grids(content: bytes, code_page: str | None) -> list[Grid]:
+    """Returns a grid for each data frame in an .rds or .RData file."""
+    import rdata
+
+    # rdata calls one of these with the values and the attributes of each object of that R class.
+    constructors = {
+        **rdata.conversion.DEFAULT_CLASS_MAP,
+        "data.frame": _DataFrame,
+        "Date": _dates,
+        "POSIXct": _datetimes,
+        "hms": _times_of_day,
+    }
+    with warnings.catch_warnings(action="ignore"):
+        parsed = rdata.parser.parse_data(content)
+        r_object = rdata.conversion.convert(parsed, constructors, default_encoding=code_page or "utf-8")
+    grids = list(_grids_in(r_object, name=None))
+    if not grids:
+        raise InputError("it holds no data frame. Save one, with saveRDS(as.data.frame(...)).")
+    return grids
 
 
-def _rows(frame: _Frame) -> NumberedRows:
-    columns = {str(name): _listed(values) for name, values in frame.columns.items()}
-    size = max(map(len, columns.values()), default=0)
+def _grids_in(r_object: Any, name: str | None) -> Iterator[Grid]:
+    """Yields a grid for each data frame in an object. One in a list is named as R names it, such as `survey$sets`."""
+    if isinstance(r_object, _DataFrame):
+        yield Grid("r", partial(_rows, r_object), sheet=name)
+    elif isinstance(r_object, dict):
+        for key, element in r_object.items():
+            element_name = f"{name}${key}" if name else str(key)
+            yield from _grids_in(element, element_name)
+
+
+def _rows(frame: _DataFrame) -> NumberedRows:
+    columns = {str(name): _as_list(values) for name, values in frame.columns.items()}
     yield 0, list(columns)
-    yield from enumerate(zip(*(each or [None] * size for each in columns.values()), strict=True), start=1)
+    n_rows = max(map(len, columns.values()), default=0)
+    blank_column = [None] * n_rows
+    full_columns = [values or blank_column for values in columns.values()]
+    yield from enumerate(zip(*full_columns, strict=True), start=1)
 
 
-def _listed(values: Any) -> list[Any]:
-    """Nothing for a column that is itself a matrix or a table."""
-    if isinstance(values, list):
-        return values
-    return values.tolist() if getattr(values, "ndim", 0) == 1 else []
-
-
-def _known(values: Any) -> list[float | None]:
-    return [value if value is not None and abs(value) < 1e11 else None for value in values.tolist()]
+def _as_list(column: Any) -> list[Any]:
+    """Returns a column's values. A column that is itself a matrix or a table gives none."""
+    if isinstance(column, list):
+        return column
+    if getattr(column, "ndim", 0) == 1:
+        return column.tolist()
+    return []
 
 
 def _dates(days: Any, _attributes: Mapping[str, Any]) -> list[date | None]:
-    return [None if day is None else (EPOCH + timedelta(day)).date() for day in _known(days)]
+    def as_date(n_days: float) -> date:
+        return (R_EPOCH + timedelta(days=n_days)).date()
+
+    return _convert_known_values(days, as_date)
 
 
-def _times(seconds: Any, _attributes: Mapping[str, Any]) -> list[str | None]:
-    return [None if each is None else f"{EPOCH + timedelta(seconds=each):%H:%M:%S}" for each in _known(seconds)]
+def _times_of_day(seconds: Any, _attributes: Mapping[str, Any]) -> list[str | None]:
+    def as_time(n_seconds: float) -> str:
+        return (R_EPOCH + timedelta(seconds=n_seconds)).strftime("%H:%M:%S")
+
+    return _convert_known_values(seconds, as_time)
 
 
-def _moments(seconds: Any, attributes: Mapping[str, Any]) -> list[datetime | None]:
-    """On the clock of the column's time zone, or of UTC if it names none."""
-    name = str(next(iter(attributes.get("tzone", ())), ""))
-    zone = ZoneInfo(name) if name else UTC
-    return [None if each is None else (EPOCH + timedelta(seconds=each)).astimezone(zone) for each in _known(seconds)]
+def _datetimes(seconds: Any, attributes: Mapping[str, Any]) -> list[datetime | None]:
+    """Returns the times on the clock of the column's time zone, or of UTC if it names none."""
+    zone_names = attributes.get("tzone", ())
+    zone_name = str(next(iter(zone_names), ""))
+    zone = ZoneInfo(zone_name) if zone_name else UTC
+
+    def as_datetime(n_seconds: float) -> datetime:
+        return (R_EPOCH + timedelta(seconds=n_seconds)).astimezone(zone)
+
+    return _convert_known_values(seconds, as_datetime)
+
+
+def _convert_known_values(values: Any, convert: Callable[[float], Any]) -> list[Any]:
+    """Converts each count of days or seconds. One that is missing or infinite becomes None."""
+    converted = []
+    for value in values.tolist():
+        if value is not None and abs(value) < MAX_TIME_FROM_EPOCH:
+            converted.append(convert(value))
+        else:
+            converted.append(None)
+    return converted

@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 
 from sandbar.errors import Faults
 from sandbar.pipeline.ingestion.sources import Found, TableSource
-from sandbar.reading.cells import SKIPPED, Aside, Cells, JoinedTable, whole
-from sandbar.reading.files import naming
+from sandbar.reading.cells import SKIPPED, Cells, UnreadRow
+from sandbar.reading.files import errors_naming
+from sandbar.reading.joined_table import JoinedTable
 from sandbar.survey.columns import field_of
 from sandbar.survey.fields import OF_SETS
 from sandbar.survey.schema import Survey
@@ -59,14 +60,14 @@ class Encoder:
             fields = {name: at for name, at in table.layout.positions.items() if not name.startswith("joins.")}
             if source.name == "lengths" and not survey.has("lengths", "count"):
                 fields |= _unmapped(table)
-            with faults.collecting(), naming(found.path):
+            with faults.collecting(), errors_naming(found.path):
                 own_numbers = {name for name in fields if name.partition(":")[0] in numbers}
-                cells = table.read(fields, own_numbers, keeps_hashes=source.name == "sets")
+                cells = table.read(fields, own_numbers, with_hashes=source.name == "sets")
                 if "set_id" not in fields and source.name in OF_SETS:
                     cells.number_the_sets(stem if stems.count(stem) == 1 else found.name)
                 self._add_file(self._file_ids[found], table, fields, cells, source)
         for parent, parts in source.parents:
-            skipped = [(file, Aside(line, SKIPPED, why, whole(row))) for file, (line, row), why in parent.skipped()]
+            skipped = [(file, UnreadRow.from_skipped(row)) for file, row in parent.skipped_rows()]
             for number, part in enumerate(parts):
                 self._add_aside(self._file_ids[part], [aside for file, aside in skipped if file == number])
 
@@ -75,7 +76,7 @@ class Encoder:
     ) -> None:
         size = len(cells.lines)
         parent_ids = [
-            np.array([self._file_ids[parts[row[join].file]] for row in cells.parents], np.int32)
+            np.array([self._file_ids[parts[row[join].file_index]] for row in cells.parent_rows], np.int32)
             for join, (_, parts) in enumerate(source.parents)
         ]
         ids = {}
@@ -87,12 +88,12 @@ class Encoder:
             ):
                 continue
             # A value is read by the habits of the file that it stands in.
-            join = table.join_of(fields[name][0]) if name in fields else None
+            join = table.join_index_of(fields[name][0]) if name in fields else None
             origins = np.full(size, file_id) if join is None else parent_ids[join]
             header = " + ".join(table.layout.headers[at] for at in fields.get(name, [])) or "(whole row)"
             ids[name] = self._encode(name.partition(":")[0], header, values, origins)
-        is_repeat = np.full(size, bool(cells.hashes))
-        is_repeat[np.unique(np.array(cells.hashes, np.int64), return_index=True)[1]] = False
+        is_repeat = np.full(size, bool(cells.row_hashes))
+        is_repeat[np.unique(np.array(cells.row_hashes, np.int64), return_index=True)[1]] = False
         shared = {
             "line": cells.lines,
             "is_repeat": is_repeat,
@@ -101,7 +102,7 @@ class Encoder:
             "unmapped_cells": _lists([ids.pop(name) for name in sorted(ids) if name.startswith(UNMAPPED)], size),
             "joined_file_ids": _lists(parent_ids, size),
             "joined_lines": _lists(
-                [[row[join].line for row in cells.parents] for join in range(len(parent_ids))], size
+                [[row[join].line for row in cells.parent_rows] for join in range(len(parent_ids))], size
             ),
         }
         # With a column for each species, a line is a row for each.
@@ -110,9 +111,9 @@ class Encoder:
             if species:
                 own.append(self._encode("species", species, pa.repeat(species, size), np.full(size, file_id)))
             self._add_rows(file_id, size, cells=_lists(own, size), is_skipped=np.zeros(size, bool), **shared)
-        self._add_aside(file_id, cells.aside)
+        self._add_aside(file_id, cells.unread_rows)
 
-    def _add_aside(self, file_id: int, rows: Sequence[Aside]) -> None:
+    def _add_aside(self, file_id: int, rows: Sequence[UnreadRow]) -> None:
         for kind, label in dict.fromkeys((row.kind, row.label) for row in rows):
             own = [row for row in rows if (row.kind, row.label) == (kind, label)]
             size, origins, more = len(own), np.full(len(own), file_id), {}
@@ -160,5 +161,5 @@ def _stem(found: Found) -> str:
 def _unmapped(table: JoinedTable) -> dict[str, list[int]]:
     """Any of these might be the number of animals of a length."""
     mapped = {position for each in table.layout.positions.values() for position in each}
-    spare = [position for position in range(len(table.own.headers)) if position not in mapped]
+    spare = [position for position in range(len(table.file_layout.headers)) if position not in mapped]
     return {f"{UNMAPPED}:{position}": [position] for position in spare[:MAX_UNMAPPED]}
