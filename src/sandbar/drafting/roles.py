@@ -1,93 +1,206 @@
-"""Which column of a table is which, by its header and its values."""
+"""This module guesses a column's role, which is the field of survey.yml that it holds, from its header and values.
+
+A pattern for a header is searched for in the header's lower-case words. A pattern for values must match them whole.
+"""
 
 import re
 from collections.abc import Callable, Iterable
 
 from sandbar.drafting.samples import Column
 
-DATE = r"(\d{1,4}|[a-z]{3,9})[-/. ]+(\d{1,2}|[a-z]{3,9})[-/., ]+\d{1,4}([ t].*)?|\d{1,2}[a-z]{3}\d{2,4}.*"
-TIME = r"\d{1,2}:\d\d(:\d\d)?( ?[ap]m)?"
-START, END = r"start|begin|\bin\b|\bset\b|deploy|shoot", r"\bend|\bout\b|haul|retriev|stop|finish"
-NOT_A_SPECIES = r"month|\b(day|id|code)\b|temp|sal|oxy|effort|area|dist|speed|^[xy]$|station|set|haul|tow|trip"
-RAISING = r"factor|rais|expan|sub ?sampl"
+# These roles describe a set, and so have one value in all the rows of that set.
+SET_ROLES = ("year", "date", "time", "latitude", "longitude", "depth", "soak", "hooks")
 
-# The words that state each unit. Nothing else is ever taken for one.
-UNITS = {
+# Dates such as 2021-06-15, 15 Jun 2021 and 15JUN21, with or without a time.
+DATE_VALUE = r"(\d{1,4}|[a-z]{3,9})[-/. ]+(\d{1,2}|[a-z]{3,9})[-/., ]+\d{1,4}([ t].*)?|\d{1,2}[a-z]{3}\d{2,4}.*"
+TIME_VALUE = r"\d{1,2}:\d\d(:\d\d)?( ?[ap]m)?"
+# A date and a time, other than the midnight that a spreadsheet adds to a bare date.
+DATE_WITH_TIME_VALUE = r".*[ t]\d\d?:\d\d.*(?<! 00:00:00)"
+COORDINATE_VALUE = r"[nsew]?[ -]*\d.*"
+SCIENTIFIC_NAME_VALUE = r"[a-z]{4,} [a-z]+(us|is|um|ae|ii|ata)"
+
+START_WORDS = r"start|begin|\bin\b|\bset\b|deploy|shoot"
+END_WORDS = r"\bend|\bout\b|haul|retriev|stop|finish"
+NOT_A_SPECIES_WORDS = r"month|\b(day|id|code)\b|temp|sal|oxy|effort|area|dist|speed|^[xy]$|station|set|haul|tow|trip"
+
+# These are the words that state each unit. Nothing else is ever taken for one.
+UNIT_WORDS = {
     "depth": {"m": "m|met(er|re)s?", "ft": "ft|feet", "fathom": "fm|fms|fath|fathoms?"},
     "soak": {"second": "s|secs?|seconds", "minute": "mins?|minutes", "hour": "h|hrs?|hours", "day": "days"},
     "weight": {"g": "g|grams?", "kg": "kgs?|kilo(gram)?s", "t": "t|tonnes", "lb": "lbs?|pounds"},
     "length": {"mm": "mm", "cm": "cm", "in": "inch(es)?"},
 }
 
+MIN_YEAR = 1900
+MAX_YEAR = 2100
+
+# A column with more distinct values than this is not offered as a factor. A fleet can have many vessels.
+MAX_LEVELS = 15
+MAX_VESSELS = 60
+
 
 def _is_amount(column: Column) -> bool:
-    return bool(column.numbers) and sum(number < 0 for number in column.numbers) <= 1
+    """Tells whether a column holds numbers that are not negative. One such value may be a code, such as -999."""
+    negative_values = [number for number in column.numbers if number < 0]
+    return bool(column.numbers) and len(negative_values) <= 1
 
 
-def _is_position(column: Column) -> bool:
-    return bool(column.numbers) or column.looks_like(r"[nsew]?[ -]*\d.*")
+def _is_coordinate(column: Column) -> bool:
+    return bool(column.numbers) or column.values_match(COORDINATE_VALUE)
 
 
-TESTS: dict[str, Callable[[Column], bool]] = {
-    "species": lambda c: (
-        c.says(r"species|tax(on|a)|\bspp?\b|\bspec\b|(common|scientific|latin|sci) ?name|aphia")
-        or (not c.says("vessel|name") and c.looks_like(r"[a-z]{4,} [a-z]+(us|is|um|ae|ii|ata)"))
-    ),
-    "year": lambda c: c.says(r"\b(year|yr)\b") and bool(c.numbers) and all(1900 <= n <= 2100 for n in c.numbers),
-    "date": lambda c: c.looks_like(DATE) or (c.says(r"\bdate\b") and bool(c.counts)),
-    "time": lambda c: c.looks_like(TIME),
-    "latitude": lambda c: c.says(r"lat(itude|[dms])?\b") and _is_position(c),
-    "longitude": lambda c: c.says(r"lon(g|gitude|[dms])?\b") and _is_position(c),
-    "depth": lambda c: c.says("depth") and _is_amount(c),
-    "soak": lambda c: c.says(r"soak|duration|\bdur\b|^(minutes|hours)( fished)?$") and _is_amount(c),
-    "hooks": lambda c: (
-        c.says(r"hooks|hook ?count|(\bn|\bno|num|number) hook")
-        and _is_amount(c)
-        and not c.says(r"\bper\b|size|skate|basket")
-        and "/" not in c.header
-    ),
-    "length": lambda c: c.says(r"length|\b(fl|tl|len|lngt)\b") and _is_amount(c) and not c.says("line|net|vessel|tow"),
-    "weight": lambda c: c.says(r"weight|\bwg?t\b|biomass|pounds|grams|\b(kg|lbs?)\b") and _is_amount(c),
-    "count": lambda c: (
-        c.says(r"count|number|^(n|no|num|total|catch|abundance|qty)$|caught|individuals")
-        and not c.says(r"hook|\b(row|set|haul|tow|station|trip|cruise|skate|tag|vessel|sample)|weight|\bkg\b")
-        and _is_amount(c)
-    ),
-    "sex": lambda c: c.says(r"\bsex\b"),
+def _is_species(column: Column) -> bool:
+    if column.header_has(r"species|tax(on|a)|\bspp?\b|\bspec\b|(common|scientific|latin|sci) ?name|aphia"):
+        return True
+    # The name of a vessel or a person can look like Latin.
+    if column.header_has("vessel|name"):
+        return False
+    return column.values_match(SCIENTIFIC_NAME_VALUE)
+
+
+def _is_year(column: Column) -> bool:
+    if not column.header_has(r"\b(year|yr)\b") or not column.numbers:
+        return False
+    return all(MIN_YEAR <= number <= MAX_YEAR for number in column.numbers)
+
+
+def _is_date(column: Column) -> bool:
+    if column.values_match(DATE_VALUE):
+        return True
+    return column.header_has(r"\bdate\b") and column.n_distinct > 0
+
+
+def _is_time(column: Column) -> bool:
+    return column.values_match(TIME_VALUE)
+
+
+def _is_latitude(column: Column) -> bool:
+    return column.header_has(r"lat(itude|[dms])?\b") and _is_coordinate(column)
+
+
+def _is_longitude(column: Column) -> bool:
+    return column.header_has(r"lon(g|gitude|[dms])?\b") and _is_coordinate(column)
+
+
+def _is_depth(column: Column) -> bool:
+    return column.header_has("depth") and _is_amount(column)
+
+
+def _is_soak(column: Column) -> bool:
+    return column.header_has(r"soak|duration|\bdur\b|^(minutes|hours)( fished)?$") and _is_amount(column)
+
+
+def _is_hooks(column: Column) -> bool:
+    names_hooks = column.header_has(r"hooks|hook ?count|(\bn|\bno|num|number) hook")
+    is_rate_or_size = column.header_has(r"\bper\b|size|skate|basket") or "/" in column.header
+    return names_hooks and not is_rate_or_size and _is_amount(column)
+
+
+def _is_length(column: Column) -> bool:
+    names_length = column.header_has(r"length|\b(fl|tl|len|lngt)\b")
+    is_of_gear = column.header_has("line|net|vessel|tow")
+    return names_length and not is_of_gear and _is_amount(column)
+
+
+def _is_weight(column: Column) -> bool:
+    return column.header_has(r"weight|\bwg?t\b|biomass|pounds|grams|\b(kg|lbs?)\b") and _is_amount(column)
+
+
+def _is_count(column: Column) -> bool:
+    names_count = column.header_has(r"count|number|^(n|no|num|total|catch|abundance|qty)$|caught|individuals")
+    is_of_something_else = column.header_has(
+        r"hook|\b(row|set|haul|tow|station|trip|cruise|skate|tag|vessel|sample)|weight|\bkg\b"
+    )
+    return names_count and not is_of_something_else and _is_amount(column)
+
+
+def _is_sex(column: Column) -> bool:
+    return column.header_has(r"\bsex\b")
+
+
+ROLE_TESTS: dict[str, Callable[[Column], bool]] = {
+    "species": _is_species,
+    "year": _is_year,
+    "date": _is_date,
+    "time": _is_time,
+    "latitude": _is_latitude,
+    "longitude": _is_longitude,
+    "depth": _is_depth,
+    "soak": _is_soak,
+    "hooks": _is_hooks,
+    "length": _is_length,
+    "weight": _is_weight,
+    "count": _is_count,
+    "sex": _is_sex,
 }
 
 
+def fits_any_role(column: Column, roles: Iterable[str]) -> bool:
+    return any(ROLE_TESTS[role](column) for role in roles)
+
+
 def candidates(role: str, columns: Iterable[Column]) -> list[Column]:
-    """The likeliest first."""
+    """Returns the columns that could have this role, with the likeliest first."""
+    fits_role = ROLE_TESTS[role]
+    fitting_columns = [column for column in columns if fits_role(column)]
+    preferences = _species_preferences if role == "species" else _measurement_preferences
+    # The first preference that differs decides. Columns that tie stay in the file's order.
+    return sorted(fitting_columns, key=preferences, reverse=True)
 
-    def rank(column: Column) -> tuple[bool, ...]:
-        if role == "species":
-            return bool(column.numbers), not column.says("species|common"), not column.says("name")
-        is_aside = column.says(f"{END}|target|grid|\\b(max|gear|received)")
-        return is_aside, not column.says(r"\b(mid|avg|mean|average)"), not column.says(START)
 
-    return sorted(filter(TESTS[role], columns), key=rank)
+def _species_preferences(column: Column) -> tuple[bool, ...]:
+    """Prefers names to numeric codes, and common names to others."""
+    is_text = not column.numbers
+    return is_text, column.header_has("species|common"), column.header_has("name")
+
+
+def _measurement_preferences(column: Column) -> tuple[bool, ...]:
+    """Prefers a set's mean value, and then that at its start. A value at its end, or a planned one, comes last."""
+    is_secondary = column.header_has(rf"{END_WORDS}|target|grid|\b(max|gear|received)")
+    is_mean = column.header_has(r"\b(mid|avg|mean|average)")
+    is_at_start = column.header_has(START_WORDS)
+    return not is_secondary, is_mean, is_at_start
 
 
 def stated_unit(role: str, column: Column) -> str | None:
+    """Returns the unit that a column's header states, if it states exactly one."""
+    words = column.header_words.split()
     # "Min depth" is the least one, so a unit counts only after the header's first word, or alone.
-    words = column.words.split()
-    found = [
-        unit for unit, names in UNITS[role].items() if any(re.fullmatch(names, word) for word in words[1:] or words)
-    ]
-    return found[0] if len(found) == 1 else None
+    if len(words) > 1:
+        words = words[1:]
+    units = []
+    for unit, pattern in UNIT_WORDS[role].items():
+        if any(re.fullmatch(pattern, word) for word in words):
+            units.append(unit)
+    return units[0] if len(units) == 1 else None
 
 
 def is_row_number(column: Column) -> bool:
-    return column.says(r"^(row|unnamed|index|obs\b|x$|x 1$|#$)") and len(column.counts) == len(column.values)
+    """Tells whether a column only numbers the rows, as R, pandas and SAS do when they save a table."""
+    return column.header_has(r"^(row|unnamed|index|obs\b|x$|x 1$|#$)") and column.n_distinct == len(column.values)
 
 
 def is_category(column: Column) -> bool:
-    is_named = column.says(r"region|area|strat|district|zone|vessel|gear|bait|season|habitat|site")
-    return 2 <= len(column.counts) <= (60 if column.says("vessel") else 15) and (is_named or not column.numbers)
+    """Tells whether a column could be a categorical factor. One of numbers must be named like a factor."""
+    max_levels = MAX_VESSELS if column.header_has("vessel") else MAX_LEVELS
+    if not 2 <= column.n_distinct <= max_levels:
+        return False
+    is_named_like_factor = column.header_has(r"region|area|strat|district|zone|vessel|gear|bait|season|habitat|site")
+    return is_named_like_factor or not column.numbers
 
 
-def may_be_a_species(column: Column) -> bool:
-    """In a table with a column for each."""
-    is_other = column.says(NOT_A_SPECIES)
-    return _is_amount(column) and not is_other and not is_row_number(column) and not is_category(column)
+def may_be_effort(column: Column) -> bool:
+    """Tells whether a column could be a measure of effort other than hooks and soak time."""
+    return bool(column.numbers) and column.header_has(r"effort|swept|distance|anglers?|\b(nets|traps|rods|drums)\b")
+
+
+def may_be_raising_factor(column: Column) -> bool:
+    """Tells whether a column could be the factor that raises a subsample's count to the whole catch."""
+    return bool(column.numbers) and column.header_has(r"factor|rais|expan|sub ?sampl")
+
+
+def may_be_catch_of_one_species(column: Column) -> bool:
+    """Tells whether a column could be a species' catch, in a table that has a column for each species."""
+    if fits_any_role(column, SET_ROLES) or column.header_has(NOT_A_SPECIES_WORDS):
+        return False
+    return _is_amount(column) and not is_row_number(column) and not is_category(column)

@@ -1,4 +1,4 @@
-"""Files as tables of text, found without any settings."""
+"""This module reads files as tables of text, with no settings to say where the tables are."""
 
 import re
 from collections import Counter
@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from sandbar.errors import InputError
 from sandbar.reading.delimited import QuotingError
@@ -17,116 +18,206 @@ from sandbar.reading.header import header_key
 from sandbar.reading.layout_search import MAX_TITLE_ROWS
 from sandbar.survey.fields import MISSING_CODES
 
+# A draft looks at no more than this many rows of a file or a sheet, so that it is quick.
 MAX_ROWS = 300_000
+
+# Real columns have a few stray values, so a share of them is enough to show what a column holds.
+MIN_SHARE_OF_NUMBERS = 0.9
+MIN_SHARE_MATCHING = 0.8
+
+# A header has at least this many names, and this share of the cells of a typical row. A title has fewer.
+MIN_HEADER_NAMES = 2
+MIN_HEADER_WIDTH_SHARE = 0.6
+
 NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
+CAMEL_CASE_BOUNDARY = re.compile(r"(?<=[a-z])(?=[A-Z])")
+WORD = re.compile(r"[^\W_]+|#")
+
+TextRow = list[str]
 
 
 @dataclass(eq=False)
 class Column:
+    """A column is a header and the text below it. Two columns are equal only if they are the same object."""
+
     header: str
     values: list[str]
 
     @cached_property
-    def words(self) -> str:
-        """The header as lower-case words: `AvgDepth (fm)` is `avg depth fm`."""
-        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.header)
-        return " ".join(re.findall(r"[^\W_]+|#", spaced.lower()))
+    def header_words(self) -> str:
+        """This is the header as lower-case words: `AvgDepth (fm)` becomes `avg depth fm`."""
+        spaced = CAMEL_CASE_BOUNDARY.sub(" ", self.header)
+        return " ".join(WORD.findall(spaced.lower()))
 
     @cached_property
-    def counts(self) -> Counter[str]:
+    def value_counts(self) -> Counter[str]:
+        """This is the number of rows with each value. Missing values are left out."""
         return Counter(value for value in self.values if value.upper() not in MISSING_CODES)
+
+    @property
+    def n_distinct(self) -> int:
+        return len(self.value_counts)
+
+    @property
+    def has_missing_values(self) -> bool:
+        return self.value_counts.total() < len(self.values)
 
     @cached_property
     def codes(self) -> list[str]:
-        folded = {value: fold(value) for value in self.counts}
-        return [folded.get(value, "") for value in self.values]
+        """This is each row's value in the form in which keys are compared. A missing value is empty."""
+        code_by_value = {value: fold(value) for value in self.value_counts}
+        return [code_by_value.get(value, "") for value in self.values]
 
     @cached_property
     def numbers(self) -> list[float]:
-        """Its distinct values, if it is a column of numbers. A few stray words are allowed for."""
-        found = [value for value in self.counts if NUMBER.fullmatch(value)]
-        is_numeric = sum(self.counts[value] for value in found) >= 0.9 * self.counts.total()
-        return [float(value.replace(",", ".")) for value in found] if is_numeric else []
+        """These are the distinct values, if nearly all rows hold a number. Any other column has none."""
+        numeric_values = [value for value in self.value_counts if NUMBER.fullmatch(value)]
+        n_numeric_rows = sum(self.value_counts[value] for value in numeric_values)
+        if n_numeric_rows < MIN_SHARE_OF_NUMBERS * self.value_counts.total():
+            return []
+        return [float(value.replace(",", ".")) for value in numeric_values]
 
-    def says(self, pattern: str) -> bool:
-        return bool(re.search(pattern, self.words))
+    def header_has(self, pattern: str) -> bool:
+        """Tells whether a regular expression is found anywhere in the header's words."""
+        return bool(re.search(pattern, self.header_words))
 
-    def looks_like(self, pattern: str) -> bool:
-        matching = sum(count for value, count in self.counts.items() if re.fullmatch(pattern, value, re.IGNORECASE))
-        return matching > 0.8 * self.counts.total()
+    def values_match(self, pattern: str) -> bool:
+        """Tells whether a regular expression matches the whole of most values, in any letter case."""
+        n_matching_rows = 0
+        for value, n_rows in self.value_counts.items():
+            if re.fullmatch(pattern, value, re.IGNORECASE):
+                n_matching_rows += n_rows
+        return n_matching_rows > MIN_SHARE_MATCHING * self.value_counts.total()
 
 
 @dataclass(eq=False)
 class Sample:
-    """The files, or the sheets, that have the same headers."""
+    """A sample is the rows of all the files, or sheets, that have the same headers."""
 
     columns: list[Column]
     files: list[str] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
 
     @property
-    def size(self) -> int:
+    def n_rows(self) -> int:
         return len(self.columns[0].values)
 
     def column(self, header: str) -> Column | None:
-        return next((each for each in self.columns if header_key(each.header) == header_key(header)), None)
+        """Returns the first column with this header, whatever its letter case, spaces and punctuation."""
+        for column in self.columns:
+            if header_key(column.header) == header_key(header):
+                return column
+        return None
+
+    def append_rows(self, columns: list[Column]) -> None:
+        """Adds the rows of another table that has the same headers, in any order."""
+        other_table = Sample(columns)
+        for column in self.columns:
+            other_column = other_table.column(column.header)
+            assert other_column is not None
+            column.values += other_column.values
+
+
+class _Table(NamedTuple):
+    # This names the sheet, or the member of an archive, that the table is in.
+    sheet: str | None
+    columns: list[Column]
 
 
 def samples_of(paths: Sequence[Path]) -> list[Sample]:
+    """Returns a sample for each distinct set of headers in the files."""
     samples: dict[frozenset[str], Sample] = {}
     for path in paths:
         with errors_naming(path):
-            tables = list(_tables_in(path))
+            tables = list(_tables_in_file(path))
             if not tables:
                 raise InputError("no table with a header and rows was found in it.")
-        for sheet, columns in tables:
-            sample = samples.setdefault(frozenset(header_key(each.header) for each in columns), Sample(columns))
-            for own in sample.columns if sample.files else []:
-                own.values += next(each.values for each in columns if header_key(each.header) == header_key(own.header))
-            sample.files += [path.name] * (path.name not in sample.files)
-            sample.sheets += [sheet] if sheet and len(tables) > 1 else []
+        for table in tables:
+            headers = frozenset(header_key(column.header) for column in table.columns)
+            if headers in samples:
+                samples[headers].append_rows(table.columns)
+            else:
+                samples[headers] = Sample(table.columns)
+            sample = samples[headers]
+            if path.name not in sample.files:
+                sample.files.append(path.name)
+            if table.sheet and len(tables) > 1:
+                sample.sheets.append(table.sheet)
     return list(samples.values())
 
 
-def _tables_in(path: Path) -> Iterator[tuple[str | None, list[Column]]]:
-    for member, content in members_of(path.name, read_file(path)):
-        if member and Path(member).suffix.lower() not in DATA_SUFFIXES:
+def _tables_in_file(path: Path) -> Iterator[_Table]:
+    for member in members_of(path.name, read_file(path)):
+        if member.name and Path(member.name).suffix.lower() not in DATA_SUFFIXES:
             continue
-        grids = grids_of(member or path.name, content)
+        grids = grids_of(member.name or path.name, member.content)
         if grids and grids[0].file_type == "text":
-            grids = [max(grids, key=lambda grid: _usual_width(_rows(grid, MAX_TITLE_ROWS)))]
+            # The file's separator is the one that splits its rows into the most cells.
+            grids = [max(grids, key=_width_near_top)]
         for grid in grids:
-            for columns in _stacked(_rows(grid, MAX_ROWS)):
-                yield grid.sheet or member, columns
+            rows = _text_rows(grid, MAX_ROWS)
+            for columns in _stacked_tables(rows):
+                yield _Table(grid.sheet or member.name, columns)
 
 
-def _rows(grid: Grid, most: int) -> list[list[str]]:
-    found: list[list[str]] = []
+def _text_rows(grid: Grid, max_rows: int) -> list[TextRow]:
+    """Returns the first rows of a grid as text, without the empty ones. It stops at a quote that is not closed."""
+    text_rows = []
     with closing(grid.rows()) as rows, suppress(QuotingError):
-        for _, row in islice(rows, most):
-            found += filter(any, [[text_of(cell).strip() for cell in row]])
-    return found
+        for _, row in islice(rows, max_rows):
+            texts = [text_of(cell).strip() for cell in row]
+            if any(texts):
+                text_rows.append(texts)
+    return text_rows
 
 
-def _usual_width(rows: list[list[str]]) -> int:
-    return sorted(sum(map(bool, row)) for row in rows)[len(rows) // 2] if rows else 0
+def _width_near_top(grid: Grid) -> int:
+    return _median_width(_text_rows(grid, MAX_TITLE_ROWS))
 
 
-def _stacked(rows: list[list[str]]) -> Iterator[list[Column]]:
-    """A header is a wide row of words. A later one shares a word with the first, and starts another table."""
-    least = max(2, 0.6 * _usual_width(rows[: 2 * MAX_TITLE_ROWS]))
+def _median_width(rows: list[TextRow]) -> int:
+    """Returns the median number of filled cells in a row."""
+    if not rows:
+        return 0
+    widths = sorted(len(row) - row.count("") for row in rows)
+    return widths[len(widths) // 2]
 
-    def is_header(row: list[str]) -> bool:
-        names = list(filter(None, row))
-        return len(set(names)) >= least and sum(bool(NUMBER.fullmatch(name)) for name in names) < len(names) / 2
 
-    first = next((at for at, row in enumerate(rows[:MAX_TITLE_ROWS]) if is_header(row)), None)
-    if first is None:
-        return
-    names = set(rows[first]) - {""}
-    starts = [at for at in range(first, len(rows)) if len(names.intersection(rows[at])) > 1 and is_header(rows[at])]
-    for start, end in zip(starts, [*starts[1:], len(rows)], strict=True):
-        body = [row for row in rows[start + 1 : end] if any(row[1:])]
-        headers = {header: at for at, header in enumerate(rows[start]) if header_key(header)}
-        if body and headers:
-            yield [Column(header, [row[at] if at < len(row) else "" for row in body]) for header, at in headers.items()]
+def _stacked_tables(rows: list[TextRow]) -> Iterator[list[Column]]:
+    """Yields the columns of each table in a grid. Tables may be stacked one below another."""
+    boundaries = [*_header_indices(rows), len(rows)]
+    for start, end in pairwise(boundaries):
+        # A row with only a first cell is a note.
+        data_rows = [row for row in rows[start + 1 : end] if any(row[1:])]
+        positions = {header: position for position, header in enumerate(rows[start]) if header_key(header)}
+        if data_rows and positions:
+            yield [Column(header, _values_at(position, data_rows)) for header, position in positions.items()]
+
+
+def _header_indices(rows: list[TextRow]) -> list[int]:
+    """Returns the indices of the rows that start a table. A later header must share two names with the first."""
+    typical_width = _median_width(rows[: 2 * MAX_TITLE_ROWS])
+    min_names = max(MIN_HEADER_NAMES, MIN_HEADER_WIDTH_SHARE * typical_width)
+    top_rows = rows[:MAX_TITLE_ROWS]
+    first_index = next((index for index, row in enumerate(top_rows) if _looks_like_header(row, min_names)), None)
+    if first_index is None:
+        return []
+
+    first_names = set(rows[first_index]) - {""}
+    indices = []
+    for index in range(first_index, len(rows)):
+        shared_names = first_names.intersection(rows[index])
+        if len(shared_names) > 1 and _looks_like_header(rows[index], min_names):
+            indices.append(index)
+    return indices
+
+
+def _looks_like_header(row: TextRow, min_names: float) -> bool:
+    """Tells whether a row has enough distinct names, of which fewer than half are numbers."""
+    names = [cell for cell in row if cell]
+    numbers = [name for name in names if NUMBER.fullmatch(name)]
+    return len(set(names)) >= min_names and len(numbers) < len(names) / 2
+
+
+def _values_at(position: int, rows: list[TextRow]) -> list[str]:
+    return [row[position] if position < len(row) else "" for row in rows]

@@ -1,0 +1,48 @@
+"""These functions write pieces of YAML. A draft is built as text, since a YAML library would drop its comments."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+
+from sandbar.drafting.samples import Column
+
+# Text of this form needs no quotes, even inside a list or a mapping.
+PLAIN_TEXT = re.compile(r"[^\W_]([\w .()/-]*[\w).])?")
+MAX_NAMES_IN_COMMENT = 8
+INDENT = "  "
+
+
+def scalar(text: str) -> str:
+    """Returns a text in a form that YAML reads back unchanged, with quotes only if it needs them."""
+    if PLAIN_TEXT.fullmatch(text) and text.lower() != "null":
+        return text
+    # A JSON string is also a quoted string of YAML.
+    return json.dumps(text, ensure_ascii=not text.isprintable())
+
+
+def scalar_or_list(texts: Sequence[str]) -> str:
+    """Returns one text as `a`, and several as `[a, b]`."""
+    if len(texts) == 1:
+        return scalar(texts[0])
+    return "[" + ", ".join(map(scalar, texts)) + "]"
+
+
+def headers_of(columns: Sequence[Column]) -> str:
+    return scalar_or_list([column.header for column in columns])
+
+
+def mapping(entries: Mapping[str, str]) -> str:
+    """Returns `{key: value, key: value}`. The values must already be YAML."""
+    return "{" + ", ".join(f"{key}: {value}" for key, value in entries.items()) + "}"
+
+
+def names_for_comment(names: Sequence[str]) -> str:
+    """Returns the first few names, with an ellipsis if there are more."""
+    shown = [scalar(name) for name in names[:MAX_NAMES_IN_COMMENT]]
+    if len(names) > MAX_NAMES_IN_COMMENT:
+        shown.append("...")
+    return ", ".join(shown)
+
+
+def indented(lines: Sequence[str]) -> list[str]:
+    return [INDENT + line for line in lines]
