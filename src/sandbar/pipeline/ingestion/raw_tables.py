@@ -1,7 +1,6 @@
-"""Input files as raw.files, raw.spellings and raw.rows."""
+"""This module turns the input files into raw.files, raw.spellings and raw.rows."""
 
 from collections import Counter
-from collections.abc import Iterator
 from pathlib import Path
 
 import pyarrow as pa
@@ -9,8 +8,9 @@ from duckdb import DuckDBPyConnection
 
 from sandbar.errors import Faults, InputError
 from sandbar.pipeline.ingestion.configuration import surveys_in
-from sandbar.pipeline.ingestion.sources import Found, SurveySources
-from sandbar.pipeline.ingestion.spellings import Encoder
+from sandbar.pipeline.ingestion.row_encoder import RowEncoder
+from sandbar.pipeline.ingestion.source_files import SourceFile, UnreadFile
+from sandbar.pipeline.ingestion.sources import SurveySources
 from sandbar.pipeline.running.console import plain_errors
 from sandbar.reading.header import Layout
 from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, TEXT
@@ -35,53 +35,93 @@ FILES = pa.schema(
     }
 )
 
-# raw.spellings and raw.rows come from one reading. The first model keeps it here for the second.
-_last_reading: dict[str, Encoder] = {}
+# raw.spellings and raw.rows come from one reading of the files. The model of the first leaves it here for the
+# second, under the fingerprint of the files that were read.
+_last_reading: dict[str, RowEncoder] = {}
 
 
 class Ingestion:
+    """An ingestion finds the files and headers of every survey when it is made. `encode` then reads their rows."""
+
     def __init__(self, session: DuckDBPyConnection, surveys: Relation, faults: Faults) -> None:
+        self._faults = faults
+        self._file_rows: list[Row] = []
+        self._file_ids: dict[SourceFile, int] = {}
+        self._survey_sources: list[SurveySources] = []
+
         folders = dict(surveys.select("survey_id, folder").fetchall())
-        self._faults, self._file_ids = faults, dict[Found, int]()
-        self._sources = [
-            SurveySources(session, name, survey, folders[name] and Path(folders[name]), faults)
-            for name, survey in surveys_in(surveys).items()
-        ]
-        self._rows = [row for sources in self._sources for row in self._describe(sources)]
+        for survey_id, survey in surveys_in(surveys).items():
+            folder = Path(folders[survey_id]) if folders[survey_id] else None
+            self._survey_sources.append(SurveySources(session, survey_id, survey, folder, faults))
+
+        for sources in self._survey_sources:
+            self._list_table_files(sources)
+            self._list_parent_files(sources)
+            for file in sources.unread_files():
+                self._add_file_row(sources.survey_id, file)
 
     def files(self) -> pa.Table:
-        return pa.Table.from_pylist(self._rows, FILES)
+        """Returns raw.files."""
+        return pa.Table.from_pylist(self._file_rows, FILES)
 
-    def encode(self) -> Encoder:
-        encoder = Encoder(self._file_ids)
-        for sources in self._sources:
-            for table in sources.tables:
-                encoder.add_table(sources.survey, table, self._faults)
+    def encode(self) -> RowEncoder:
+        """Reads the rows of every table, and returns the encoder that holds raw.spellings and raw.rows."""
+        encoder = RowEncoder(self._file_ids)
+        for sources in self._survey_sources:
+            for source in sources.tables:
+                encoder.add_table(sources.survey, source, self._faults)
         return encoder
 
-    def _describe(self, sources: SurveySources) -> Iterator[Row]:
-        own = [(table.name, found, joined.layout) for table in sources.tables for found, joined in table.files]
-        readers = Counter((found.name, layout.header_line) for _, found, layout in own)
-        for table, found, layout in own:
-            about = {"is_shared": readers[found.name, layout.header_line] > 1, "is_joined": False}
-            yield self._row(sources, found) | _layout_row(table, layout) | about
+    def _list_table_files(self, sources: SurveySources) -> None:
+        # Tables that start at the same line of the same file share their rows.
+        n_readers: Counter[tuple[str, int]] = Counter()
         for source in sources.tables:
-            for found in (found for _, parts in source.parents for found in parts):
-                about = {"is_shared": False, "is_joined": True}
-                yield (
-                    self._row(sources, found) | (_layout_row(source.name, found.layout) if found.layout else {}) | about
+            for file, table in source.files:
+                n_readers[file.name, table.layout.header_line] += 1
+
+        for source in sources.tables:
+            for file, table in source.files:
+                self._add_file_row(
+                    sources.survey_id,
+                    file,
+                    input_table=source.name,
+                    is_shared=n_readers[file.name, table.layout.header_line] > 1,
+                    is_joined=False,
+                    **_layout_columns(table.layout),
                 )
-        yield from (self._row(sources, found) for found in sources.unread)
 
-    def _row(self, sources: SurveySources, found: Found) -> Row:
-        self._file_ids[found] = len(self._file_ids) + 1
-        about = {"file": found.name, "path": found.path, "sha256": found.sha256}
-        return {"file_id": self._file_ids[found], "survey_id": sources.survey_id, **about}
+    def _list_parent_files(self, sources: SurveySources) -> None:
+        for source in sources.tables:
+            for parent in source.parents:
+                for file in parent.files:
+                    self._add_file_row(
+                        sources.survey_id,
+                        file,
+                        input_table=source.name,
+                        is_shared=False,
+                        is_joined=True,
+                        **_layout_columns(file.layout),
+                    )
+
+    def _add_file_row(self, survey_id: str, file: SourceFile | UnreadFile, **other_columns: object) -> None:
+        """Gives a file the next id, and a row of raw.files. Any column that is not given is null."""
+        file_id = len(self._file_rows) + 1
+        if isinstance(file, SourceFile):
+            self._file_ids[file] = file_id
+        self._file_rows.append(
+            {
+                "file_id": file_id,
+                "survey_id": survey_id,
+                "file": file.name,
+                "path": file.path,
+                "sha256": file.sha256,
+                **other_columns,
+            }
+        )
 
 
-def _layout_row(table: str, layout: Layout) -> Row:
+def _layout_columns(layout: Layout) -> Row:
     return {
-        "input_table": table,
         "sheet": layout.grid.sheet,
         "file_type": layout.grid.file_type,
         "separator": layout.grid.separator,
@@ -93,35 +133,51 @@ def _layout_row(table: str, layout: Layout) -> Row:
 
 @plain_errors
 def file_table(session: DuckDBPyConnection, surveys: Relation) -> pa.Table:
-    """One row for each file and input table, and one for each data file that no table reads."""
-    files = Ingestion(session, surveys, faults := Faults()).files()
+    """Returns raw.files: a row for each file and input table, and one for each data file that no table reads."""
+    faults = Faults()
+    files = Ingestion(session, surveys, faults).files()
     faults.raise_if_any()
     return files
 
 
 @plain_errors
 def spelling_table(session: DuckDBPyConnection, surveys: Relation, files: Relation) -> pa.Table:
+    """Returns raw.spellings, and keeps the reading for `row_table`."""
     _last_reading.clear()
-    _last_reading[_contents(files)] = encoder = _read(session, surveys, files)
+    encoder = _read_rows(session, surveys, files)
+    _last_reading[_fingerprint(files)] = encoder
     return encoder.spellings()
 
 
 @plain_errors
 def row_table(session: DuckDBPyConnection, surveys: Relation, files: Relation) -> pa.Table:
-    return (_last_reading.pop(_contents(files), None) or _read(session, surveys, files)).rows()
+    """Returns raw.rows. It reads the files only if `spelling_table` has not just done so."""
+    encoder = _last_reading.pop(_fingerprint(files), None)
+    if encoder is None:
+        encoder = _read_rows(session, surveys, files)
+    return encoder.rows()
 
 
-def _contents(files: Relation) -> str:
-    return repr(files.select("file_id, path, sha256").filter("sha256 is not null").order("file_id").fetchall())
+def _fingerprint(files: Relation) -> str:
+    """Returns a text that differs if any file that was opened has another id, path or content."""
+    opened_files = files.select("file_id, path, sha256").filter("sha256 is not null")
+    return repr(opened_files.order("file_id").fetchall())
 
 
-def _read(session: DuckDBPyConnection, surveys: Relation, files: Relation) -> Encoder:
-    ingestion = Ingestion(session, surveys, faults := Faults())
-    # The hashes in raw.files go into the history, so they must be of the very bytes that are read here.
-    if _contents(session.from_arrow(ingestion.files())) != _contents(files):
-        changed = {row["sha256"] for row in ingestion.files().to_pylist()}
-        names = ", ".join(dict.fromkeys(row["file"] for row in rows_of(files) if row["sha256"] not in changed))
-        raise InputError(f"{names or 'The files'} changed after raw.files was built. Run a whole `dbt build`.")
+def _read_rows(session: DuckDBPyConnection, surveys: Relation, files: Relation) -> RowEncoder:
+    faults = Faults()
+    ingestion = Ingestion(session, surveys, faults)
+    _check_files_unchanged(session, files, ingestion.files())
     encoder = ingestion.encode()
     faults.raise_if_any()
     return encoder
+
+
+def _check_files_unchanged(session: DuckDBPyConnection, stored_files: Relation, current_files: pa.Table) -> None:
+    """Refuses files that differ from raw.files. Its hashes go into the history, so must be of the very bytes read."""
+    if _fingerprint(session.from_arrow(current_files)) == _fingerprint(stored_files):
+        return
+    current_hashes = set(current_files["sha256"].to_pylist())
+    changed_names = [row["file"] for row in rows_of(stored_files) if row["sha256"] not in current_hashes]
+    subject = ", ".join(dict.fromkeys(changed_names)) or "The files"
+    raise InputError(f"{subject} changed after raw.files was built. Run a whole `dbt build`.")

@@ -1,199 +1,227 @@
-"""Finds each table of a survey in its files or landing tables, as far as the header."""
+"""This module finds each table of a survey in its files or landing tables. It reads only as far as the headers."""
 
 import hashlib
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
 from sandbar.errors import Faults, InputError
-from sandbar.reading.arrow_files import arrow_rows
-from sandbar.reading.files import DATA_SUFFIXES, errors_naming, grids_of, members_of, read_file
+from sandbar.pipeline.ingestion.source_files import SourceFile, TableSearch, UnreadFile, header_specs, name_with_sheet
+from sandbar.reading.files import DATA_SUFFIXES, errors_naming, is_archive, members_of, read_file
 from sandbar.reading.finding import matching_files, visible_entries
-from sandbar.reading.grid import Grid, NumberedRows
 from sandbar.reading.header import HeaderSpec, HeaderSpecs, Layout, check_layout, match_headers
 from sandbar.reading.joined_table import JoinedTable, specs_before_joining
-from sandbar.reading.joins import JOIN_KEY, ParentTable, join_key_field
-from sandbar.reading.layout_search import find_layouts, matches_any
+from sandbar.reading.joins import JOIN_KEY, ParentTable
 from sandbar.survey.fields import OF_SETS
 from sandbar.survey.schema import Survey
-from sandbar.survey.tables import Files
+from sandbar.survey.tables import Join
 from sandbar.warehouse.landing import has_landed, landing_table
 
+# A file of these kinds is reported if no table reads it. A stray .txt file is more often notes than data.
+REPORTED_SUFFIXES = DATA_SUFFIXES - {".txt"}
 
-@dataclass(frozen=True, eq=False)
-class Found:
-    """A file, a sheet or an archive's member. Without a layout, nothing is read from it."""
 
-    name: str
-    path: str
-    sha256: str | None = None
-    layout: Layout | None = None
+class TableFile(NamedTuple):
+    """This is one file of an input table, and the table that it makes together with its parents."""
+
+    file: SourceFile
+    table: JoinedTable
+
+
+class ParentSource(NamedTuple):
+    """This is the parent table of one join, and the files that it is read from."""
+
+    table: ParentTable
+    files: list[SourceFile]
 
 
 @dataclass
 class TableSource:
+    """A table source is everything that one input table, such as the sets, is read from."""
+
     name: str
-    files: list[tuple[Found, JoinedTable]] = field(default_factory=list)
-    parents: list[tuple[ParentTable, list[Found]]] = field(default_factory=list)
-
-
-def wanted_columns(survey: Survey, table: str) -> dict[str, HeaderSpec]:
-    """A species' own column is the field `count:<species>` or `weight:<species>`."""
-    wanted: dict[str, HeaderSpec] = {}
-    for name, spec in survey.columns_of(table).items():
-        wanted |= {
-            f"{name}:{species}": HeaderSpec([[header]], spec.optional) for species, header in spec.by_species.items()
-        }
-        wanted |= {name: HeaderSpec([spec.column, *spec.aliases], spec.optional)} if spec.column else {}
-    return wanted | {
-        join_key_field(number): HeaderSpec([join.key]) for number, join in enumerate(survey.tables()[table].joins)
-    }
+    files: list[TableFile] = field(default_factory=list)
+    parents: list[ParentSource] = field(default_factory=list)
 
 
 class SurveySources:
-    """A fault in one file is noted, and the others are still looked at."""
+    """These are the sources of all of a survey's tables. A fault in one file is noted, and the search goes on."""
 
     def __init__(
         self, session: DuckDBPyConnection, survey_id: str, survey: Survey, folder: Path | None, faults: Faults
     ) -> None:
-        self.survey_id, self.survey = survey_id, survey
-        self._session, self._folder, self._faults = session, folder, faults
-        self._matched = set(self._matching(survey.file_patterns()))
-        own_files = self._matching([pattern for name in OF_SETS for pattern in self._patterns(name)])
-        self._is_landed = not own_files and has_landed(session, survey_id)
-        self._passed_over: dict[str, Found] = {}
-        self.tables = [self._table(name) for name in survey.tables()]
+        self.survey_id = survey_id
+        self.survey = survey
+        self._session = session
+        self._folder = folder
+        self._faults = faults
+        self._matched_paths = set(self._matching_paths(survey.file_patterns()))
+        self._reads_landing = not self._has_files_of_sets() and has_landed(session, survey_id)
+        self._archive_members: dict[str, UnreadFile] = {}
+        self.tables = [self._find_table(name) for name in survey.tables()]
 
-    @property
-    def unread(self) -> list[Found]:
-        """Data files that no pattern matches, and members of archives that hold no table."""
-        entries = visible_entries(self._folder) if self._folder else []
-        files = [
-            path for path in entries if path not in self._matched and path.suffix.lower() in DATA_SUFFIXES - {".txt"}
-        ]
-        read = [found.name for table in self.tables for found, _ in table.files]
-        read += [found.name for table in self.tables for _, parts in table.parents for found in parts]
-        members = [
-            found for name, found in self._passed_over.items() if not any(each.startswith(name) for each in read)
-        ]
-        return [*(Found(path.name, str(path)) for path in files), *members]
+    def unread_files(self) -> list[UnreadFile]:
+        """Returns the data files that no pattern matches, and the members of archives that hold no table."""
+        unread_files = []
+        for path in self._folder_entries():
+            if path not in self._matched_paths and path.suffix.lower() in REPORTED_SUFFIXES:
+                unread_files.append(UnreadFile(path.name, str(path)))
+        names_read = self._names_of_files_read()
+        for member in self._archive_members.values():
+            # The name of a sheet begins with that of its workbook.
+            if not any(name.startswith(member.name) for name in names_read):
+                unread_files.append(member)
+        return unread_files
 
-    def _patterns(self, table: str) -> list[str]:
-        return self.survey.tables()[table].files if table in self.survey.tables() else []
+    def _names_of_files_read(self) -> list[str]:
+        names = []
+        for source in self.tables:
+            names += [file.name for file, _ in source.files]
+            for parent in source.parents:
+                names += [file.name for file in parent.files]
+        return names
 
-    def _matching(self, patterns: list[str]) -> list[Path]:
+    def _folder_entries(self) -> list[Path]:
+        return visible_entries(self._folder) if self._folder else []
+
+    def _matching_paths(self, patterns: list[str]) -> list[Path]:
         return matching_files(self._folder, patterns) if self._folder else []
 
-    def _table(self, name: str) -> TableSource:
-        spec, source, wanted = self.survey.tables()[name], TableSource(name), wanted_columns(self.survey, name)
-        for number, join in enumerate(spec.joins):
-            key = {JOIN_KEY: HeaderSpec([join.key])}
-            parts = list(self._find(f"{name}.joins.{number + 1}", join, key, is_optional=False))
-            layouts = [part.layout for part in parts if part.layout and self._is_sound(part, part.layout, name, key)]
-            if not parts or len(layouts) < len(parts):
+    def _has_files_of_sets(self) -> bool:
+        """Tells whether the folder has a file of the sets, their catches or their lengths."""
+        patterns = []
+        for name, settings in self.survey.tables().items():
+            if name in OF_SETS:
+                patterns += settings.files
+        return bool(self._matching_paths(patterns))
+
+    def _find_table(self, name: str) -> TableSource:
+        """Finds a table's parents, and then its files. If a parent is at fault, the table has no files."""
+        settings = self.survey.tables()[name]
+        source = TableSource(name)
+        for join_number, join in enumerate(settings.joins, start=1):
+            parent = self._find_parent(name, join_number, join)
+            if parent is None:
                 return TableSource(name)
-            source.parents.append((ParentTable([part.name for part in parts], layouts), parts))
-        own = specs_before_joining(wanted, [join.key for join in spec.joins])
-        is_landed = self._is_landed and name in OF_SETS
-        for found in self._landed(name, own) if is_landed else self._find(name, spec, own, spec.optional):
-            assert found.layout
-            table = JoinedTable(found.layout, [parent for parent, _ in source.parents], wanted)
-            # With only a value's column missing, the others can still be checked.
-            has_keys = table.layout.positions and not any(
-                each.endswith(("set_id", "key")) for each in table.layout.missing_fields
-            )
-            if self._is_sound(found, table.layout, name, wanted) or has_keys:
-                source.files.append((found, table))
+            source.parents.append(parent)
+        parent_tables = [parent.table for parent in source.parents]
+
+        specs = header_specs(self.survey, name)
+        file_specs = specs_before_joining(specs, [join.key for join in settings.joins])
+        search = TableSearch(name, settings, file_specs, settings.optional)
+        is_landed = self._reads_landing and name in OF_SETS
+        files = self._find_in_landing(search) if is_landed else self._find_in_folder(search)
+        for file in files:
+            table = JoinedTable(file.layout, parent_tables, specs)
+            is_sound = self._check_headers(file, table.layout, name, specs)
+            # With only a value's column missing, the other columns can still be checked.
+            if is_sound or _has_its_keys(table.layout):
+                source.files.append(TableFile(file, table))
         return source
 
-    def _is_sound(self, found: Found, layout: Layout, table: str, wanted: HeaderSpecs) -> bool:
-        with self._faults.collecting(self._place(found)):
-            check_layout(layout, table, wanted)
+    def _find_parent(self, table: str, join_number: int, join: Join) -> ParentSource | None:
+        """Returns the parent of a join, or None if it has no file or a file without the key."""
+        specs = {JOIN_KEY: HeaderSpec([join.key])}
+        search = TableSearch(f"{table}.joins.{join_number}", join, specs, is_optional=False)
+        files = list(self._find_in_folder(search))
+        # Every file is checked, so that all the faults are noted at once.
+        are_sound = [self._check_headers(file, file.layout, table, specs) for file in files]
+        if not files or not all(are_sound):
+            return None
+        parent_table = ParentTable([file.name for file in files], [file.layout for file in files])
+        return ParentSource(parent_table, files)
+
+    def _check_headers(self, file: SourceFile, layout: Layout, table: str, specs: HeaderSpecs) -> bool:
+        """Returns whether a layout is sound. If it is not, the fault is noted."""
+        location = file.name
+        if self._folder and not self._reads_landing:
+            location = str(self._folder / file.name)
+        with self._faults.collecting(location):
+            check_layout(layout, table, specs)
             return True
         return False
 
-    def _place(self, found: Found) -> str:
-        return str(self._folder / found.name) if self._folder and not self._is_landed else found.name
+    def _find_in_landing(self, search: TableSearch) -> Iterator[SourceFile]:
+        name = f"landing.{self.survey_id}_{search.table}"
+        sql_name = landing_table(self._session, self.survey_id, search.table)
+        if sql_name:
+            yield search.read_landing_table(self._session, name, sql_name)
+        elif not search.is_optional:
+            message = f"{self.survey_id} has rows in landing, but there is no table {name}. Create it."
+            self._faults.errors.append(InputError(message))
 
-    def _find(self, table: str, spec: Files, wanted: HeaderSpecs, is_optional: bool) -> Iterator[Found]:
-        paths = self._matching(spec.files)
-        if not paths and not is_optional:
-            present = ", ".join(path.name for path in visible_entries(self._folder)) if self._folder else ""
-            message = f"no file matches {', '.join(spec.files)} for {table}; the folder holds {present or 'nothing'}."
-            self._faults.errors.append(
-                InputError(f"{self._folder}: {message} Add the file, or set {table}.files in survey.yml.")
-            )
+    def _find_in_folder(self, search: TableSearch) -> Iterator[SourceFile]:
+        paths = self._matching_paths(search.settings.files)
+        if not paths and not search.is_optional:
+            self._faults.errors.append(self._no_file_error(search))
         for path in paths:
             with self._faults.collecting(), errors_naming(path):
-                yield from self._in_file(path, table, spec, wanted, is_optional)
+                yield from self._find_in_file(path, search)
 
-    def _in_file(self, path: Path, table: str, spec: Files, wanted: HeaderSpecs, is_optional: bool) -> list[Found]:
-        content, name = read_file(path), Path(os.path.relpath(path, self._folder)).as_posix()
-        digest, found = hashlib.sha256(content).hexdigest(), []
-        for member, data in members_of(name, content):
-            label, layouts = f"{name}/{member}" if member else name, []
-            if member is None:
-                layouts = find_layouts(grids_of(name, data, spec.encoding), table, wanted, spec.sheet)
+    def _no_file_error(self, search: TableSearch) -> InputError:
+        patterns = ", ".join(search.settings.files)
+        contents = ", ".join(path.name for path in self._folder_entries()) or "nothing"
+        return InputError(
+            f"{self._folder}: no file matches {patterns} for {search.table}; the folder holds {contents}. "
+            f"Add the file, or set {search.table}.files in survey.yml."
+        )
+
+    def _find_in_file(self, path: Path, search: TableSearch) -> list[SourceFile]:
+        content = read_file(path)
+        sha256 = hashlib.sha256(content).hexdigest()
+        file_name = Path(os.path.relpath(path, self._folder)).as_posix()
+        files = []
+        for member in members_of(file_name, content):
+            if member.name is None:
+                name = file_name
+                layouts = search.layouts_in_file(name, member.content)
             else:
-                self._passed_over[label] = Found(label, str(path), digest)
-                layouts = _in_member(member, data, table, spec, wanted)
-            found += [
-                Found(label + f" [{each.grid.sheet}]" * bool(each.grid.sheet), str(path), digest, each)
-                for each in layouts
+                name = f"{file_name}/{member.name}"
+                self._archive_members[name] = UnreadFile(name, str(path), sha256)
+                layouts = search.layouts_in_member(member.name, member.content)
+            for layout in layouts:
+                files.append(SourceFile(name_with_sheet(name, layout), str(path), sha256, layout))
+        if is_archive(file_name):
+            return self._choose_members(files, search)
+        return files
+
+    def _choose_members(self, members: list[SourceFile], search: TableSearch) -> list[SourceFile]:
+        """Returns the members of an archive that hold the table. The others may hold the survey's other tables."""
+        complete_members = [member for member in members if not member.layout.missing_fields]
+        if complete_members:
+            exclusive_members = [
+                member for member in complete_members if not self._fits_another_table(member.layout, search.table)
             ]
-        if not name.lower().endswith(".zip"):
-            return found
-        complete = [each for each in found if each.layout and not each.layout.missing_fields]
-        if not complete and not is_optional:
-            # The nearest member gives the most useful message.
-            if nearest := sorted(found, key=lambda each: len(each.layout.missing_fields) if each.layout else 0)[:1]:
-                return nearest
-            raise InputError(f"no member has the headers of {table}. Correct them, or set {table}.files in survey.yml.")
-        return [each for each in complete if not self._is_anothers(each, table, wanted)] or complete
-
-    def _is_anothers(self, found: Found, table: str, wanted: HeaderSpecs) -> bool:
-        """A file of lengths has a set, a species and perhaps a count too, and must not be added to the catches."""
-        assert found.layout
-        others = {name: wanted_columns(self.survey, name) for name in self.survey.tables() if name != table}
-        layouts = [match_headers(found.layout.grid, 0, list(found.layout.headers), each) for each in others.values()]
-        return any(
-            not each.missing_fields and _columns(each.positions) - _columns(found.layout.positions) for each in layouts
-        )
-
-    def _landed(self, table: str, wanted: HeaderSpecs) -> Iterator[Found]:
-        label = f"landing.{self.survey_id}_{table}"
-        if name := landing_table(self._session, self.survey_id, table):
-            content = self._session.sql(f"from {name}").to_arrow_table()
-
-            def rows() -> NumberedRows:
-                yield from arrow_rows(content.column_names, content.to_batches(8192))
-
-            digest = hashlib.sha256()
-            for _, row in rows():
-                digest.update(repr(row).encode())
-            yield Found(label, name, digest.hexdigest(), find_layouts([Grid("landing", rows)], table, wanted, None)[0])
-        elif not self.survey.tables()[table].optional:
-            self._faults.errors.append(
-                InputError(f"{self.survey_id} has rows in landing, but there is no table {label}. Create it.")
-            )
-
-
-def _in_member(member: str, data: bytes, table: str, spec: Files, wanted: HeaderSpecs) -> list[Layout]:
-    """`sheet` can name members too. One that is no kind of data file, such as a README, holds no table."""
-    if Path(member).suffix.lower() not in DATA_SUFFIXES:
-        return []
-    with errors_naming(member):
-        grids = grids_of(member, data, spec.encoding)
-        is_chosen = bool(spec.sheet) and any(
-            matches_any(name, spec.sheet or []) for name in (member, Path(member).name)
-        )
-        if spec.sheet and not is_chosen and not any(matches_any(grid.sheet or "", spec.sheet) for grid in grids):
+            return exclusive_members or complete_members
+        if search.is_optional:
             return []
-        return find_layouts(grids, table, wanted, None if is_chosen else spec.sheet)
+        if not members:
+            raise InputError(
+                f"no member has the headers of {search.table}. Correct them, or set {search.table}.files in survey.yml."
+            )
+        # This member will fail the check of its headers. Being the nearest, it gives the most useful message.
+        return [min(members, key=lambda member: len(member.layout.missing_fields))]
+
+    def _fits_another_table(self, layout: Layout, table: str) -> bool:
+        """Tells whether another table finds all its fields in a file, and reads a column that this table does not.
+
+        A file of lengths has a set, a species and perhaps a count too, and must not be added to the catches.
+        """
+        for other_table in self.survey.tables():
+            if other_table == table:
+                continue
+            other_layout = match_headers(layout.grid, 0, layout.headers, header_specs(self.survey, other_table))
+            further_columns = other_layout.mapped_positions - layout.mapped_positions
+            if further_columns and not other_layout.missing_fields:
+                return True
+        return False
 
 
-def _columns(positions: Mapping[str, list[int]]) -> set[int]:
-    return {position for each in positions.values() for position in each}
+def _has_its_keys(layout: Layout) -> bool:
+    """Tells whether a layout has some fields, and lacks neither the `set_id` nor the key of a join."""
+    lacks_a_key = any(field_name.endswith(("set_id", "key")) for field_name in layout.missing_fields)
+    return bool(layout.positions) and not lacks_a_key
