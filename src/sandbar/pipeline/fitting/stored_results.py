@@ -42,7 +42,7 @@ def packed_results(fit: "IndexFit") -> dict[str, pa.Array]:
     """Returns each result table of a fit as the single value that a version stores."""
     packed = {}
     for name, list_type in fit_result_types().items():
-        result = getattr(fit, name, fit.data.iloc[:0, :0])  # Not every estimator has every table.
+        result = getattr(fit, name)
         if "row" in result:
             # A fit knows a set by its position in the data, and the warehouse by its id.
             set_ids = fit.data["set_id"].array.take(result["row"].to_numpy())
