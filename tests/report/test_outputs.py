@@ -11,7 +11,7 @@ import pytest
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
 from sandbar.report.data import ReportData
-from sandbar.report.figures import series
+from sandbar.report.figures import comparisons, influence, series
 from sandbar.warehouse.versions import choose_versions
 
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
@@ -75,12 +75,7 @@ def test_the_methods_are_written_from_the_settings(report):
 def test_no_line_joins_across_an_unsampled_year(example):
     with warehouse.connect(example.warehouse) as connection:
         data = ReportData(Outlet(connection), choose_versions(connection, ["sefsc_bll"])[0])
-        makers = (
-            series.index_plots,
-            series.retrospective_plots,
-            series.presence_plots,
-            series.influence_plots,
-        )
+        makers = (series.series_plots, comparisons.comparison_plots, influence.influence_plots)
         lines = [
             line.get_xydata()
             for make in makers

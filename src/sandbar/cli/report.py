@@ -1,10 +1,12 @@
-"""`sandbar report`: a working paper for each index version, and an overview."""
+"""`sandbar report` writes a working paper for each index version, and an overview of them all."""
 
 import multiprocessing
 import os
 import time
 from argparse import Namespace
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
+from pathlib import Path
 
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
@@ -12,40 +14,73 @@ from sandbar.errors import SandbarError, nearest
 from sandbar.pipeline.running.gc_tuning import relax_garbage_collection
 from sandbar.reading.series import read_series
 from sandbar.report.overview import write_overview
-from sandbar.report.paper import Request, write_paper
+from sandbar.report.paper import ReportRequest, write_paper
 from sandbar.warehouse.combinations import choose
 from sandbar.warehouse.reading import up_to_date
-from sandbar.warehouse.versions import build_warning
+from sandbar.warehouse.relations import Row
+from sandbar.warehouse.versions import Version, build_warning
 
+# Each worker holds its own copy of the plotting libraries and of its index's sets.
 MAX_WORKERS = 4
 
 
 def run(options: Namespace) -> None:
-    started, earlier = time.perf_counter(), read_series(options.earlier, needs_cv=False) if options.earlier else []
+    started = time.perf_counter()
+    earlier_series = []
+    if options.earlier:
+        earlier_series = read_series(options.earlier, needs_cv=False)
+
     with up_to_date(options.warehouse) as path, warehouse.connect(path) as connection:
         versions, combinations = choose(connection, options.indices, options.version)
         if options.format == "docx" and not versions:
             raise SandbarError("A combined index has no paper of its own. It is in the overview, which is HTML.")
-        names = [version.index_id for version in versions]
-        if earlier and not any(row["index_id"] in names for row in earlier):
-            given = earlier[0]["index_id"]
-            raise SandbarError(
-                f"{options.earlier} has no index of this report; the nearest to '{given}' is {nearest(given, names)}."
-            )
+        if earlier_series:
+            _check_earlier_series(earlier_series, options.earlier, versions)
+
         options.out.mkdir(parents=True, exist_ok=True)
         if warning := build_warning(connection):
             print(f"Warning: {warning}")
         print(f"Writing the report to {options.out}")
-        request, first_page = Request(path, options.out, options.format, options.include_withheld, earlier), options.out
-        workers = min(len(versions) or 1, os.cpu_count() or 1, MAX_WORKERS)
-        # A forked worker would share DuckDB's threads and locks with this process.
-        with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), relax_garbage_collection) as pool:
-            jobs = {pool.submit(write_paper, request, each): each for each in versions}
+
+        request = ReportRequest(
+            warehouse=path,
+            out=options.out,
+            format=options.format,
+            include_withheld=options.include_withheld,
+            earlier_series=earlier_series,
+        )
+        path_to_open = options.out
+        with _worker_pool(n_papers=len(versions)) as pool:
+            version_by_job = {pool.submit(write_paper, request, version): version for version in versions}
+            # This process writes the overview while the workers write the papers.
             if options.format == "html":
-                first_page = write_overview(
-                    Outlet(connection, options.include_withheld), versions, combinations, options.out
-                )
-            for number, job in enumerate(as_completed(jobs), start=1):
+                outlet = Outlet(connection, options.include_withheld)
+                path_to_open = write_overview(outlet, versions, combinations, options.out)
+            for n_done, job in enumerate(as_completed(version_by_job), start=1):
+                n_figures = job.result()
                 seconds = time.perf_counter() - started
-                print(f"{seconds:4.0f} s  [{number}/{len(jobs)}] {jobs[job].label}: {job.result()} figures")
-    print(f"Open {first_page}")
+                print(f"{seconds:4.0f} s  [{n_done}/{len(versions)}] {version_by_job[job].label}: {n_figures} figures")
+    print(f"Open {path_to_open}")
+
+
+def _check_earlier_series(earlier_series: Sequence[Row], file: Path, versions: Sequence[Version]) -> None:
+    """Refuses a file of earlier series that has none of the report's indices, since an id is probably misspelt."""
+    index_ids = [version.index_id for version in versions]
+    if any(row["index_id"] in index_ids for row in earlier_series):
+        return
+    first_id = earlier_series[0]["index_id"]
+    raise SandbarError(
+        f"{file} has no index of this report; the nearest to '{first_id}' is {nearest(first_id, index_ids)}."
+    )
+
+
+def _worker_pool(n_papers: int) -> ProcessPoolExecutor:
+    n_cores = os.cpu_count() or 1
+    n_workers = min(n_papers, n_cores, MAX_WORKERS)
+    return ProcessPoolExecutor(
+        # A report of combinations alone has no papers, but a pool must have a worker.
+        max_workers=max(n_workers, 1),
+        # A forked worker would share DuckDB's threads and locks with this process.
+        mp_context=multiprocessing.get_context("spawn"),
+        initializer=relax_garbage_collection,
+    )

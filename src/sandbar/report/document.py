@@ -1,30 +1,42 @@
-"""One description of a document, which HTML and Word are both written from."""
+"""One description of a document, from which both the web page and the Word file are written.
+
+An exhibit is a table or a figure. A paragraph is a string, in which `citation` and `italic` have marked some stretches.
+"""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-# Unicode keeps these two for private use, so they are in no one's text.
-_CITE, _SLANT = "\ue000", "\ue001"
+# Unicode keeps these two characters for private use, so they are in no one's text.
+_CITATION_MARKER = "\ue000"
+_ITALIC_MARKER = "\ue001"
+_CITATION_PATTERN = re.compile(rf"{_CITATION_MARKER}(\w+){_CITATION_MARKER}")
 
 
 @dataclass(frozen=True)
 class Table:
+    """A table whose cells have already been written as text."""
+
     name: str
     caption: str
     headers: list[str]
+    # Whether each column holds numbers, which are aligned to the right.
     is_numeric: list[bool]
     rows: list[list[str]]
-    links: list[str] = field(default_factory=list)  # for each row's first cell
+    # The address that each row's first cell links to, if the rows have links.
+    links: list[str] = field(default_factory=list)
 
     kind = "Table"
 
 
 @dataclass(frozen=True)
 class Picture:
+    """A figure that has been saved to a file."""
+
     name: str
     caption: str
     file: Path
@@ -36,28 +48,33 @@ Exhibit = Table | Picture
 
 
 class Run(NamedTuple):
-    """A stretch of a paragraph."""
+    """A stretch of a paragraph that has one style throughout."""
 
     text: str
     is_italic: bool = False
+    # The name of the exhibit that the text refers to, if it is a citation.
     cited: str | None = None
 
 
-def cite(name: str) -> str:
-    """Stands in a paragraph for `Table 3`, or whatever the exhibit's number turns out to be."""
-    return f"{_CITE}{name}{_CITE}"
+def citation(exhibit_name: str) -> str:
+    """Returns a placeholder, which becomes text such as `Table 3` once the exhibits have been numbered."""
+    return f"{_CITATION_MARKER}{exhibit_name}{_CITATION_MARKER}"
 
 
 def italic(text: str) -> str:
-    return f"{_SLANT}{text}{_SLANT}"
+    """Marks the text to be set in italics."""
+    return f"{_ITALIC_MARKER}{text}{_ITALIC_MARKER}"
 
 
 def plain(text: str) -> str:
-    return text.replace(_SLANT, "")
+    """Removes the marks of italics, for a place that cannot show them."""
+    return text.replace(_ITALIC_MARKER, "")
 
 
 @dataclass(frozen=True)
 class Section:
+    """A heading and the paragraphs below it. A subsection has level 2."""
+
     title: str
     paragraphs: list[str]
     level: int = 1
@@ -65,33 +82,52 @@ class Section:
 
 @dataclass(frozen=True)
 class Document:
+    """A paper or the overview, with everything that is needed to write it in any format."""
+
     title: str
     subtitle: str
-    marks: list[str]  # for every page, such as SYNTHETIC DATA
+    # Labels for the head of every page, such as SYNTHETIC DATA.
+    marks: list[str]
+    # Warnings that stand below the title.
     notices: list[str]
     sections: list[Section]
     exhibits: dict[str, Exhibit]
 
     def cited_in(self, paragraph: str) -> list[Exhibit]:
-        return [
-            self.exhibits[name]
-            for name in dict.fromkeys(re.findall(f"{_CITE}(\\w+){_CITE}", paragraph))
-            if name in self.exhibits
-        ]
+        """Returns the exhibits that the paragraph cites, each once and in the order of citation."""
+        names = dict.fromkeys(_CITATION_PATTERN.findall(paragraph))
+        return [self.exhibits[name] for name in names if name in self.exhibits]
 
     @cached_property
     def numbers(self) -> dict[str, int]:
-        """Tables and figures are each numbered as the text first cites them. One that it never cites is not shown."""
+        """The number of each exhibit, by its name.
+
+        Tables and figures are numbered apart, in the order in which the text first cites them. An exhibit that the
+        text never cites gets no number and is not shown.
+        """
         numbers: dict[str, int] = {}
-        for paragraph in (each for section in self.sections for each in section.paragraphs):
-            for exhibit in self.cited_in(paragraph):
-                numbers.setdefault(exhibit.name, 1 + sum(self.exhibits[name].kind == exhibit.kind for name in numbers))
+        count_by_kind: Counter[str] = Counter()
+        for section in self.sections:
+            for paragraph in section.paragraphs:
+                for exhibit in self.cited_in(paragraph):
+                    if exhibit.name not in numbers:
+                        count_by_kind[exhibit.kind] += 1
+                        numbers[exhibit.name] = count_by_kind[exhibit.kind]
         return numbers
 
     def runs(self, paragraph: str) -> Iterator[Run]:
-        for at, stretch in enumerate(paragraph.split(_SLANT)):
-            for within, text in enumerate(stretch.split(_CITE)):
-                if within % 2 and text in self.numbers:
+        """Splits the paragraph into plain text, italics and numbered citations."""
+        for stretch, is_italic in _split_at_markers(paragraph, _ITALIC_MARKER):
+            for text, is_citation in _split_at_markers(stretch, _CITATION_MARKER):
+                if is_citation and text in self.numbers:
                     yield Run(f"{self.exhibits[text].kind} {self.numbers[text]}", cited=text)
                 elif text:
-                    yield Run(text, is_italic=bool(at % 2))
+                    yield Run(text, is_italic=is_italic)
+
+
+def _split_at_markers(text: str, marker: str) -> Iterator[tuple[str, bool]]:
+    """Yields each piece of the text, and whether it lies between a pair of the markers."""
+    is_inside = False
+    for piece in text.split(marker):
+        yield piece, is_inside
+        is_inside = not is_inside

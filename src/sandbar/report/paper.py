@@ -1,57 +1,69 @@
-"""The working paper of one index version."""
+"""Puts together and writes the working paper of one index version."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
 from sandbar.output.folders import replacing
-from sandbar.report import tables, wording
+from sandbar.report import wording
 from sandbar.report.data import ReportData
 from sandbar.report.document import Document, Picture, Section, Table
-from sandbar.report.exhibits import exhibits_of, marks_of, notices_of
-from sandbar.report.figures import diagnostics, fields, lengths, maps, series
+from sandbar.report.exhibits import make_exhibits, marks_of, notices_of
+from sandbar.report.figures import catches, comparisons, fields, influence, lengths, maps, model, residuals, series
 from sandbar.report.figures.canvas import Plot
-from sandbar.report.prose import results
-from sandbar.report.prose.citing import Citer, references
-from sandbar.report.prose.methods import methods
+from sandbar.report.prose.abstract import abstract_section
+from sandbar.report.prose.citing import Citer, with_references
+from sandbar.report.prose.methods import methods_sections, sources_section
+from sandbar.report.prose.results import results_sections
+from sandbar.report.tables.diagnostics import diagnostic_tables
+from sandbar.report.tables.index import index_tables
+from sandbar.report.tables.model import model_tables
+from sandbar.report.tables.sampling import sampling_tables
 from sandbar.warehouse.relations import Row
 from sandbar.warehouse.versions import Version, alternatives_of, build_warning
 
 NOTHING_SHOWN = "Nothing can be shown: in no year did three vessels catch the species."
-MAKERS: list[Callable[[ReportData], Iterator[Plot | Table]]] = [
-    *(tables.index_tables, tables.health_tables, tables.data_tables, tables.model_tables, tables.other_tables),
-    *(series.index_plots, series.retrospective_plots, series.influence_plots, series.presence_plots),
-    *(diagnostics.targeting_plots, diagnostics.catch_plots, diagnostics.residual_plots, diagnostics.model_plots),
-    *(maps.map_plots, fields.field_plots, lengths.length_plots),
-]
 
 
 @dataclass(frozen=True)
-class Request:
+class ReportRequest:
+    """What the user asked of `sandbar report`, in a form that can be sent to a worker process."""
+
     warehouse: Path
     out: Path
+    # Either `html` or `docx`.
     format: str
     include_withheld: bool
-    earlier: Sequence[Row]
+    # The series of an earlier assessment, for any of the indices.
+    earlier_series: Sequence[Row]
 
 
 def page_name(version: Version) -> str:
-    """The overview is index.html, and an older version must not overwrite the current one's page."""
-    is_plain = version.is_current and version.index_id.lower() != "index"
-    return version.index_id if is_plain else f"{version.index_id}.v{version.version}"
+    """Returns the name of the version's paper, without an extension."""
+    # An older version must not overwrite the current one's page, and no paper may overwrite the overview, index.html.
+    if not version.is_current or version.index_id.lower() == "index":
+        return f"{version.index_id}.v{version.version}"
+    return version.index_id
 
 
-def write_paper(request: Request, version: Version) -> int:
-    """Returns the number of figures."""
+def write_paper(request: ReportRequest, version: Version) -> int:
+    """Writes the version's paper and its figures, and returns the number of figures."""
     with warehouse.connect(request.warehouse) as connection:
-        others = alternatives_of(connection, version)
-        outlet = Outlet(connection, request.include_withheld, [each.index_id for each in (version, *others)])
-        earlier = [row for row in request.earlier if row["index_id"] == version.index_id]
-        data = ReportData(outlet, version, others, earlier, has_remedies=request.format == "html")
+        alternatives = alternatives_of(connection, version)
+        index_ids = [version.index_id, *(alternative.index_id for alternative in alternatives)]
+        data = ReportData(
+            Outlet(connection, request.include_withheld, index_ids),
+            version,
+            alternatives=alternatives,
+            earlier_series=[row for row in request.earlier_series if row["index_id"] == version.index_id],
+            shows_remedies=request.format == "html",
+        )
         document = paper_of(data, request.out / "figures" / page_name(version))
+
     path = request.out / f"{page_name(version)}.{request.format}"
+    # Each writer is imported late, so that a worker loads only the libraries of the format that it writes.
     if request.format == "docx":
         from sandbar.report.formats.word import write_word
 
@@ -60,23 +72,66 @@ def write_paper(request: Request, version: Version) -> int:
         from sandbar.report.formats.html import write_html
 
         write_html(document, path)
-    return sum(isinstance(each, Picture) for each in document.exhibits.values())
+
+    pictures = [exhibit for exhibit in document.exhibits.values() if isinstance(exhibit, Picture)]
+    return len(pictures)
 
 
-def paper_of(data: ReportData, figures: Path) -> Document:
-    version, is_shown = data.version, data.years["estimate"].notna().any()
-    marks, source = marks_of(version.is_synthetic, data.is_marked), f"{version.index_id} version {version.version}"
-    items = (item for make in MAKERS if is_shown for item in make(data))
-    with replacing(figures) as folder:
-        exhibits = exhibits_of(items, source, marks, folder, figures)
-    sections = _sections(data, Citer(exhibits)) if is_shown else [Section("Results", [NOTHING_SHOWN])]
-    animals, survey = wording.species(data.index.species or []), wording.survey(version.survey_name)
-    title = data.index.title or f"Standardized catch rates of {animals} from the {survey}"
-    subtitle = f"Version {version.version}, fitted on {version.fitted_at.day} {version.fitted_at:%B %Y}"
-    outdated = "This is not the current version." * (not version.is_current)
-    notices = notices_of(marks, build_warning(data.outlet.connection), outdated)
-    return Document(title, subtitle, marks, notices, [*sections, *references(sections)], exhibits)
+def paper_of(data: ReportData, figure_folder: Path) -> Document:
+    """Returns the paper as a document, and replaces the folder of its figures."""
+    version = data.version
+    marks = marks_of(is_synthetic=version.is_synthetic, is_confidential=data.is_marked)
+    source = f"{version.index_id} version {version.version}"
+    with replacing(figure_folder) as new_folder:
+        exhibits = make_exhibits(_tables_and_plots(data), source, marks, new_folder, final_folder=figure_folder)
+
+    notices = notices_of(marks, build_warning(data.outlet.connection))
+    if not version.is_current:
+        notices.append("This is not the current version.")
+
+    return Document(
+        title=_title(data),
+        subtitle=f"Version {version.version}, fitted on {version.fitted_at.day} {version.fitted_at:%B %Y}",
+        marks=marks,
+        notices=notices,
+        sections=with_references(_sections(data, Citer(exhibits))),
+        exhibits=exhibits,
+    )
+
+
+def _title(data: ReportData) -> str:
+    if data.index.title:
+        return data.index.title
+    species = wording.species_names(data.index)
+    survey = wording.survey_name(data.version.survey_name)
+    return f"Standardized catch rates of {species} from the {survey}"
+
+
+def _tables_and_plots(data: ReportData) -> Iterator[Plot | Table]:
+    """Yields every exhibit that the version has the data for. The text decides the order in which they appear."""
+    if not data.has_estimates:
+        return
+    tables = [*index_tables(data), *sampling_tables(data), *model_tables(data), *diagnostic_tables(data)]
+    for table in tables:
+        if table is not None:
+            yield table
+    yield from series.series_plots(data)
+    yield from comparisons.comparison_plots(data)
+    yield from influence.influence_plots(data)
+    yield from catches.catch_plots(data)
+    yield from residuals.residual_plots(data)
+    yield from model.model_plots(data)
+    yield from maps.map_plots(data)
+    yield from fields.field_plots(data)
+    yield from lengths.length_plots(data)
 
 
 def _sections(data: ReportData, cite: Citer) -> list[Section]:
-    return [results.abstract(data), *methods(data, cite), *results.results(data, cite), results.sources(data, cite)]
+    if not data.has_estimates:
+        return [Section("Results", [NOTHING_SHOWN])]
+    return [
+        abstract_section(data),
+        *methods_sections(data, cite),
+        *results_sections(data, cite),
+        sources_section(data, cite),
+    ]

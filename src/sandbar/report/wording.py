@@ -1,11 +1,12 @@
-"""Species, factors, terms and rules as a reader would name them."""
+"""Words for numbers, species, surveys, columns and rules, as a paper's reader would have them."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 
 from sandbar.report.document import italic
-from sandbar.stats.method import Factor
+from sandbar.stats.method import SPATIOTEMPORAL
 from sandbar.survey.schema import Bounds, Index, Rule
+from sandbar.words import listed, plural
 
 COMMON_NAMES = {
     "carcharhinus acronotus": "blacknose shark",
@@ -21,148 +22,180 @@ COMMON_NAMES = {
     "sphyrna mokarran": "great hammerhead",
     "sphyrna tiburo": "bonnethead",
 }
-MODELS = {
-    "delta_lognormal": "delta-lognormal",
-    "lognormal": "lognormal",
-    "negative_binomial": "negative binomial",
-    "tweedie": "Tweedie",
-    "delta_gamma": "delta-gamma",
-    "poisson_link_gamma": "Poisson-link gamma",
-    "poisson_link_lognormal": "Poisson-link lognormal",
-    "stratified": "stratified",
+# Databases write names in capitals. Two such words are taken for a scientific name if the second has a Latin ending.
+SCIENTIFIC_NAME = re.compile(r"[A-Z]{4,} [A-Z]+(US|IS|UM|AE|I|A|AS|ES|ON|OR|NS)")
+# A survey's name reads as a noun if it has one of these words.
+SURVEY_NOUNS = re.compile(r"survey|program|logbook|fishery|project|study", re.IGNORECASE)
+
+# The columns whose names do not read well with spaces for their underscores.
+COLUMN_WORDS = {
+    "soak_minutes": "soak time",
+    "soak_hours": "soak time",
+    "hooks": "number of hooks",
+    "set_id": "key",
 }
-PARTS = {"presence": "presence", "positive": "the positive catches", "catch": "the catch", "strata": "the strata"}
-COLUMNS = {"soak_minutes": "soak time", "soak_hours": "soak time", "hooks": "number of hooks", "set_id": "key"}
-FIELDS = {"spatial": "a spatial field", "spatiotemporal": "a spatiotemporal field"}
-# By the last word of a column's name.
-UNITS = {"m": "m", "cm": "cm", "km": "km", "km2": "km²", "ft": "ft", "fm": "fathoms", "miles": "miles", "c": "°C"}
-UNITS |= {"ppt": "ppt", "minutes": "minutes", "hours": "hours", "days": "days", "kg": "kg"}
-BOUNDS = {"min": "at least", "above": "above", "max": "at most", "below": "below"}
-NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
+# The unit that the last word of a column's name states.
+UNITS = {
+    "m": "m",
+    "cm": "cm",
+    "km": "km",
+    "km2": "km²",
+    "ft": "ft",
+    "fm": "fathoms",
+    "miles": "miles",
+    "c": "°C",
+    "ppt": "ppt",
+    "minutes": "minutes",
+    "hours": "hours",
+    "days": "days",
+    "kg": "kg",
+}
+BOUND_WORDS = {"min": "at least", "above": "above", "max": "at most", "below": "below"}
+SMALL_NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 
 
-def listed(items: Iterable[object], last: str = "and") -> str:
-    *others, final = [str(item) for item in items] or [""]
-    comma = "," * (len(others) > 1 and any(" and " in each for each in (*others, final)))
-    return f"{', '.join(others)}{comma} {last} {final}" if others else final
+def listed_with_semicolons(items: Sequence[str]) -> str:
+    """Lists one or more items that may have commas of their own, as in `a; b; and c`."""
+    if len(items) == 1:
+        return items[0]
+    all_but_last = "; ".join(items[:-1])
+    return f"{all_but_last}; and {items[-1]}"
 
 
-def clauses(items: Sequence[str]) -> str:
-    """A list whose items may have commas of their own."""
-    return "; ".join([*items[:-1], "and " * (len(items) > 1) + items[-1]])
+def spelled_number(count: int) -> str:
+    """Writes a count below ten as a word, and any other in digits."""
+    if count < len(SMALL_NUMBERS):
+        return SMALL_NUMBERS[count]
+    return f"{count:,}"
 
 
-def number(count: int) -> str:
-    return NUMBERS[count] if count < len(NUMBERS) else f"{count:,}"
+def spelled_count(count: int, noun: str) -> str:
+    """Writes a count with its noun as running text does, such as `one year` or `12 years`."""
+    return f"{spelled_number(count)} {plural(noun, count)}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{number(count)} {noun}{'s' * (count != 1)}"
+def significant_digits(value: float, digits: int = 3) -> str:
+    """Writes the value to so many significant digits, and never with an exponent."""
+    scientific = f"{value:.{digits - 1}e}"
+    exponent = int(scientific.split("e")[1])
+    decimals = max(digits - 1 - exponent, 0)
+    return f"{float(scientific):,.{decimals}f}"
 
 
-def figure(value: float, digits: int = 3) -> str:
-    """To so many significant digits, and never with an exponent."""
-    rounded = f"{value:.{digits - 1}e}"
-    return f"{float(rounded):,.{max(digits - 1 - int(rounded.split('e')[1]), 0)}f}"
-
-
-def capital(text: str) -> str:
+def with_capital(text: str) -> str:
+    """Makes the first letter a capital. Unlike `str.capitalize`, it leaves the other letters as they are."""
     return text[:1].upper() + text[1:]
 
 
-def model_of(index: Index) -> str:
-    fields = "" if not index.spatial else "spatiotemporal " if "spatiotemporal" in index.spatial.fields else "spatial "
-    return fields + MODELS[index.model]
+def model_name(index: Index) -> str:
+    """Names the index's model, such as `spatial Tweedie`."""
+    label = index.family.label
+    if not index.spatial:
+        return label
+    if SPATIOTEMPORAL in index.spatial.fields:
+        return f"spatiotemporal {label}"
+    return f"spatial {label}"
 
 
-def survey(name: str) -> str:
-    """To follow `the`."""
+def survey_name(name: str) -> str:
+    """Returns the survey's name in a form that can follow `the`."""
     name = re.sub("^[Tt]he ", "", name)
-    is_noun = re.search(r"(?i)survey|program|logbook|fishery|project|study", name)
-    return name if is_noun else f"survey \N{LEFT DOUBLE QUOTATION MARK}{name}\N{RIGHT DOUBLE QUOTATION MARK}"
+    if SURVEY_NOUNS.search(name):
+        return name
+    return f"survey \N{LEFT DOUBLE QUOTATION MARK}{name}\N{RIGHT DOUBLE QUOTATION MARK}"
 
 
-def species(names: Sequence[str], in_full: bool = False) -> str:
-    """Capitals are a database's habit, and two words in them are taken for a scientific name."""
-
-    def one(name: str) -> str:
-        if common := COMMON_NAMES.get(name.lower()):
-            return f"{common} ({italic(name.capitalize())})" if in_full else common
-        is_scientific = re.fullmatch(r"[A-Z]{4,} [A-Z]+(US|IS|UM|AE|I|A|AS|ES|ON|OR|NS)", name)
-        return italic(name.capitalize()) if is_scientific else f"species {name}" if name.isdigit() else name
-
-    return listed(map(one, names))
+def species_names(index: Index, with_scientific: bool = False) -> str:
+    """Lists the index's species, by their common names where those are known."""
+    return listed(_species_name(name, with_scientific) for name in index.species or [])
 
 
-def column(name: str) -> tuple[str, str]:
-    """Its words, and the unit that its name states."""
-    *words, last = name.split("_")
-    unit = UNITS.get(last, "") if words else ""
-    return COLUMNS.get(name) or " ".join(words if unit or (words and last == "band") else [*words, last]), unit
+def _species_name(name: str, with_scientific: bool) -> str:
+    common_name = COMMON_NAMES.get(name.lower())
+    if common_name and with_scientific:
+        return f"{common_name} ({italic(name.capitalize())})"
+    if common_name:
+        return common_name
+    if SCIENTIFIC_NAME.fullmatch(name):
+        return italic(name.capitalize())
+    if name.isdigit():
+        return f"species {name}"
+    return name
 
 
-def bounds(limits: Bounds, unit: str = "") -> str:
-    given = [
-        f"{words} {getattr(limits, key):.12g}" for key, words in BOUNDS.items() if getattr(limits, key) is not None
-    ]
-    return f"{' and '.join(given)} {unit}".strip() if given else ""
+def column_unit(column: str) -> str:
+    """Returns the unit that ends a column's name, such as `m` for `depth_m`, or empty text if there is none."""
+    words = column.split("_")
+    if len(words) == 1:
+        return ""
+    return UNITS.get(words[-1], "")
 
 
-def rule(settings: Rule, is_secret: bool) -> str:
-    """What it asks of a set. A description can take the rule's own values, as {max}."""
-    values = {
-        key: f"{getattr(settings, key):,.12g}".replace(",", "," * (settings.column != "year"))
-        for key in BOUNDS
-        if getattr(settings, key) is not None
-    }
-    for key, given in (("in", settings.allowed), ("not_in", settings.not_in)):
-        values |= {key: "a confidential list" if is_secret else listed(given, "or")} if given else {}
-    if settings.description and not is_secret:
-        return (
-            re.sub(r"\{(\w+)\}", lambda found: values.get(found[1], found[0]), settings.description).strip().rstrip(".")
-        )
-    name, unit = column(settings.column)
-    tests = [
-        bounds(settings, unit),
-        *(
-            f"{words}{'in ' * is_secret}{values[key]}"
-            for key, words in (("in", ""), ("not_in", "not "))
-            if key in values
-        ),
-    ]
-    return f"its {name} was {' and '.join(filter(None, tests))}"
+def column_words(column: str) -> str:
+    """Returns a column's name as words, such as `depth` for both `depth_m` and `depth_band`."""
+    if column in COLUMN_WORDS:
+        return COLUMN_WORDS[column]
+    words = column.split("_")
+    if column_unit(column) or column.endswith("_band"):
+        words.pop()
+    return " ".join(words)
 
 
-class Terms:
-    def __init__(self, factors: Mapping[str, Factor]) -> None:
-        self._factors = factors
-        self._names = {
-            name: (factor.description or column(name)[0]).strip().rstrip(".") for name, factor in factors.items()
-        }
+def bounds_in_words(bounds: Bounds, unit: str = "") -> str:
+    """Describes bounds, such as `at least 40 and at most 80 minutes`. The text is empty if none is set."""
+    limits = [f"{BOUND_WORDS[key]} {value:.12g}" for key, value in _limits_of(bounds).items()]
+    if not limits:
+        return ""
+    return f"{' and '.join(limits)} {unit}".strip()
 
-    def name(self, term: str) -> str:
-        """Also of several terms joined by a plus."""
-        parts = (
-            [self._names.get(name) or FIELDS.get(name, name).removeprefix("a ") for name in each.split(":")]
-            for each in term.split(" + ")
-        )
-        return " + ".join(" \N{MULTIPLICATION SIGN} ".join(names) for names in parts)
 
-    def defined(self, name: str) -> str:
-        factor = self._factors[name]
-        unit = column(factor.column or name)[1]
-        if labels := factor.band_labels():
-            form = ", ".join(labels).replace("<=", "≤") + f" {unit}".rstrip() + ", or unknown" * bool(factor.missing)
-        elif factor.spline or factor.degree > 1:
-            form = (
-                f"a natural spline with {factor.spline} degrees of freedom"
-                if factor.spline
-                else f"a polynomial of degree {factor.degree}"
-            )
-        else:
-            form = "continuous" + f", in {unit}" * bool(unit) if factor.type == "continuous" else ""
-        return self.name(name) + f" ({form})" * bool(form)
+def _limits_of(bounds: Bounds) -> dict[str, float]:
+    """Returns the bounds that are set, by their keys in survey.yml."""
+    limits = {key: getattr(bounds, key) for key in BOUND_WORDS}
+    return {key: value for key, value in limits.items() if value is not None}
 
-    def within(self, message: str) -> str:
-        """With the factors' names in the place of their keys."""
-        return re.sub(r"`[^`]*`|\w+", lambda found: self._names.get(found[0], found[0]), message)
+
+def rule_in_words(rule: Rule, is_secret: bool) -> str:
+    """Says what a rule asks of a set, such as `its depth was at most 183 m`.
+
+    A secret rule is one whose lists name confidential vessels or sets. Neither they nor its description are quoted.
+    """
+    if rule.description and not is_secret:
+        return _filled_description(rule, rule.description)
+
+    conditions = []
+    if rule.has_bounds:
+        conditions.append(bounds_in_words(rule, column_unit(rule.column)))
+    if rule.allowed:
+        conditions.append(_one_of(rule.allowed, is_secret))
+    if rule.not_in:
+        conditions.append(f"not {_one_of(rule.not_in, is_secret)}")
+    all_conditions = " and ".join(condition for condition in conditions if condition)
+    return f"its {column_words(rule.column)} was {all_conditions}"
+
+
+def _one_of(values: Sequence[str], is_secret: bool) -> str:
+    if is_secret:
+        return "in a confidential list"
+    return listed(values, "or")
+
+
+def _filled_description(rule: Rule, description: str) -> str:
+    """Puts the rule's values in the place of placeholders such as {max} and {in}. Any other is left as it is."""
+    # A year takes no comma between its thousands.
+    number_format = ".12g" if rule.column == "year" else ",.12g"
+    values = {key: format(limit, number_format) for key, limit in _limits_of(rule).items()}
+    if rule.allowed:
+        values["in"] = listed(rule.allowed, "or")
+    if rule.not_in:
+        values["not_in"] = listed(rule.not_in, "or")
+
+    def value_of(placeholder: re.Match[str]) -> str:
+        return values.get(placeholder[1], placeholder[0])
+
+    return as_phrase(re.sub(r"\{(\w+)\}", value_of, description))
+
+
+def as_phrase(description: str) -> str:
+    """Trims a user's description and drops its full stop, so that it can stand inside a sentence."""
+    return description.strip().rstrip(".")

@@ -1,1 +1,1 @@
-"""The report's figures. Each function yields those of its kind that a version has the data for."""
+"""The report's figures. A module's `*_plots` function yields those of its figures that a version has the data for."""

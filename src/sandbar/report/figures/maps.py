@@ -1,4 +1,4 @@
-"""Maps of effort and catch: sets as points, or as grid cells if the survey is confidential."""
+"""Maps of effort and catch. They show each set as a point or, under the three-vessel rule, the cells of a grid."""
 
 from collections.abc import Iterator
 
@@ -8,125 +8,157 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
-from matplotlib.patches import PathPatch
-from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from sandbar.report.data import ReportData
 from sandbar.report.figures import canvas
-from sandbar.report.figures.canvas import GREY, WIDTH_INCHES, Plot
-from sandbar.report.figures.coastline import Extent, land_in
-from sandbar.report.wording import listed
+from sandbar.report.figures.base_map import COLOUR_MAP, LATITUDE_LABEL, LONGITUDE_LABEL, BaseMap, continuous_longitudes
+from sandbar.report.figures.canvas import WIDTH_INCHES, Plot
+from sandbar.words import listed
 
 CELL_DEGREES = 1.0
-COLOURMAP = "viridis_r"
-LONGITUDE, LATITUDE = "Longitude (degrees east)", "Latitude (degrees north)"
-WITHHELD = f" Cells are {CELL_DEGREES:g} degree square; those with fewer than three vessels are not drawn."
+GRID_NOTE = f"Cells are {CELL_DEGREES:g} degree square; those with fewer than three vessels are not drawn."
+# The colours end at this quantile of the positive values, so that a few large ones do not wash out the rest.
+TOP_COLOUR_QUANTILE = 0.98
+# Grey, as red, green, blue and opacity.
+ZERO_COLOUR = (0.68, 0.68, 0.68, 1)
 
 
 def map_plots(data: ReportData) -> Iterator[Plot]:
-    others = data.bystanders.dropna(subset=["latitude", "longitude", "cpue"])
-    sets = pd.concat([data.sets, others]).dropna(subset=["latitude", "longitude"])
-    sets = sets.assign(longitude=in_one_piece(sets["longitude"]))
-    is_gridded = data.is_ruled
-    overall, yearly = (_cells(data, sets, by) if is_gridded else sets for by in ([], ["year"]))
-    if overall.empty:
-        return
-    chart = Chart(overall, is_gridded)
-    years_out = set(others["year"]) - set(data.sets["year"])
-    kinds = [f"of {listed(sorted(years_out))}"] * bool(years_out)
-    kinds += ["at other depths"] * (not others["year"].isin(years_out).all())
-    unused = f" The {data.noun}s {' and those '.join(kinds)} are shown, but are not in the index." * bool(kinds)
-    note = WITHHELD if is_gridded else unused
-    cpue_label = f"{'Mean ' * is_gridded}CPUE ({data.version.cpue_unit})"
-    effort_unit = data.index.cpue.effort_unit
-    effort_label = f"Effort ({effort_unit} per {'cell' if is_gridded else data.noun})"
+    """Yields a map of all years together, and then a figure with a small map for each year."""
+    unused_sets = data.unused_sets.dropna(subset=["latitude", "longitude", "cpue"])
+    sets = pd.concat([data.sets, unused_sets]).dropna(subset=["latitude", "longitude"])
+    sets = sets.assign(longitude=continuous_longitudes(sets["longitude"]))
 
-    columns = 1 if chart.shape < 0.75 else 2
-    figure, grid = canvas.panels(2, columns, min(0.8 * WIDTH_INCHES / columns * chart.shape, 3.6) + 0.5 * (columns - 1))
-    for axes, column, label in zip(grid, ("effort", "cpue"), (effort_label, cpue_label), strict=True):
-        scale = _scale(overall[column])
-        chart.draw(axes, overall, column, scale, size=7, ticks=5)
-        axes.set(xlabel=LONGITUDE, ylabel=LATITUDE)
-        place = "right" if columns == 1 else "bottom"
+    if data.is_ruled:
+        overall_rows = _grid_cells(data, sets, by=["longitude", "latitude"], within=["year"])
+        yearly_rows = _grid_cells(data, sets, by=["year", "longitude", "latitude"], within=[])
+    else:
+        overall_rows = sets
+        yearly_rows = sets
+    if overall_rows.empty:
+        return
+
+    if data.is_ruled:
+        base_map = BaseMap(overall_rows, margin_degrees=CELL_DEGREES)
+        note = f"Grey marks no catch. {GRID_NOTE}"
+    else:
+        base_map = BaseMap(overall_rows)
+        note = f"Grey marks no catch. {_unused_sets_note(data, unused_sets)}".strip()
+
+    yield _overall_map(data, base_map, overall_rows, note)
+    if not yearly_rows.empty:
+        yield _yearly_maps(data, base_map, yearly_rows, note)
+
+
+def _grid_cells(data: ReportData, sets: pd.DataFrame, by: list[str], within: list[str]) -> pd.DataFrame:
+    """Returns the total effort and the mean CPUE of each cell that may be shown, at the cell's centre.
+
+    `within` names the columns by which another figure splits these cells, so that no subtraction can undo the rule.
+    """
+    sets = sets.assign(longitude=_cell_centre(sets["longitude"]), latitude=_cell_centre(sets["latitude"]))
+    shown_sets = data.pooled(sets, by, within)
+    return shown_sets.groupby(by, as_index=False).agg(effort=("effort", "sum"), cpue=("cpue", "mean"))
+
+
+def _cell_centre(degrees: pd.Series) -> pd.Series:
+    return (degrees // CELL_DEGREES + 0.5) * CELL_DEGREES
+
+
+def _unused_sets_note(data: ReportData, unused_sets: pd.DataFrame) -> str:
+    """Says which of the sets on the map are not in the index. The text is empty if they all are."""
+    unused_years = set(unused_sets["year"]) - set(data.sets["year"])
+    kinds = []
+    if unused_years:
+        kinds.append(f"of {listed(sorted(unused_years))}")
+    # A set of a year that is in the index can only have been kept out by its depth.
+    if not unused_sets["year"].isin(unused_years).all():
+        kinds.append("at other depths")
+    if not kinds:
+        return ""
+    return f"The {data.set_noun}s {' and those '.join(kinds)} are shown, but are not in the index."
+
+
+def _overall_map(data: ReportData, base_map: BaseMap, rows: pd.DataFrame, note: str) -> Plot:
+    """Draws the effort and the CPUE in two panels, one above the other if the map is wide and else side by side."""
+    if base_map.is_wide:
+        n_columns = 1
+        colour_bar_location = "right"
+        colour_bar_height = 0.0
+    else:
+        n_columns = 2
+        colour_bar_location = "bottom"
+        colour_bar_height = 0.5
+    map_width = 0.8 * WIDTH_INCHES / n_columns
+    map_height = min(map_width * base_map.aspect_ratio, 3.6)
+    figure, grid = canvas.panels(2, max_columns=n_columns, row_height=map_height + colour_bar_height)
+
+    labels = {"effort": _effort_label(data), "cpue": _cpue_label(data)}
+    for axes, column in zip(grid, labels, strict=True):
+        scale = _colour_scale(rows[column])
+        _draw_values(axes, rows, column, scale, as_cells=data.is_ruled, point_size=7)
+        base_map.draw(axes, n_ticks=5)
+        axes.set(xlabel=LONGITUDE_LABEL, ylabel=LATITUDE_LABEL)
         figure.colorbar(
             scale,
             ax=axes,
-            label=canvas.wrapped(label, 40),
+            label=canvas.wrapped(labels[column], 40),
             extend="max",
-            location=place,
+            location=colour_bar_location,
             shrink=0.85,
             ticks=MaxNLocator(4),
         )
-    yield Plot("map", f"Effort and catch over all years. Grey marks no catch.{note}", figure)
-
-    if years := sorted(set(yearly["year"])):
-        columns, scale = 4 if chart.shape < 0.75 else 6, _scale(yearly["cpue"])
-        columns = min(columns, max(len(years), 3))
-        key = canvas.Key(scale, cpue_label, "max")
-        figure, by_year = canvas.year_panels(years, columns, chart.shape, (LONGITUDE, LATITUDE), key)
-        for year, axes in by_year.items():
-            chart.draw(axes, yearly[yearly["year"] == year], "cpue", scale, size=3, ticks=2)
-        yield Plot("map_by_year", f"Effort and catch in each year. Grey marks no catch.{note}", figure)
+    return Plot("map", f"Effort and catch over all years. {note}", figure)
 
 
-def in_one_piece(longitude: pd.Series) -> pd.Series:
-    """For a survey across the 180th meridian."""
-    return longitude % 360 if len(longitude) and np.ptp(longitude % 360) < np.ptp(longitude) - 1 else longitude
+def _yearly_maps(data: ReportData, base_map: BaseMap, rows: pd.DataFrame, note: str) -> Plot:
+    scale = _colour_scale(rows["cpue"])
+    figure, axes_by_year = canvas.year_panels(
+        sorted(set(rows["year"])),
+        max_columns=4 if base_map.is_wide else 6,
+        aspect_ratio=base_map.aspect_ratio,
+        x_label=LONGITUDE_LABEL,
+        y_label=LATITUDE_LABEL,
+        colour_bar=canvas.ColourBar(scale, _cpue_label(data), extend="max"),
+    )
+    for year, axes in axes_by_year.items():
+        _draw_values(axes, rows[rows["year"] == year], "cpue", scale, as_cells=data.is_ruled, point_size=3)
+        base_map.draw(axes, n_ticks=2)
+    return Plot("map_by_year", f"Effort and catch in each year. {note}", figure)
 
 
-def _cells(data: ReportData, sets: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    centres = {name: (sets[name] // CELL_DEGREES + 0.5) * CELL_DEGREES for name in ("longitude", "latitude")}
-    keys = [*by, *centres]
-    allowed = data.pooled(sets.assign(**centres), keys, [] if by else ["year"])
-    return allowed.groupby(keys, as_index=False).agg(effort=("effort", "sum"), cpue=("cpue", "mean"))
+def _effort_label(data: ReportData) -> str:
+    unit_of_map = "cell" if data.is_ruled else data.set_noun
+    return f"Effort ({data.index.cpue.effort_unit} per {unit_of_map})"
 
 
-def _scale(values: pd.Series) -> ScalarMappable:
-    positive = values[values > 0]
-    return ScalarMappable(Normalize(0, positive.quantile(0.98) if len(positive) else 1), COLOURMAP)
+def _cpue_label(data: ReportData) -> str:
+    quantity = "Mean CPUE" if data.is_ruled else "CPUE"
+    return f"{quantity} ({data.version.cpue_unit})"
 
 
-class Chart:
-    """The coast around some places, ready to be drawn many times."""
+def _colour_scale(values: pd.Series) -> ScalarMappable:
+    positive_values = values[values > 0]
+    top = 1 if positive_values.empty else positive_values.quantile(TOP_COLOUR_QUANTILE)
+    return ScalarMappable(Normalize(0, top), COLOUR_MAP)
 
-    def __init__(self, places: pd.DataFrame, is_gridded: bool) -> None:
-        self.is_gridded = is_gridded
-        low, high = (places[["longitude", "latitude"]].agg(end).to_numpy() for end in ("min", "max"))
-        self.stretch = 1 / max(np.cos(np.radians((low[1] + high[1]) / 2)), 0.1)
-        half = (high - low) * 0.56 + (CELL_DEGREES if is_gridded else 0.15)
-        # Neither side may be much longer than the other.
-        half = np.maximum(half, [half[1] * self.stretch / 1.2, half[0] / self.stretch / 2.2])
-        (west, south), (east, north) = (low + high) / 2 - half, (low + high) / 2 + half
-        self.extent: Extent = (west, east, south, north)
-        self.shape = half[1] * self.stretch / half[0]
-        # One path draws many times faster than a polygon for each island.
-        self.land = Path.make_compound_path(*map(Path, land_in(self.extent)))
 
-    def draw(self, axes: Axes, rows: pd.DataFrame, column: str, scale: ScalarMappable, size: float, ticks: int) -> None:
-        rows = rows.sort_values(column)
-        colours = scale.to_rgba(rows[column].to_numpy())
-        is_zero = rows[column].to_numpy() == 0
-        colours[is_zero] = (0.68, 0.68, 0.68, 1)
-        centres = rows[["longitude", "latitude"]].to_numpy()
-        if self.is_gridded:
-            corners = CELL_DEGREES / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-            axes.add_collection(PolyCollection(list(centres[:, None] + corners), facecolors=colours, zorder=1))
-        else:
-            axes.scatter(
-                centres[:, 0],
-                centres[:, 1],
-                np.where(is_zero, size / 2, size),
-                colours,
-                linewidths=0,
-                zorder=3,
-            )
-        self.frame(axes, ticks)
+def _draw_values(
+    axes: Axes, rows: pd.DataFrame, column: str, scale: ScalarMappable, *, as_cells: bool, point_size: float
+) -> None:
+    """Colours each row's position by its value. Cells lie under the land, and points over it."""
+    # The largest values are drawn last, so that they are not hidden.
+    rows = rows.sort_values(column)
+    values = rows[column].to_numpy()
+    is_zero = values == 0
+    colours = scale.to_rgba(values)
+    colours[is_zero] = ZERO_COLOUR
+    positions = rows[["longitude", "latitude"]].to_numpy()
 
-    def frame(self, axes: Axes, ticks: int) -> None:
-        axes.add_artist(PathPatch(self.land, facecolor="#ece8dc", edgecolor="#8a8778", linewidth=0.3, zorder=2))
-        axes.set(xlim=self.extent[:2], ylim=self.extent[2:], aspect=self.stretch)
-        axes.spines[:].set(visible=True, color=GREY, linewidth=0.5)
-        axes.xaxis.set_major_locator(MaxNLocator(ticks + (self.shape < 0.75), steps=[1, 2, 5, 10]))
-        axes.yaxis.set_major_locator(MaxNLocator(ticks + 1, steps=[1, 2, 5, 10]))
-        axes.ticklabel_format(useOffset=False)
+    if as_cells:
+        corner_offsets = CELL_DEGREES / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+        squares = [centre + corner_offsets for centre in positions]
+        axes.add_collection(PolyCollection(squares, facecolors=colours, zorder=1))
+    else:
+        sizes = np.where(is_zero, point_size / 2, point_size)
+        axes.scatter(positions[:, 0], positions[:, 1], s=sizes, c=colours, linewidths=0, zorder=3)

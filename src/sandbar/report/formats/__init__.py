@@ -1,1 +1,1 @@
-"""A document as a web page or a Word file."""
+"""Writers that turn a document into a web page or a Word file."""

@@ -1,4 +1,4 @@
-"""A document as a web page, with each table and figure below the paragraph that first cites it."""
+"""Writes a document as a web page, with each table and figure below the paragraph that first cites it."""
 
 from pathlib import Path
 
@@ -17,12 +17,14 @@ TEMPLATES.filters["plain"] = plain
 
 
 def write_html(document: Document, path: Path) -> None:
-    waiting = dict(document.exhibits)
+    names_placed: set[str] = set()
 
     def first_cited_in(paragraph: str) -> list[Exhibit]:
-        return [waiting.pop(each.name) for each in document.cited_in(paragraph) if each.name in waiting]
+        """Returns the exhibits that this paragraph cites and no earlier one did. The template asks in order."""
+        exhibits = [exhibit for exhibit in document.cited_in(paragraph) if exhibit.name not in names_placed]
+        names_placed.update(exhibit.name for exhibit in exhibits)
+        return exhibits
 
-    page = TEMPLATES.get_template("page.html").render(
-        document=document, folder=path.parent, first_cited_in=first_cited_in
-    )
+    template = TEMPLATES.get_template("page.html")
+    page = template.render(document=document, folder=path.parent, first_cited_in=first_cited_in)
     path.write_text(page, encoding="utf-8")

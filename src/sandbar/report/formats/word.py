@@ -1,6 +1,7 @@
-"""A document as a Word file: the text, then the tables, then the figures, as the working papers have them.
+"""Writes a document as a Word file: the text, then the tables, then the figures, as the working papers have them.
 
-Numbers and citations are Word's own fields, so they follow when an author adds or moves an exhibit.
+Numbers and citations are Word's own fields, so they follow when an author adds or moves an exhibit. python-docx has
+no calls for fields or bookmarks, which are therefore added to its XML elements directly.
 """
 
 from itertools import groupby
@@ -14,124 +15,215 @@ from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Length, Pt, RGBColor
+from docx.text.paragraph import Paragraph
 
 from sandbar.report.document import Document, Exhibit, Picture, Table, plain
-from sandbar.report.formats.word_tables import TABLE_POINTS, fits, legal, table_element
+from sandbar.report.formats.word_tables import TABLE_POINTS, fits_within, table_element, xml_safe
 
 FONT = "Times New Roman"
-SIZES = {"Normal": 11, "Title": 16, "Subtitle": 11, "Heading 1": 13, "Heading 2": 11, "Caption": 10}
-SIZES["Table Text"] = TABLE_POINTS
-PAGE = Inches(8.5), Inches(11)
-MARGIN, TALLEST_FIGURE = Inches(1), Inches(7.8)
-RED = RGBColor(0xA0, 0x46, 0x00)
+TABLE_STYLE = "Table Text"
+POINTS_BY_STYLE = {
+    "Normal": 11,
+    "Title": 16,
+    "Subtitle": 11,
+    "Heading 1": 13,
+    "Heading 2": 11,
+    "Caption": 10,
+    TABLE_STYLE: TABLE_POINTS,
+}
+BOLD_STYLES = {"Title", "Heading 1", "Heading 2"}
+BLACK = RGBColor(0, 0, 0)
+WARNING_COLOUR = RGBColor(0xA0, 0x46, 0x00)
+
+# The page is US Letter.
+PAGE_SHORT_SIDE = Inches(8.5)
+PAGE_LONG_SIDE = Inches(11)
+MARGIN = Inches(1)
+PORTRAIT_TEXT_WIDTH = Length(PAGE_SHORT_SIDE - 2 * MARGIN)
+LANDSCAPE_TEXT_WIDTH = Length(PAGE_LONG_SIDE - 2 * MARGIN)
+# This leaves room on the page for a heading and the caption.
+MAX_FIGURE_HEIGHT = Inches(7.8)
+# python-docx refuses a longer title among the file's properties.
+MAX_PROPERTY_LENGTH = 255
 
 
 def write_word(document: Document, path: Path) -> None:
-    _Writer(document).file.save(str(path))
+    writer = _WordWriter(document)
+    writer.set_up_styles()
+    writer.set_up_pages()
+    writer.set_properties()
+    writer.add_text()
+    writer.add_tables()
+    writer.add_figures()
+    writer.file.save(str(path))
 
 
-class _Writer:
+class _WordWriter:
+    """Builds the Word file of one document in memory."""
+
     def __init__(self, document: Document) -> None:
-        self.document, self.file = document, docx.Document()
-        self._set_up()
-        self._write(self.file.add_paragraph(style="Title"), document.title)
-        self._write(self.file.add_paragraph(style="Subtitle"), document.subtitle)
-        for notice in document.notices:
-            self.file.add_paragraph().add_run(legal(notice)).font.color.rgb = RED
-        for section in document.sections:
-            self.file.add_heading(section.title, section.level)
-            for paragraph in section.paragraphs:
-                self._write(self.file.add_paragraph(), paragraph)
-        cited = [document.exhibits[name] for name in document.numbers]
-        tables = [each for each in cited if isinstance(each, Table)]
-        for number, (is_wide, run) in enumerate(groupby(tables, lambda each: not fits(each, _room(PAGE[0])))):
-            self._turn(self.file.add_section(), is_wide)
-            if number == 0:
-                self.file.add_heading("Tables")
-            for table in run:
-                self._add_table(table)
-        if pictures := [each for each in cited if isinstance(each, Picture)]:
-            self._turn(self.file.add_section(), is_wide=False)
-            self.file.add_heading("Figures")
-            for picture in pictures:
-                self._add_picture(picture)
+        self.document = document
+        self.file = docx.Document()
+        self.cited_exhibits = [document.exhibits[name] for name in document.numbers]
+        self.bookmark_ids = {name: number for number, name in enumerate(document.numbers, start=1)}
 
-    def _set_up(self) -> None:
-        styles, section = self.file.styles, self.file.sections[0]
-        styles.add_style("Table Text", WD_STYLE_TYPE.PARAGRAPH)
-        for name, size in SIZES.items():
+    def set_up_styles(self) -> None:
+        styles = self.file.styles
+        styles.add_style(TABLE_STYLE, WD_STYLE_TYPE.PARAGRAPH)
+        for name, points in POINTS_BY_STYLE.items():
             style = styles[name]
-            for theme in style.element.xpath(".//w:rFonts | .//w:pBdr | w:rPr/w:spacing"):
-                theme.getparent().remove(theme)
-            style.font.name, style.font.size, style.font.color.rgb = FONT, Pt(size), RGBColor(0, 0, 0)
-            style.font.bold, style.font.italic = name.startswith(("Title", "Heading")), False
-            style.paragraph_format.space_after = Pt(0 if name == "Table Text" else 8)
-        styles["Table Text"].paragraph_format.line_spacing = 1
-        self._turn(section, is_wide=False)
-        mark = section.header.paragraphs[0].add_run(" · ".join(self.document.marks))
-        mark.bold, mark.font.color.rgb = True, RED
-        _add_field(section.footer.paragraphs[0], "PAGE", "1")
-        for paragraph in (section.header.paragraphs[0], section.footer.paragraphs[0]):
-            paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
-        about = self.file.core_properties
-        about.title, about.author, about.comments = legal(plain(self.document.title))[:255], "", ""
+            # The default template gives some styles a theme's font, a border or spaced letters.
+            for decoration in style.element.xpath(".//w:rFonts | .//w:pBdr | w:rPr/w:spacing"):
+                decoration.getparent().remove(decoration)
+            style.font.name = FONT
+            style.font.size = Pt(points)
+            style.font.color.rgb = BLACK
+            style.font.bold = name in BOLD_STYLES
+            style.font.italic = False
+            style.paragraph_format.space_after = Pt(8)
+        styles[TABLE_STYLE].paragraph_format.space_after = Pt(0)
+        styles[TABLE_STYLE].paragraph_format.line_spacing = 1
 
-    @staticmethod
-    def _turn(section: Any, is_wide: bool) -> None:
-        section.orientation = WD_ORIENT.LANDSCAPE if is_wide else WD_ORIENT.PORTRAIT
-        section.page_width, section.page_height = PAGE[::-1] if is_wide else PAGE
-        section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = MARGIN
+    def set_up_pages(self) -> None:
+        """Puts the document's marks at the head of every page, and the page's number at its foot."""
+        section = self.file.sections[0]
+        _set_page_layout(section, is_landscape=False)
 
-    def _write(self, paragraph: Any, text: str) -> None:
+        header = section.header.paragraphs[0]
+        header.alignment = WD_ALIGN_PARAGRAPH.CENTER
+        marks = header.add_run(" · ".join(self.document.marks))
+        marks.bold = True
+        marks.font.color.rgb = WARNING_COLOUR
+
+        footer = section.footer.paragraphs[0]
+        footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
+        _add_field(footer, "PAGE", "1")
+
+    def set_properties(self) -> None:
+        properties = self.file.core_properties
+        properties.title = xml_safe(plain(self.document.title))[:MAX_PROPERTY_LENGTH]
+        # python-docx names itself in these two.
+        properties.author = ""
+        properties.comments = ""
+
+    def add_text(self) -> None:
+        self._add_runs(self.file.add_paragraph(style="Title"), self.document.title)
+        self._add_runs(self.file.add_paragraph(style="Subtitle"), self.document.subtitle)
+        for notice in self.document.notices:
+            run = self.file.add_paragraph().add_run(xml_safe(notice))
+            run.font.color.rgb = WARNING_COLOUR
+        for section in self.document.sections:
+            self.file.add_heading(section.title, section.level)
+            for text in section.paragraphs:
+                self._add_runs(self.file.add_paragraph(), text)
+
+    def add_tables(self) -> None:
+        """Adds the tables in order, and starts a new page wherever the page must be turned for a table to fit."""
+        tables = [exhibit for exhibit in self.cited_exhibits if isinstance(exhibit, Table)]
+        has_heading = False
+        for is_landscape, consecutive_tables in groupby(tables, key=_needs_landscape):
+            _set_page_layout(self.file.add_section(), is_landscape)
+            if not has_heading:
+                self.file.add_heading("Tables")
+                has_heading = True
+            text_width = LANDSCAPE_TEXT_WIDTH if is_landscape else PORTRAIT_TEXT_WIDTH
+            for table in consecutive_tables:
+                self._add_table(table, text_width)
+
+    def add_figures(self) -> None:
+        pictures = [exhibit for exhibit in self.cited_exhibits if isinstance(exhibit, Picture)]
+        if not pictures:
+            return
+        _set_page_layout(self.file.add_section(), is_landscape=False)
+        self.file.add_heading("Figures")
+        for picture in pictures:
+            self._add_picture(picture)
+
+    def _add_runs(self, paragraph: Paragraph, text: str) -> None:
+        """Adds the text to the paragraph, with its italics and with a field for each citation."""
         for run in self.document.runs(text):
             if run.cited:
-                _add_field(paragraph, f"REF {self._bookmark(run.cited)} \\h", run.text)
-            else:
-                paragraph.add_run(legal(run.text)).italic = run.is_italic or None
+                # The switch \h makes the citation a link.
+                _add_field(paragraph, f"REF {self._bookmark_name(run.cited)} \\h", run.text)
+                continue
+            word_run = paragraph.add_run(xml_safe(run.text))
+            # None leaves the run to its paragraph's style, which False would overrule.
+            word_run.italic = True if run.is_italic else None
 
-    def _bookmark(self, name: str) -> str:
-        return f"_Ref{list(self.document.numbers).index(name) + 1:09}"
+    def _bookmark_name(self, exhibit_name: str) -> str:
+        """Returns a name of the form that Word gives to the targets of its own cross-references."""
+        return f"_Ref{self.bookmark_ids[exhibit_name]:09}"
 
-    def _add_caption(self, exhibit: Exhibit) -> Any:
-        paragraph, name = self.file.add_paragraph(style="Caption"), self._bookmark(exhibit.name)
-        identity = {qn("w:id"): str(int(name[4:]))}
-        paragraph._p.append(OxmlElement("w:bookmarkStart", identity | {qn("w:name"): name}))
+    def _add_caption(self, exhibit: Exhibit) -> Paragraph:
+        """Adds a caption whose label, such as `Table 3`, is the bookmark that citations refer to."""
+        paragraph = self.file.add_paragraph(style="Caption")
+        bookmark_id = str(self.bookmark_ids[exhibit.name])
+        bookmark_name = self._bookmark_name(exhibit.name)
+        number = str(self.document.numbers[exhibit.name])
+
+        paragraph._p.append(OxmlElement("w:bookmarkStart", {qn("w:id"): bookmark_id, qn("w:name"): bookmark_name}))
         paragraph.add_run(f"{exhibit.kind} ")
-        _add_field(paragraph, f"SEQ {exhibit.kind} \\* ARABIC", str(self.document.numbers[exhibit.name]))
-        paragraph._p.append(OxmlElement("w:bookmarkEnd", identity))
-        self._write(paragraph, f". {exhibit.caption}")
+        _add_field(paragraph, f"SEQ {exhibit.kind} \\* ARABIC", number)
+        paragraph._p.append(OxmlElement("w:bookmarkEnd", {qn("w:id"): bookmark_id}))
+        self._add_runs(paragraph, f". {exhibit.caption}")
         return paragraph
 
     def _add_picture(self, picture: Picture) -> None:
         paragraph = self.file.add_paragraph()
-        paragraph.paragraph_format.keep_with_next, paragraph.alignment = True, WD_ALIGN_PARAGRAPH.CENTER
-        shape = paragraph.add_run().add_picture(str(picture.file), width=PAGE[0] - 2 * MARGIN)
-        shrinking = min(1, TALLEST_FIGURE / shape.height)
-        shape.width, shape.height = Length(int(shape.width * shrinking)), Length(int(shape.height * shrinking))
-        shape._inline.docPr.set("descr", legal(plain(picture.caption)))
-        self._add_caption(picture).paragraph_format.keep_together = True
+        paragraph.paragraph_format.keep_with_next = True
+        paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
 
-    def _add_table(self, table: Table) -> None:
-        caption = self._add_caption(table).paragraph_format
-        caption.keep_with_next, caption.space_before = True, Pt(14)
-        section = self.file.sections[-1]
-        self.file.element.body.sectPr.addprevious(table_element(table, _room(section.page_width)))
+        image = paragraph.add_run().add_picture(str(picture.file), width=PORTRAIT_TEXT_WIDTH)
+        scale = min(1, MAX_FIGURE_HEIGHT / image.height)
+        image.width = Length(int(image.width * scale))
+        image.height = Length(int(image.height * scale))
+        # This is the text that a screen reader gives for the image.
+        image._inline.docPr.set("descr", xml_safe(plain(picture.caption)))
+
+        caption = self._add_caption(picture)
+        caption.paragraph_format.keep_together = True
+
+    def _add_table(self, table: Table, text_width: Length) -> None:
+        caption = self._add_caption(table)
+        caption.paragraph_format.keep_with_next = True
+        caption.paragraph_format.space_before = Pt(14)
+        # The properties of the last section must stay the last element of the body.
+        self.file.element.body.sectPr.addprevious(table_element(table, text_width.twips))
 
 
-def _room(page_width: Any) -> int:
-    return Length(page_width - 2 * MARGIN).twips
+def _needs_landscape(table: Table) -> bool:
+    return not fits_within(table, PORTRAIT_TEXT_WIDTH.twips)
 
 
-def _add_field(paragraph: Any, instruction: str, text: str) -> None:
-    """In the long form, whose text every reader of Word files finds."""
+def _set_page_layout(section: Any, is_landscape: bool) -> None:
+    if is_landscape:
+        section.orientation = WD_ORIENT.LANDSCAPE
+        section.page_width = PAGE_LONG_SIDE
+        section.page_height = PAGE_SHORT_SIDE
+    else:
+        section.orientation = WD_ORIENT.PORTRAIT
+        section.page_width = PAGE_SHORT_SIDE
+        section.page_height = PAGE_LONG_SIDE
+    section.left_margin = MARGIN
+    section.right_margin = MARGIN
+    section.top_margin = MARGIN
+    section.bottom_margin = MARGIN
 
-    def mark(kind: str) -> None:
-        paragraph.add_run()._r.append(OxmlElement("w:fldChar", {qn("w:fldCharType"): kind}))
 
-    code = OxmlElement("w:instrText")
-    code.text = instruction
-    mark("begin")
-    paragraph.add_run()._r.append(code)
-    mark("separate")
+def _add_field(paragraph: Paragraph, instruction: str, text: str) -> None:
+    """Adds a field, which shows `text` until Word works out `instruction` again.
+
+    It is written in the long form, as a series of runs, because every reader of Word files finds the text there.
+    """
+    instruction_element = OxmlElement("w:instrText")
+    instruction_element.text = instruction
+
+    _add_field_character(paragraph, "begin")
+    paragraph.add_run()._r.append(instruction_element)
+    _add_field_character(paragraph, "separate")
     paragraph.add_run(text)
-    mark("end")
+    _add_field_character(paragraph, "end")
+
+
+def _add_field_character(paragraph: Paragraph, kind: str) -> None:
+    paragraph.add_run()._r.append(OxmlElement("w:fldChar", {qn("w:fldCharType"): kind}))

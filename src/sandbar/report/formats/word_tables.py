@@ -1,11 +1,11 @@
-"""A table as Word's XML, which python-docx would take seconds to write cell by cell.
+"""Writes a table as Word's XML, since python-docx would take seconds to write it cell by cell.
 
-Widths are in twentieths of a point.
+Widths are in twips, which are twentieths of a point. Word's XML calls that unit `dxa`.
 """
 
 import re
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -17,68 +17,137 @@ from PIL import ImageFont
 from sandbar.report.document import Table
 
 TABLE_POINTS = 8
+TWIPS_PER_POINT = 20
 CELL_MARGIN = 50
-LONGEST_WORD = 6600  # a SHA-256
+# A column is this much wider than its text and margins, so that rounding does not break a word.
+ROUNDING_ALLOWANCE = 10
+# Where the page has room, a column is at least this much wider than its longest word.
+SPARE_WIDTH = 100
+# This is the width of a SHA-256. A longer word is broken, and does not widen its column.
+MAX_WORD_WIDTH = 6600
 ROWS_ON_A_PAGE = 35
+# A table that is longer than a page keeps this many rows on the page of its header.
+ROWS_KEPT_WITH_HEADER = 3
+
+TABLE_BORDERS = '<w:tblBorders><w:top w:val="single" w:sz="6"/><w:bottom w:val="single" w:sz="6"/></w:tblBorders>'
+CELL_MARGINS = (
+    f'<w:tblCellMar><w:left w:w="{CELL_MARGIN}" w:type="dxa"/><w:right w:w="{CELL_MARGIN}" w:type="dxa"/>'
+    "</w:tblCellMar>"
+)
+HEADER_CELL_PROPERTIES = '<w:tcBorders><w:bottom w:val="single" w:sz="4"/></w:tcBorders><w:vAlign w:val="bottom"/>'
+BOLD = "<w:rPr><w:b/></w:rPr>"
+CHARACTERS_ILLEGAL_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 
 
-def fits(table: Table, room: int) -> bool:
-    """Whether no word need be broken."""
-    return bool(_limits(table)[0].sum() <= room)
+class _WidthLimits(NamedTuple):
+    """The least and the greatest useful width of each column of a table."""
+
+    # At this width no word is broken.
+    narrowest: np.ndarray
+    # At this width no cell below the header wraps.
+    widest: np.ndarray
 
 
-def table_element(table: Table, room: int) -> Any:
-    least, most = _limits(table)
-    widths = least + (most - least) * np.clip((room - least.sum()) / max((most - least).sum(), 1), 0, 1)
-    columns = [int(width) for width in widths * min(1, room / widths.sum())]
-    rules = "".join(f'<w:{side} w:val="single" w:sz="6"/>' for side in ("top", "bottom"))
-    margins = "".join(f'<w:{side} w:w="{CELL_MARGIN}" w:type="dxa"/>' for side in ("left", "right"))
-    grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in columns)
-    rows = "".join(_row(cells, table, columns, at) for at, cells in enumerate([table.headers, *table.rows]))
-    return parse_xml(
-        f'<w:tbl {nsdecls("w")}><w:tblPr><w:tblW w:w="{sum(columns)}" w:type="dxa"/>'
-        f'<w:tblBorders>{rules}</w:tblBorders><w:tblLayout w:type="fixed"/><w:tblCellMar>{margins}</w:tblCellMar>'
-        f"</w:tblPr><w:tblGrid>{grid}</w:tblGrid>{rows}</w:tbl>"
+def xml_safe(text: str) -> str:
+    """Puts a space in the place of each control character, which XML cannot hold."""
+    return CHARACTERS_ILLEGAL_IN_XML.sub(" ", text)
+
+
+def fits_within(table: Table, text_width: int) -> bool:
+    """Whether the table can be set in this width without breaking a word."""
+    return bool(_width_limits(table).narrowest.sum() <= text_width)
+
+
+def table_element(table: Table, text_width: int) -> Any:
+    """Returns the table as an XML element that is no wider than the page's text."""
+    widths = _column_widths(table, text_width)
+    properties = (
+        f'<w:tblPr><w:tblW w:w="{sum(widths)}" w:type="dxa"/>'
+        f'{TABLE_BORDERS}<w:tblLayout w:type="fixed"/>{CELL_MARGINS}</w:tblPr>'
     )
+    grid = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
+
+    # A row is kept on the same page as the next one, so that a short table is never split.
+    is_short = len(table.rows) <= ROWS_ON_A_PAGE
+    n_rows_kept = len(table.rows) if is_short else ROWS_KEPT_WITH_HEADER
+    rows = [_row_xml(table.headers, widths, table.is_numeric, is_header=True, keeps_with_next=True)]
+    for number, cells in enumerate(table.rows, start=1):
+        rows.append(_row_xml(cells, widths, table.is_numeric, is_header=False, keeps_with_next=number < n_rows_kept))
+
+    return parse_xml(f"<w:tbl {nsdecls('w')}>{properties}<w:tblGrid>{grid}</w:tblGrid>{''.join(rows)}</w:tbl>")
 
 
-def legal(text: str) -> str:
-    """XML cannot hold control characters."""
-    return re.sub("[\x00-\x08\x0b-\x1f\ufffe\uffff]", " ", text)
+def _row_xml(
+    cells: list[str], widths: list[int], is_numeric: list[bool], *, is_header: bool, keeps_with_next: bool
+) -> str:
+    row_properties = "<w:cantSplit/>"
+    if is_header:
+        # Word repeats such a row on every page.
+        row_properties += "<w:tblHeader/>"
+    cells_xml = "".join(
+        _cell_xml(text, width, is_number, is_header=is_header, keeps_with_next=keeps_with_next)
+        for text, width, is_number in zip(cells, widths, is_numeric, strict=True)
+    )
+    return f"<w:tr><w:trPr>{row_properties}</w:trPr>{cells_xml}</w:tr>"
 
 
-def _row(cells: list[str], table: Table, widths: list[int], position: int) -> str:
-    is_header = position == 0
-    # A short table stays on one page, and a long one keeps its first rows with its header.
-    keep = "<w:keepNext/>" * (position < (len(table.rows) if len(table.rows) <= ROWS_ON_A_PAGE else 3))
-    line = '<w:tcBorders><w:bottom w:val="single" w:sz="4"/></w:tcBorders><w:vAlign w:val="bottom"/>' * is_header
-    written = [
-        f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{line}</w:tcPr><w:p><w:pPr><w:pStyle w:val="TableText"/>'
-        f'{keep}<w:jc w:val="{"right" if is_numeric else "left"}"/></w:pPr><w:r>{"<w:rPr><w:b/></w:rPr>" * is_header}'
-        f'<w:t xml:space="preserve">{escape(legal(cell))}</w:t></w:r></w:p></w:tc>'
-        for cell, width, is_numeric in zip(cells, widths, table.is_numeric, strict=True)
-    ]
-    return f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * is_header}</w:trPr>{''.join(written)}</w:tr>"
+def _cell_xml(text: str, width: int, is_number: bool, *, is_header: bool, keeps_with_next: bool) -> str:
+    cell_properties = f'<w:tcW w:w="{width}" w:type="dxa"/>'
+    run = f'<w:t xml:space="preserve">{escape(xml_safe(text))}</w:t>'
+    if is_header:
+        cell_properties += HEADER_CELL_PROPERTIES
+        run = BOLD + run
+
+    paragraph_properties = '<w:pStyle w:val="TableText"/>'
+    if keeps_with_next:
+        paragraph_properties += "<w:keepNext/>"
+    alignment = "right" if is_number else "left"
+    paragraph_properties += f'<w:jc w:val="{alignment}"/>'
+
+    paragraph = f"<w:p><w:pPr>{paragraph_properties}</w:pPr><w:r>{run}</w:r></w:p>"
+    return f"<w:tc><w:tcPr>{cell_properties}</w:tcPr>{paragraph}</w:tc>"
 
 
-def _limits(table: Table) -> tuple[np.ndarray, np.ndarray]:
-    """For each column, the width of its longest word, and the width at which no cell wraps."""
-    least, most = [], []
-    for header, *cells in zip(table.headers, *table.rows, strict=True):
-        words = [_width(word, "bold") for word in header.split()]
-        words += [_width(word, "normal") for cell in cells for word in cell.split()]
-        least.append(min(max(words, default=0), LONGEST_WORD))
-        most.append(max(least[-1] + 100, *(_width(cell, "normal") for cell in cells)))
-    return np.array(least) + 2 * CELL_MARGIN + 10, np.array(most) + 2 * CELL_MARGIN + 10
+def _column_widths(table: Table, text_width: int) -> list[int]:
+    """Gives each column its narrowest width, and shares the rest of the page by how much more each could use."""
+    limits = _width_limits(table)
+    extra_wanted = limits.widest - limits.narrowest
+    extra_available = text_width - limits.narrowest.sum()
+    share_granted = np.clip(extra_available / max(extra_wanted.sum(), 1), 0, 1)
+    widths = limits.narrowest + extra_wanted * share_granted
+    # A table that is too wide even at its narrowest is squeezed, and some of its words will break.
+    scale = min(1, text_width / widths.sum())
+    return [int(width) for width in widths * scale]
+
+
+def _width_limits(table: Table) -> _WidthLimits:
+    narrowest = []
+    widest = []
+    for position, header in enumerate(table.headers):
+        cells = [row[position] for row in table.rows]
+        longest_word = _longest_word_width(header, cells)
+        longest_cell = max(_text_width(cell, "normal") for cell in cells)
+        narrowest.append(longest_word)
+        widest.append(max(longest_word + SPARE_WIDTH, longest_cell))
+    padding = 2 * CELL_MARGIN + ROUNDING_ALLOWANCE
+    return _WidthLimits(np.array(narrowest) + padding, np.array(widest) + padding)
+
+
+def _longest_word_width(header: str, cells: list[str]) -> float:
+    widths = [_text_width(word, "bold") for word in header.split()]
+    for cell in cells:
+        widths.extend(_text_width(word, "normal") for word in cell.split())
+    return min(max(widths, default=0), MAX_WORD_WIDTH)
 
 
 @cache
-def _width(text: str, weight: str) -> float:
-    return _font(weight).getlength(legal(text).replace("\n", " "))
+def _text_width(text: str, weight: str) -> float:
+    one_line = xml_safe(text).replace("\n", " ")
+    return _measuring_font(weight).getlength(one_line)
 
 
 @cache
-def _font(weight: str) -> ImageFont.FreeTypeFont:
-    """The wide font that stands in for Times on a machine without it."""
+def _measuring_font(weight: str) -> ImageFont.FreeTypeFont:
+    """Returns the wide font that stands in for Times on a machine without it, at a size that measures in twips."""
     file = font_manager.findfont(font_manager.FontProperties(family="DejaVu Serif", weight=weight))
-    return ImageFont.truetype(file, 20 * TABLE_POINTS)
+    return ImageFont.truetype(file, TWIPS_PER_POINT * TABLE_POINTS)

@@ -1,41 +1,63 @@
-"""Citing a document's exhibits and the literature."""
+"""Cites a document's tables and figures, joins sentences into paragraphs, and lists the literature that they cite."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from importlib import resources
 
 import yaml
 
-from sandbar.report.document import Section, cite
-from sandbar.report.wording import listed
+from sandbar.report.document import Section, citation
+from sandbar.words import listed
 
 
 class Citer:
-    """Only the exhibits that a version has are cited."""
+    """Writes citations of tables and figures by their names, and passes over any that the document lacks."""
 
-    def __init__(self, exhibits: Collection[str]) -> None:
-        self._exhibits = exhibits
+    def __init__(self, exhibit_names: Collection[str]) -> None:
+        self._exhibit_names = exhibit_names
 
-    def __contains__(self, name: str) -> bool:
-        return name in self._exhibits
+    def has(self, name: str) -> bool:
+        """Whether the document has an exhibit of this name."""
+        return name in self._exhibit_names
 
-    def __call__(self, *names: str) -> str:
-        """In brackets, to follow a statement."""
-        found = [cite(name) for name in names if name in self]
-        return f" ({'; '.join(found)})" * bool(found)
+    def in_brackets(self, *names: str) -> str:
+        """Returns text such as ` (Table 1; Figure 2)` to end a statement, or empty text if there is nothing to cite."""
+        citations = self._citations(names)
+        if not citations:
+            return ""
+        return f" ({'; '.join(citations)})"
 
-    def showing(self, what: str, *names: str) -> str:
-        """A sentence, or nothing."""
-        found = [cite(name) for name in names if name in self]
-        return f"{listed(found)} show{'s' * (len(found) == 1)} {what}." * bool(found)
+    def showing(self, subject: str, *names: str) -> str:
+        """Returns a sentence such as `Figure 2 shows the mesh.`, or empty text if there is nothing to cite."""
+        citations = self._citations(names)
+        if not citations:
+            return ""
+        verb = "shows" if len(citations) == 1 else "show"
+        return f"{listed(citations)} {verb} {subject}."
+
+    def _citations(self, names: Iterable[str]) -> list[str]:
+        return [citation(name) for name in names if self.has(name)]
 
 
-def paragraphs(*groups: Iterable[str]) -> list[str]:
-    """Of groups of sentences, any of which may be empty."""
-    return list(filter(None, (" ".join(filter(None, sentences)) for sentences in groups)))
+def paragraphs(*sentence_groups: Iterable[str]) -> list[str]:
+    """Joins each group of sentences into a paragraph. Empty sentences and empty paragraphs are dropped."""
+    texts = []
+    for sentences in sentence_groups:
+        text = " ".join(sentence for sentence in sentences if sentence)
+        if text:
+            texts.append(text)
+    return texts
 
 
-def references(sections: Iterable[Section]) -> list[Section]:
-    works = yaml.safe_load((resources.files("sandbar.report.prose") / "references.yml").read_text(encoding="utf-8"))
-    text = " ".join(paragraph for section in sections for paragraph in section.paragraphs)
-    cited = [work for words, work in works.items() if words in text]
-    return [Section("References", cited)] * bool(cited)
+def with_references(sections: Sequence[Section]) -> list[Section]:
+    """Returns the sections, followed by a list of the works that they cite if they cite any."""
+    all_paragraphs = []
+    for section in sections:
+        all_paragraphs.extend(section.paragraphs)
+    text = " ".join(all_paragraphs)
+
+    file = resources.files("sandbar.report.prose") / "references.yml"
+    works = yaml.safe_load(file.read_text(encoding="utf-8"))
+    cited_works = [reference for authors_and_year, reference in works.items() if authors_and_year in text]
+    if not cited_works:
+        return list(sections)
+    return [*sections, Section("References", cited_works)]

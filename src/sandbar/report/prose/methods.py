@@ -1,100 +1,157 @@
-"""The methods: the data, and what is common to every model. Only what this version used is told."""
+"""The methods section and the note on software. They tell only of what this version used.
+
+What differs from one kind of estimator to another is in `estimators`.
+"""
 
 from collections.abc import Iterator
 
 from sandbar.report import wording
-from sandbar.report.data import ReportData
+from sandbar.report.data import SURVEY_RULE_PREFIX, ReportData
 from sandbar.report.document import Section
-from sandbar.report.prose import estimators
 from sandbar.report.prose.citing import Citer, paragraphs
-from sandbar.report.wording import counted, listed
+from sandbar.report.prose.estimators import estimator_paragraphs
 from sandbar.survey.loading import survey_class
 from sandbar.survey.schema import Rule
+from sandbar.words import listed
+
+# What a set must meet in every index, by the name that the tables give to failing it.
+BUILT_IN_CONDITIONS = {
+    "bad_row": "it had no unreadable or impossible value",
+    "not_counted": "its catch of the species was known",
+    "no_effort": "its effort was known and above zero",
+    "no_position": "its position was known",
+    "targeting": "the other species that it caught pointed to the habitat of this one",
+}
+# A rule on one of these columns lists sets or vessels, which a confidential survey must not name.
+IDENTIFYING_COLUMNS = ("set_id", "vessel")
 
 
-def methods(data: ReportData, cite: Citer) -> list[Section]:
-    index = data.index
-    newer = estimators.likelihood if index.has_likelihood else estimators.stratified
-    describe = estimators.classic if index.is_classic else newer
+def methods_sections(data: ReportData, cite: Citer) -> list[Section]:
+    data_paragraphs = paragraphs(_catch_rates(data, cite), _exclusions(data, cite))
+    index_paragraphs = estimator_paragraphs(data) + paragraphs(_diagnostics(data, cite))
     return [
         Section("Methods", []),
-        Section("Data", paragraphs(_catch(data, cite), _exclusions(data, cite)), 2),
-        Section("Index construction", paragraphs(*describe(data), _diagnostics(data, cite)), 2),
+        Section("Data", data_paragraphs, level=2),
+        Section("Index construction", index_paragraphs, level=2),
     ]
 
 
-def conditions(data: ReportData) -> dict[str, str]:
-    """What each reason for leaving a set out asks of it, by the name that the tables give the reason."""
-    worded = {
-        "bad_row": "it had no unreadable or impossible value",
-        "not_counted": "its catch of the species was known",
-        "no_effort": "its effort was known and above zero",
-        "no_position": "its position was known",
-        "targeting": "the other species that it caught pointed to the habitat of this one",
-    } | {f"missing_{name}": f"its {data.words.name(name)} was known" for name in data.index.factors}
-    own: dict[str, list[str]] = {}
-    for name, rule in data.index.rules.items():
-        own.setdefault(name.removeprefix("survey "), []).append(_worded(data, rule))
-    return worded | {name: " and ".join(parts) for name, parts in own.items()}
+def sources_section(data: ReportData, cite: Citer) -> Section:
+    packages = data.version.package_versions
+    sentences = [
+        f"The analysis was made with Sandbar {packages['sandbar']}, on Python {packages['python']}.",
+        cite.showing("the files that were read", "files"),
+    ]
+    if cite.has("map"):
+        sentences.append("The coastline is from a global database (Wessel and Smith 1996).")
+    return Section("Software and sources", paragraphs(sentences))
 
 
-def _worded(data: ReportData, rule: Rule) -> str:
-    return wording.rule(rule, is_secret=data.is_ruled and rule.column in ("set_id", "vessel"))
+def conditions_in_words(data: ReportData) -> dict[str, str]:
+    """Returns what each condition asks of a set, by the name that the tables give to failing it."""
+    conditions = dict(BUILT_IN_CONDITIONS)
+    for factor in data.index.factors:
+        conditions[f"missing_{factor}"] = f"its {data.term_names.name(factor)} was known"
+
+    # The tables count a survey's rule and an index's rule of the same name as one.
+    clauses_by_rule: dict[str, list[str]] = {}
+    for key, rule in data.index.rules.items():
+        name = key.removeprefix(SURVEY_RULE_PREFIX)
+        clauses_by_rule.setdefault(name, []).append(_rule_in_words(data, rule))
+    for name, clauses in clauses_by_rule.items():
+        conditions[name] = " and ".join(clauses)
+    return conditions
 
 
-def _catch(data: ReportData, cite: Citer) -> Iterator[str]:
-    index, version = data.index, data.version
-    amount = "number" if index.cpue.of == "count" else "weight"
-    yield f"The data are from the {wording.survey(version.survey_name)}."
+def _rule_in_words(data: ReportData, rule: Rule) -> str:
+    is_secret = data.is_ruled and rule.column in IDENTIFYING_COLUMNS
+    return wording.rule_in_words(rule, is_secret)
+
+
+def _catch_rates(data: ReportData, cite: Citer) -> Iterator[str]:
+    """Yields the sentences that name the survey and define the CPUE."""
+    index = data.index
+    version = data.version
+    yield f"The data are from the {wording.survey_name(version.survey_name)}."
+
+    amount = "number" if data.is_catch_counted else "weight"
+    species = wording.species_names(index, with_scientific=True)
     yield (
-        f"The catch per unit effort (CPUE) of a {data.noun} is the {amount} of "
-        f"{wording.species(index.species or [], True)} that it caught, expressed as {version.cpue_unit}."
+        f"The catch per unit effort (CPUE) of a {data.set_noun} is the {amount} of {species} that it caught, "
+        f"expressed as {version.cpue_unit}."
     )
     if index.length_cm:
-        yield f"Only animals whose length was {wording.bounds(index.length_cm, 'cm')} were counted."
-        if index.unmeasured == "allocate":
-            yield (
-                f"Unmeasured animals were shared out as the measured ones of their {data.noun} fell or, "
-                "if it had none, as those of their year did."
-            )
-        elif (number := data.about["n_unmeasured"]) != 0:
-            yield f"Animals without a measured length{f' ({number:,.0f} in all)' if number else ''} were not counted."
+        yield f"Only animals whose length was {wording.bounds_in_words(index.length_cm, 'cm')} were counted."
+        yield _unmeasured_sentence(data)
+
+    # A built-in program may have methods of its own to tell of.
     yield from survey_class(version.survey_id).own_methods(version.settings["survey"])
     yield cite.showing("the values that were calculated from the recorded ones", "formulas")
 
 
+def _unmeasured_sentence(data: ReportData) -> str:
+    """Says what an index of some lengths did with the animals that had no length."""
+    if data.index.unmeasured == "allocate":
+        return (
+            f"Unmeasured animals were shared out as the measured ones of their {data.set_noun} fell or, "
+            "if it had none, as those of their year did."
+        )
+    n_unmeasured = data.version_row["n_unmeasured"]
+    if n_unmeasured is None:
+        return "Animals without a measured length were not counted."
+    if n_unmeasured == 0:
+        return ""
+    return f"Animals without a measured length ({n_unmeasured:,.0f} in all) were not counted."
+
+
 def _exclusions(data: ReportData, cite: Citer) -> Iterator[str]:
-    index, noun = data.index, data.noun
-    first, later = list[str](), list[str]()
+    """Yields the sentences that say which sets were left out, in the order in which that was done."""
+    index = data.index
+    noun = data.set_noun
+    first_conditions = []
+    conditions_after_targeting = []
     for rule in index.rules.values():
-        (later if rule.after_targeting and index.targeting else first).append(_worded(data, rule))
-    if first:
-        yield f"A {noun} was used only if {wording.clauses(first)}."
+        if index.targeting and rule.after_targeting:
+            conditions_after_targeting.append(_rule_in_words(data, rule))
+        else:
+            first_conditions.append(_rule_in_words(data, rule))
+
+    if first_conditions:
+        yield f"A {noun} was used only if {wording.listed_with_semicolons(first_conditions)}."
     if index.targeting:
+        picked_out = "then picked out" if first_conditions else "picked out"
         yield (
-            f"The {noun}s made in the habitat of the species were {'then ' * bool(first)}picked out by a logistic "
+            f"The {noun}s made in the habitat of the species were {picked_out} by a logistic "
             "regression of its presence on that of each other species found on at least "
             f"{100 * index.targeting.min_share:g}% of them (Stephens and MacCall 2004)."
         )
-        yield f"Of these, a {noun} was kept only if {listed(later)}." * bool(later)
+    if conditions_after_targeting:
+        yield f"Of these, a {noun} was kept only if {listed(conditions_after_targeting)}."
     yield f"A {noun} that lacked its catch, its effort or the value of a factor was left out."
     yield cite.showing(f"how many {noun}s each condition removed", "rules")
+
     if data.is_ruled:
         yield "The records are confidential, so nothing is shown that rests on fewer than three vessels."
         yield "Such rows, cells, bars and points are left out, with any from which they could be worked out."
 
 
 def _diagnostics(data: ReportData, cite: Citer) -> Iterator[str]:
-    if (least := data.index.min_positives) > 1:
-        yield f"A year with fewer than {counted(least, f'positive {data.noun}')} has no estimate."
-    if "qq_catch" in cite:
+    if data.index.min_positives > 1:
+        fewest_sets = wording.spelled_count(data.index.min_positives, f"positive {data.set_noun}")
+        yield f"A year with fewer than {fewest_sets} has no estimate."
+    if cite.has("qq_catch"):
         yield "The fit was judged by randomized quantile residuals (Dunn and Smyth 1996)."
-    if "influence" in cite:
+    if cite.has("influence"):
         yield "The influence of each term was measured as its mean effect in each year (Bentley et al. 2012)."
-    if (peels := data.table("peels"))["relative_difference"].count():
-        removed = f"one to {counted(len(peels), 'year')}" if len(peels) > 1 else "one year"
+
+    # Each peel is a refit with one more year removed from the end of the data.
+    peels = data.table("peels")
+    if peels["relative_difference"].notna().any():
+        years_removed = wording.spelled_count(len(peels), "year")
+        if len(peels) > 1:
+            years_removed = f"one to {years_removed}"
         yield (
             "For a retrospective analysis, the index was estimated again with the same terms, after removing "
-            f"{removed} from the end of the data. "
-            "The mean relative difference in each shortened series' last year is Mohn's rho (Mohn 1999)."
+            f"{years_removed} from the end of the data."
         )
+        yield "The mean relative difference in each shortened series' last year is Mohn's rho (Mohn 1999)."

@@ -1,19 +1,19 @@
-"""The abstract and the results."""
+"""The results section: the sample, the model, the index and its diagnostics."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from sandbar.report import wording
 from sandbar.report.data import ReportData
 from sandbar.report.document import Section
 from sandbar.report.prose.citing import Citer, paragraphs
-from sandbar.report.wording import counted, figure, listed
+from sandbar.report.prose.final_model import final_model_sentences
+from sandbar.report.prose.trend import extremes_sentence, recent_change_sentence
+from sandbar.report.term_names import FIELD_NAMES
+from sandbar.words import listed
 
-RECENT_YEARS = 5
-
-# What a failed check found.
+# What the paper says of each health check that fails, by the check's name.
 FINDINGS = {
     "convergence": "some candidate terms did not converge",
     "terms_passed_over": "some terms could not be tried",
@@ -48,200 +48,162 @@ FINDINGS = {
 }
 
 
-def abstract(data: ReportData) -> Section:
-    index, years = data.index, data.years["estimate"].dropna().index
-    size = f" with a length of {wording.bounds(index.length_cm, 'cm')}" if index.length_cm else ""
-    way = "as a stratified mean" if index.model == "stratified" else f"with a {wording.model_of(index)} model"
-    animals, survey = wording.species(index.species or [], True), wording.survey(data.version.survey_name)
-    opening = (
-        f"An index of the relative abundance of {animals}{size} from {years.min()} to {years.max()} "
-        f"was estimated from the {survey}, {way}."
-    )
-    synthetic = "The data are synthetic, and say nothing about any real population." * data.version.is_synthetic
-    nothing, n_thin = Citer(()), int((data.years["status"] == "too_few_positives").sum())
-    sentences = [
-        opening,
-        synthetic,
-        _sample(data, nothing),
-        *_terms(data, nothing),
-        f"In {counted(n_thin, 'year')} the catches were too few for an estimate." * bool(n_thin),
-        _extremes(data),
-        _recent_change(data),
+def results_sections(data: ReportData, cite: Citer) -> list[Section]:
+    """Returns the heading of the results, followed by those of its subsections that have anything to say."""
+    subsections = [
+        Section("Sampling and catches", paragraphs(_sampling(data, cite)), level=2),
+        Section("The model", paragraphs(_model(data, cite)), level=2),
+        Section("The index", paragraphs(_index(data, cite), _comparisons(cite)), level=2),
+        Section("Diagnostics", paragraphs(_goodness_of_fit(data, cite), _stability(data, cite)), level=2),
     ]
-    return Section("Abstract", paragraphs([*sentences, _health(data, nothing)]))
+    sections = [Section("Results", [])]
+    sections.extend(subsection for subsection in subsections if subsection.paragraphs)
+    return sections
 
 
-def results(data: ReportData, cite: Citer) -> list[Section]:
-    parts: dict[str, list[Iterable[str]]] = {
-        "Sampling and catches": [_catches(data, cite)],
-        "The model": [[*_terms(data, cite), *_model_exhibits(data, cite)]],
-        "The index": [_series(data, cite), _comparisons(data, cite)],
-        "Diagnostics": [[_health(data, cite), *_fit(data, cite)], _stability(data, cite)],
-    }
-    sections = [Section(title, paragraphs(*groups), 2) for title, groups in parts.items()]
-    return [Section("Results", []), *(section for section in sections if section.paragraphs)]
+def sample_sentence(data: ReportData, cite: Citer) -> str:
+    """Says how many sets were used, and how many of them had a catch."""
+    n_sets = int(data.years["n"].sum())
+    n_positive = int(data.years["n_positive"].sum())
+    sets_used = f"{n_sets:,} {data.set_noun}s used"
+    if data.is_ruled and data.version.withheld_years:
+        sets_used += ", in the years that can be shown"
+    citations = cite.in_brackets("stations", "factors")
+    return f"Of the {sets_used}, {n_positive:,} ({n_positive / n_sets:.1%}) had a catch{citations}."
 
 
-def _sample(data: ReportData, cite: Citer) -> str:
-    n, n_positive = int(data.years["n"].sum()), int(data.years["n_positive"].sum())
-    shown = ", in the years that can be shown" * bool(data.is_ruled and data.version.withheld_years)
-    exhibits = cite("stations", "factors")
-    return f"Of the {n:,} {data.noun}s used{shown}, {n_positive:,} ({n_positive / n:.1%}) had a catch{exhibits}."
-
-
-def _catches(data: ReportData, cite: Citer) -> Iterator[str]:
+def _sampling(data: ReportData, cite: Citer) -> Iterator[str]:
+    yield sample_sentence(data, cite)
     shares = data.years["proportion_positive"].dropna()
-    yield _sample(data, cite)
-    if np.ptp(shares):
+    if np.ptp(shares) > 0:
         yield (
             f"That share ranged from {shares.min():.1%} in {shares.idxmin()} to {shares.max():.1%} in "
-            f"{shares.idxmax()}{cite('proportion_positive')}."
+            f"{shares.idxmax()}{cite.in_brackets('proportion_positive')}."
         )
     yield cite.showing("the species that went with the catch, and those that did not", "targeting")
     yield cite.showing("where the effort and the catch lay", "map", "map_by_year")
     yield cite.showing("the size of the catches", "catches", "log_cpue")
-    if len(data.lengths) and not data.is_ruled:
+
+    # Under the three-vessel rule only the bins of the lengths are known here.
+    if not data.lengths.empty and not data.is_ruled:
         lengths = data.lengths["length_cm"]
         yield (
             f"The {len(lengths):,} animals with a length ranged from {lengths.min():.4g} to {lengths.max():.4g} cm, "
             f"with a mean of {lengths.mean():.1f} cm."
         )
     yield cite.showing("the lengths", "length_table", "lengths", "lengths_by_year", "lengths_by_sex")
-    if n_warnings := len(data.table("warnings")):
-        yield f"Reading the data gave {counted(n_warnings, 'warning')}{cite('warnings')}."
+
+    n_warnings = len(data.table("warnings"))
+    if n_warnings:
+        yield f"Reading the data gave {wording.spelled_count(n_warnings, 'warning')}{cite.in_brackets('warnings')}."
 
 
-def _terms(data: ReportData, cite: Citer) -> Iterator[str]:
-    parts: dict[str, list[str]] = {}
-    for submodel, own in data.table("terms").query("submodel != 'strata'").groupby("submodel", sort=False):
-        parts.setdefault(_terms_in_words(data, own), []).append(str(submodel))
-    for words, submodels in parts.items():
-        subject = " and".join(f" for {data.parts[name]}" for name in submodels if len(data.index.submodels) > 1)
-        tables = cite(*(f"selection_{name}" for name in submodels))
-        yield f"The final model{'s' * (len(submodels) > 1)}{subject} had {words}{tables}."
-
-
-def _terms_in_words(data: ReportData, terms: pd.DataFrame) -> str:
-    fixed, random = (list(terms["term"][terms["is_random"] == flag]) for flag in (False, True))
-    fields = [term for term in random if data.index.spatial and term in data.index.spatial.fields]
-    extras = [wording.FIELDS[term] for term in fields]
-    if others := [data.words.name(term) for term in random if term not in fields]:
-        extras.append(f"{listed(others)} as {'random terms' if len(others) > 1 else 'a random term'}")
-    alone = " alone" * (len(terms) == 1)
-    return listed(map(data.words.name, sorted(fixed, key=lambda term: term != "year"))) + (
-        f", with {listed(extras)}" if extras else alone
-    )
-
-
-def _model_exhibits(data: ReportData, cite: Citer) -> Iterator[str]:
+def _model(data: ReportData, cite: Citer) -> Iterator[str]:
+    yield from final_model_sentences(data, cite)
     yield cite.showing("the terms that could not be tried", "passed_over")
     yield cite.showing("the random terms that were tried", "random_terms")
     yield cite.showing("the tests and the estimates of the final model", "tests", "fit", "parameters")
     yield cite.showing("the shape of each curved term", "smooths")
-    for row in data.table("parameters").query("parameter == 'range_km'").itertuples():
-        subject = f"For {data.parts[str(row.submodel)]}, the" if len(data.index.submodels) > 1 else "The"
-        yield f"{subject} spatial range was {figure(float(row.estimate))} km."
+
+    ranges = data.table("parameters").query("parameter == 'range_km'")
+    for submodel, range_km in zip(ranges["submodel"], ranges["estimate"], strict=True):
+        distance = f"{wording.significant_digits(range_km)} km"
+        if data.index.family.has_presence_model:
+            yield f"For {data.responses[submodel]}, the spatial range was {distance}."
+        else:
+            yield f"The spatial range was {distance}."
     yield cite.showing("the mesh", "mesh")
 
 
-def _extremes(data: ReportData) -> str:
-    estimate, unit = data.years["estimate"], data.version.cpue_unit.removeprefix("number ")
-    return (
-        f"The index was highest in {estimate.idxmax()} ({figure(estimate.max())} {unit}) "
-        f"and lowest in {estimate.idxmin()} ({figure(estimate.min())})."
-    )
-
-
-def _recent_change(data: ReportData) -> str:
-    """The last years against as many before them, with the covariance between years where it may be shown."""
-    years = data.years[data.years["estimate"] > 0]
-    if not (size := min(RECENT_YEARS, len(years) // 2)):
-        return ""
-    before, last = years[-2 * size : -size]["estimate"], years[-size:]["estimate"]
-    slopes, span = np.r_[-before / before.sum(), last / last.sum()], years.index[-2 * size :]
-    stored = data.table("covariances").pivot(index="year", columns="other_year", values="covariance")
-    covariance = stored.loc[span, span].to_numpy() if len(stored) else np.diag(np.log1p(years["cv"][span] ** 2))
-    ratio, spread = last.mean() / before.mean(), np.exp(1.96 * np.sqrt(max(slopes @ covariance @ slopes, 0)))
-
-    def change(value: float) -> str:
-        return f"{abs(value - 1):.0%} {'higher' if value >= 1 else 'lower'}"
-
-    recent, earlier = (f"{each.index[0]}" + f"\N{EN DASH}{each.index[-1]}" * (size > 1) for each in (last, before))
-    comparison = f"{change(ratio)} than" if abs(ratio - 1) >= 0.01 else "within 1% of that"
-    limits = f"{change(ratio / spread)} to {change(ratio * spread)}"
-    caveat = ", taking the years as independent" * stored.empty
-    subject = f"Its {'mean' if size > 1 else 'value'} in {recent}"
-    if (data.years.loc[span[0] : span[-1], "status"] == "too_few_positives").any():
-        subject += ", over the years with an estimate,"
-    return f"{subject} was {comparison} in {earlier} (95% limits: {limits}{caveat})."
-
-
-def _series(data: ReportData, cite: Citer) -> Iterator[str]:
-    years = data.years
+def _index(data: ReportData, cite: Citer) -> Iterator[str]:
     yield cite.showing("the standardized index beside the nominal CPUE", "index_table", "index")
-    yield _extremes(data)
-    yield _recent_change(data)
-    yield f"The CV ranged from {years['cv'].min():.2f} to {years['cv'].max():.2f}."
-    reasons = {
-        "not_sampled": f"no {data.noun} was made",
-        "excluded": f"no {data.noun} met the conditions",
-        "too_few_positives": "the catches were too few",
-    }
-    gaps = {reason: list(years.index[years["status"] == status]) for status, reason in reasons.items()}
-    gaps["fewer than three vessels caught the species"] = data.version.withheld_years if data.is_ruled else []
-    if clauses := [f"{listed(own)}, when {reason}" for reason, own in gaps.items() if own]:
-        yield f"There is no estimate for {'; or for '.join(clauses)}."
+    yield extremes_sentence(data)
+    yield recent_change_sentence(data)
+    cv = data.years["cv"]
+    yield f"The CV ranged from {cv.min():.2f} to {cv.max():.2f}."
+    yield _missing_years_sentence(data)
     yield cite.showing("the means on the log scale", "log_mean")
     yield cite.showing("the predicted catch rates over the domain, and their centre", "predictions", "centres")
 
 
-def _comparisons(data: ReportData, cite: Citer) -> Iterator[str]:
+def _missing_years_sentence(data: ReportData) -> str:
+    """Says which years have no estimate, and why."""
+    reason_by_status = {
+        "not_sampled": f"no {data.set_noun} was made",
+        "excluded": f"no {data.set_noun} met the conditions",
+        "too_few_positives": "the catches were too few",
+    }
+    clauses = []
+    for status, reason in reason_by_status.items():
+        years = list(data.years.index[data.years["status"] == status])
+        if years:
+            clauses.append(f"{listed(years)}, when {reason}")
+    if data.is_ruled and data.version.withheld_years:
+        clauses.append(f"{listed(data.version.withheld_years)}, when fewer than three vessels caught the species")
+
+    if not clauses:
+        return ""
+    return f"There is no estimate for {'; or for '.join(clauses)}."
+
+
+def _comparisons(cite: Citer) -> Iterator[str]:
     yield cite.showing("the index beside its alternatives", "alternatives")
     yield cite.showing("the index beside that of an earlier assessment", "earlier")
     yield cite.showing("the index beside its previous version", "previous_version")
     yield cite.showing("how it compares with the published index", "published", "published_terms")
 
 
-def _health(data: ReportData, cite: Citer) -> str:
-    checks = data.table("health")
-    known = checks.dropna(subset="is_ok")
-    failed = [FINDINGS.get(name, name.replace("_", " ")) for name in known["check_name"][~known["is_ok"].astype(bool)]]
-    which = counted(len(known), "health check") + " that can be shown" * (len(known) < len(checks)) + cite("health")
-    if not failed:
-        return f"The index passed all {which}." * bool(len(known))
-    return f"The index failed {wording.number(len(failed))} of the {which}: {wording.clauses(failed)}."
+def health_sentence(data: ReportData, cite: Citer) -> str:
+    """Says how many health checks the index failed, and what they found."""
+    all_checks = data.table("health")
+    # A check whose result is withheld has neither passed nor failed.
+    shown_checks = all_checks.dropna(subset="is_ok")
+    if shown_checks.empty:
+        return ""
+
+    checks_in_words = wording.spelled_count(len(shown_checks), "health check")
+    if len(shown_checks) < len(all_checks):
+        checks_in_words += " that can be shown"
+    checks_in_words += cite.in_brackets("health")
+
+    has_passed = shown_checks["is_ok"].astype(bool)
+    if has_passed.all():
+        return f"The index passed all {checks_in_words}."
+    findings = [FINDINGS.get(name, name.replace("_", " ")) for name in shown_checks.loc[~has_passed, "check_name"]]
+    n_failed = wording.spelled_number(len(findings))
+    return f"The index failed {n_failed} of the {checks_in_words}: {wording.listed_with_semicolons(findings)}."
 
 
-def _fit(data: ReportData, cite: Citer) -> Iterator[str]:
+def _goodness_of_fit(data: ReportData, cite: Citer) -> Iterator[str]:
+    yield health_sentence(data, cite)
     yield cite.showing("the distribution of the share of positive catches", "shares_positive")
-    for submodel, part in data.parts.items():
-        yield cite.showing(
-            f"the residuals for {part}",
-            f"qq_{submodel}",
-            f"residuals_{submodel}",
-            "residual_map" * (submodel == "catch"),
-        )
+    for submodel, response in data.responses.items():
+        figures = [f"qq_{submodel}", f"residuals_{submodel}"]
+        if submodel == "catch":
+            figures.append("residual_map")
+        yield cite.showing(f"the residuals for {response}", *figures)
     yield cite.showing("the observed and the expected zeros", "zeros")
 
 
 def _stability(data: ReportData, cite: Citer) -> Iterator[str]:
-    if len(influence := data.table("influence_summary")):
-        row = influence.loc[influence["overall_influence"].idxmax()]
-        part = f" for {data.parts[row['submodel']]}" * (influence["submodel"].nunique() > 1)
-        term = "the " * (row["term"] in wording.FIELDS) + data.words.name(row["term"]).replace(" + ", " with ")
-        exhibits = cite("influence_table", "influence")
-        yield f"The term with the most influence on the yearly series was {term}{part}{exhibits}."
+    """Yields the sentences on how far the index moves when terms are added or its last years are removed."""
+    yield _influence_sentence(data, cite)
     yield cite.showing("how the index changed as each term was added", "steps")
-    if (rho := data.about["mohns_rho"]) is not None:
-        yield f"Mohn's rho was {rho:z.3f}{cite('peels', 'retrospective')}."
-    else:
+    if data.mohns_rho is None:
         yield cite.showing("the retrospective analysis", "peels", "retrospective")
+    else:
+        yield f"Mohn's rho was {data.mohns_rho:z.3f}{cite.in_brackets('peels', 'retrospective')}."
 
 
-def sources(data: ReportData, cite: Citer) -> Section:
-    versions = data.version.package_versions
-    software = f"The analysis was made with Sandbar {versions['sandbar']}, on Python {versions['python']}."
-    coast = "The coastline is from a global database (Wessel and Smith 1996)." * ("map" in cite)
-    return Section(
-        "Software and sources", paragraphs([software, cite.showing("the files that were read", "files"), coast])
-    )
+def _influence_sentence(data: ReportData, cite: Citer) -> str:
+    influence = data.table("influence_summary")
+    if influence.empty:
+        return ""
+    strongest = influence.loc[influence["overall_influence"].idxmax()]
+    term = data.term_names.name(strongest["term"]).replace(" + ", " with ")
+    if strongest["term"] in FIELD_NAMES:
+        term = f"the {term}"
+    if influence["submodel"].nunique() > 1:
+        term += f" for {data.responses[strongest['submodel']]}"
+    citations = cite.in_brackets("influence_table", "influence")
+    return f"The term with the most influence on the yearly series was {term}{citations}."

@@ -1,0 +1,52 @@
+"""The abstract, which says what was estimated and then repeats the chief sentences of the results."""
+
+from collections.abc import Iterator
+
+from sandbar.report import wording
+from sandbar.report.data import ReportData
+from sandbar.report.document import Section
+from sandbar.report.prose.citing import Citer, paragraphs
+from sandbar.report.prose.final_model import final_model_sentences
+from sandbar.report.prose.results import health_sentence, sample_sentence
+from sandbar.report.prose.trend import extremes_sentence, recent_change_sentence
+
+
+def abstract_section(data: ReportData) -> Section:
+    return Section("Abstract", paragraphs(_sentences(data)))
+
+
+def _sentences(data: ReportData) -> Iterator[str]:
+    # An abstract must stand alone, so it cites no table or figure.
+    cite_nothing = Citer(exhibit_names=())
+
+    yield _opening_sentence(data)
+    if data.version.is_synthetic:
+        yield "The data are synthetic, and say nothing about any real population."
+    yield sample_sentence(data, cite_nothing)
+    yield from final_model_sentences(data, cite_nothing)
+
+    n_years_with_too_few = int((data.years["status"] == "too_few_positives").sum())
+    if n_years_with_too_few:
+        yield f"In {wording.spelled_count(n_years_with_too_few, 'year')} the catches were too few for an estimate."
+    yield extremes_sentence(data)
+    yield recent_change_sentence(data)
+    yield health_sentence(data, cite_nothing)
+
+
+def _opening_sentence(data: ReportData) -> str:
+    index = data.index
+    animals = wording.species_names(index, with_scientific=True)
+    if index.length_cm:
+        animals += f" with a length of {wording.bounds_in_words(index.length_cm, 'cm')}"
+
+    if index.family.estimator == "stratified":
+        method = "as a stratified mean"
+    else:
+        method = f"with a {wording.model_name(index)} model"
+
+    years = data.years["estimate"].dropna().index
+    survey = wording.survey_name(data.version.survey_name)
+    return (
+        f"An index of the relative abundance of {animals} from {years.min()} to {years.max()} "
+        f"was estimated from the {survey}, {method}."
+    )

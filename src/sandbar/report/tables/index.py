@@ -1,0 +1,75 @@
+"""Tables of the index itself, and of how it compares with the one that a working paper published."""
+
+import pandas as pd
+
+from sandbar.report.data import ReportData
+from sandbar.report.document import Table
+from sandbar.report.tables.cells import table_of
+
+
+def index_tables(data: ReportData) -> list[Table | None]:
+    tables = [_estimates_table(data)]
+    comparison = data.table("versus_published").dropna(subset="published_value")
+    if not comparison.empty:
+        tables.append(_published_series_table(data, comparison))
+        tables.append(_published_terms_table(data, comparison))
+    return tables
+
+
+def _estimates_table(data: ReportData) -> Table | None:
+    years = data.table("estimates")
+    # The status is shown only where it explains why a year has no estimate.
+    years = years.assign(status=years["status"].where(years["status"] != "estimated"))
+    caption = (
+        f"The index, as {data.version.cpue_unit}, with its coefficient of variation (CV) and its lower and upper 95% "
+        f"limits (LCL, UCL). N is the number of {data.set_noun}s. A relative series is divided by its mean."
+    )
+    if data.has_totals:
+        caption += " The total is the index times the area."
+    columns = [
+        "year",
+        "n",
+        "n_positive",
+        "proportion_positive",
+        "nominal_cpue",
+        "nominal_scaled",
+        "estimate",
+        "cv",
+        "lcl",
+        "ucl",
+        "scaled",
+        "total",
+        "log_mean",
+        "log_lcl",
+        "log_ucl",
+        "status",
+    ]
+    return table_of("index_table", caption, years, columns)
+
+
+def _published_series_table(data: ReportData, comparison: pd.DataFrame) -> Table | None:
+    source = comparison["source"].iloc[0]
+    caption = f"The index beside the published one for sandbar shark. Source: {source}."
+    if data.version.is_synthetic:
+        caption += " Synthetic data cannot reproduce a paper, however close it comes."
+    columns = ["year", "n", "published_n", "value", "published_value", "pct_difference", "cv", "published_cv"]
+    return table_of("published", caption, comparison, columns)
+
+
+def _published_terms_table(data: ReportData, comparison: pd.DataFrame) -> Table | None:
+    # Every year's row repeats the terms.
+    first_row = comparison.iloc[0]
+    rows = []
+    for submodel in ("presence", "positive"):
+        terms = first_row[f"{submodel}_terms"]
+        if pd.isna(terms):
+            continue
+        row = {"submodel": submodel, "here": data.term_names.name(terms)}
+        published_terms = first_row[f"published_{submodel}_terms"]
+        if pd.notna(published_terms):
+            row["published"] = data.term_names.name(published_terms)
+        rows.append(row)
+
+    columns = ["submodel", "here", "published"]
+    caption = "The terms chosen here and in the paper."
+    return table_of("published_terms", caption, pd.DataFrame(rows, columns=columns), columns)

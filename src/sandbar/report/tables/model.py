@@ -1,0 +1,130 @@
+"""Tables of how the model's terms were chosen, and of the final model."""
+
+import pandas as pd
+
+from sandbar.report.data import ReportData
+from sandbar.report.document import Table
+from sandbar.report.tables.cells import in_words, table_of
+
+# Every other parameter is the standard deviation of a random term, and has a name such as `sd vessel`.
+PARAMETER_NAMES = {"phi": "Dispersion (phi)", "tweedie_p": "Tweedie power", "range_km": "Range (km)"}
+# The likelihood from which each submodel of a classic index takes its AIC and BIC.
+CLASSIC_LIKELIHOODS = {"presence": "pseudo-likelihood", "positive": "restricted likelihood"}
+PSEUDO_LIKELIHOOD_NOTE = (
+    "A pseudo-likelihood is that of a working response and not of the catches, so its AIC cannot be compared "
+    "with the likelihood's AIC that the selection shows."
+)
+SELECTION_COLUMNS = [
+    "step",
+    "term",
+    "num_df",
+    "den_df",
+    "residual_df",
+    "deviance",
+    "deviance_per_df",
+    "pct_diff",
+    "delta_pct",
+    "chi_square",
+    "f_value",
+    "p_value",
+    "aic",
+    "decision",
+]
+
+
+def model_tables(data: ReportData) -> list[Table | None]:
+    selection_steps = in_words(data.table("selection_steps"), data.term_names)
+    random_term_trials = in_words(data.table("mixed_model_comparisons"), data.term_names)
+    return [
+        *_selection_tables(data, selection_steps),
+        _passed_over_table(selection_steps, random_term_trials),
+        _random_terms_table(data, random_term_trials),
+        _type3_tests_table(data),
+        _fit_table(data),
+        _parameters_table(data),
+    ]
+
+
+def _selection_tables(data: ReportData, selection_steps: pd.DataFrame) -> list[Table | None]:
+    """Returns a table of the steps of selection for each submodel."""
+    if data.index.selection == "none":
+        return []
+    # A step has a reason only if its term could not be tried.
+    steps_tried = selection_steps[selection_steps["reason"].isna()]
+    tables = []
+    for submodel, steps in steps_tried.groupby("submodel", sort=False):
+        caption = f"Selection of the terms for {data.responses[str(submodel)]}."
+        headers = {"aic": _selection_aic_header(data, str(submodel))}
+        tables.append(table_of(f"selection_{submodel}", caption, steps, SELECTION_COLUMNS, headers))
+    return tables
+
+
+def _selection_aic_header(data: ReportData, submodel: str) -> str:
+    if not data.index.is_classic:
+        return "AIC with the change"
+    if submodel == "positive" and data.index.selection == "backward":
+        return "AIC (restricted likelihood)"
+    return "AIC (likelihood)"
+
+
+def _passed_over_table(selection_steps: pd.DataFrame, random_term_trials: pd.DataFrame) -> Table | None:
+    terms = pd.concat([selection_steps, random_term_trials]).dropna(subset="reason")
+    return table_of("passed_over", "Terms that could not be tried.", terms, ["submodel", "term", "reason"])
+
+
+def _random_terms_table(data: ReportData, trials: pd.DataFrame) -> Table | None:
+    caption = _with_pseudo_likelihood_note(data, "Random terms that were tried.")
+    columns = ["submodel", "step", "term", "basis", "m2_res_loglik", "aic", "bic", "chi_square", "p_value", "decision"]
+    return table_of("random_terms", caption, _with_basis(data, trials), columns)
+
+
+def _type3_tests_table(data: ReportData) -> Table | None:
+    tests = in_words(data.table("type3_tests"), data.term_names)
+    columns = ["submodel", "term", "num_df", "den_df", "chi_square", "f_value", "p_value"]
+    return table_of("tests", "Type 3 tests of the terms of the final model.", tests, columns)
+
+
+def _fit_table(data: ReportData) -> Table | None:
+    if data.index.is_classic:
+        columns = ["submodel", "n", "residual_df", "deviance", "dispersion", "basis", "m2_res_loglik", "aic", "bic"]
+    else:
+        columns = ["n", "log_likelihood", "aic", "bic"]
+    caption = _with_pseudo_likelihood_note(data, "Statistics of the fit.")
+    return table_of("fit", caption, _with_basis(data, data.table("fit_statistics")), columns)
+
+
+def _with_basis(data: ReportData, rows: pd.DataFrame) -> pd.DataFrame:
+    """Adds the column `basis`, which names the kind of likelihood. Only a classic index has more than one kind."""
+    if data.index.is_classic:
+        return rows.assign(basis=rows["submodel"].map(CLASSIC_LIKELIHOODS))
+    return rows.assign(basis=None)
+
+
+def _with_pseudo_likelihood_note(data: ReportData, caption: str) -> str:
+    if data.is_delta_lognormal:
+        return f"{caption} {PSEUDO_LIKELIHOOD_NOTE}"
+    return caption
+
+
+def _parameters_table(data: ReportData) -> Table | None:
+    """Returns the variance components of a classic index, or the parameters of any other."""
+    if data.index.is_classic:
+        components = in_words(data.table("variance_components"), data.term_names)
+        return table_of("parameters", "Variance components.", components, ["submodel", "component", "variance"])
+
+    parameters = data.table("parameters")
+    parameters = parameters.assign(parameter=[_parameter_name(data, key) for key in parameters["parameter"]])
+    return table_of(
+        "parameters",
+        "Parameters of the distribution and the random terms.",
+        parameters,
+        ["submodel", "parameter", "estimate", "se"],
+        headers={"estimate": "Estimate"},
+    )
+
+
+def _parameter_name(data: ReportData, parameter: str) -> str:
+    if parameter in PARAMETER_NAMES:
+        return PARAMETER_NAMES[parameter]
+    term = parameter.removeprefix("sd ")
+    return f"SD of {data.term_names.name(term)}"
