@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from sandbar.stats.classic.fit import ModelFit
-    from sandbar.stats.classic.models import fit_model
+    from sandbar.stats.classic.fitting import fit_model
+    from sandbar.stats.classic.model_fit import ModelFit
     from sandbar.stats.index import IndexFit, fit_index
     from sandbar.stats.targeting import Targeting, stephens_maccall
 
@@ -13,10 +13,10 @@ __all__ = ["IndexFit", "ModelFit", "Targeting", "fit_index", "fit_model", "steph
 
 _MODULE_OF_NAME = {
     "IndexFit": "sandbar.stats.index",
-    "ModelFit": "sandbar.stats.classic.fit",
+    "ModelFit": "sandbar.stats.classic.model_fit",
     "Targeting": "sandbar.stats.targeting",
     "fit_index": "sandbar.stats.index",
-    "fit_model": "sandbar.stats.classic.models",
+    "fit_model": "sandbar.stats.classic.fitting",
     "stephens_maccall": "sandbar.stats.targeting",
 }
 

@@ -16,7 +16,7 @@ import numpy as np
 from sandbar.stats.curves import Columns
 from sandbar.stats.matrices import row_products
 from sandbar.stats.method import YEAR, variables_of
-from sandbar.stats.sample import Array, Variables, group_ids
+from sandbar.stats.sample import Array, Variables, group_rows
 
 INTERCEPT = "(intercept)"
 
@@ -123,7 +123,7 @@ def random_block(term: str, patterns: Variables, n_rows: Array) -> Block:
 def _block(term: str, covariates: dict[str, Columns], patterns: Variables, n_patterns: int) -> Block:
     categories = _categories_in(term, patterns)
     sort_codes = [_first_level_last(patterns.codes[name]) for name in categories]
-    cell_of_pattern, first_patterns = group_ids(sort_codes, n_patterns)
+    cell_of_pattern, first_patterns = group_rows(sort_codes, n_patterns)
     codes = {name: patterns.codes[name][first_patterns] for name in categories}
     return Block(term, codes, covariates, cell_of_pattern, n_cells=len(first_patterns))
 

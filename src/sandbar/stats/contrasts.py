@@ -11,7 +11,7 @@ from scipy import linalg
 from sandbar.stats.blocks import Block
 from sandbar.stats.design import ALIAS_TOLERANCE, ESTIMABILITY_TOLERANCE, Design
 from sandbar.stats.matrices import row_products
-from sandbar.stats.sample import Array, group_ids
+from sandbar.stats.sample import Array, group_rows
 
 
 class MeanContrasts(NamedTuple):
@@ -77,7 +77,7 @@ def _column_averages(
         averages = np.full((len(patterns), block.n_cells), 1 / n_combinations)
     else:
         # A cell's weight is the share of the rows that have its combination of the other categories.
-        combination_of_cell = group_ids(other_categories, block.n_cells).group_of_row
+        combination_of_cell = group_rows(other_categories, block.n_cells).group_of_row
         combination_of_pattern = combination_of_cell[block.cell_of_pattern]
         n_with_combination = np.bincount(combination_of_pattern, design.n_rows)[combination_of_cell]
         loses_rows = combination_of_cell == combination_of_pattern[patterns, None]
@@ -98,8 +98,8 @@ def type3_contrast(design: Design, position: int) -> Array:
     """
     tested = design.fixed[position]
     block_contains_term = np.array([block.contains(tested) for block in design.fixed])
-    is_containing_column = block_contains_term[design.owner]
-    is_tested_column = design.owner == position
+    is_containing_column = block_contains_term[design.block_of_column]
+    is_tested_column = design.block_of_column == position
 
     of_term_and_containing = _estimable_functions(design, is_tested_column | is_containing_column)
     of_containing = _estimable_functions(design, is_containing_column)
@@ -116,7 +116,7 @@ def _estimable_functions(design: Design, is_allowed_column: Array) -> Array:
     return linalg.null_space(other_columns.T, rcond=ALIAS_TOLERANCE).T
 
 
-def to_own_units(design: Design) -> Array:
+def to_original_units(design: Design) -> Array:
     """Returns the matrix that turns coefficients of centred and scaled covariates into those of the covariates.
 
     Its shape is (rank, rank). Undoing the centring moves a constant to the term's margin, which is the term without
@@ -129,7 +129,7 @@ def to_own_units(design: Design) -> Array:
         return np.eye(design.rank)
 
     # The matrix has a row for every fixed column, and takes one covariate at a time back to its own unit.
-    transform = np.eye(len(design.owner))[:, design.kept]
+    transform = np.eye(len(design.block_of_column))[:, design.kept]
     for covariate in sorted(covariates):
         before = transform.copy()
         for position, block in enumerate(design.fixed):
@@ -141,7 +141,7 @@ def to_own_units(design: Design) -> Array:
 def _undo_standardizing(design: Design, position: int, covariate: str, before: Array, after: Array) -> None:
     """Adds to `after` the change that comes from putting one covariate of one term into its own unit."""
     block = design.fixed[position]
-    is_block_row = design.owner == position
+    is_block_row = design.block_of_column == position
 
     # The block's rows are given an axis for the cells and one for each covariate, and the recipe is applied to one.
     columns_by_covariate = [len(columns.labels) for columns in block.covariates.values()]
@@ -160,11 +160,11 @@ def _undo_standardizing(design: Design, position: int, covariate: str, before: A
             # The two terms have the same cells, but need not number them alike.
             cell_in_block = np.empty(block.n_cells, dtype=int)
             cell_in_block[margin.cell_of_pattern] = block.cell_of_pattern
-            after[design.owner == margin_position] += constants[cell_in_block].reshape(margin.width, -1)
+            after[design.block_of_column == margin_position] += constants[cell_in_block].reshape(margin.width, -1)
 
 
-def log_scale(design: Design) -> float:
-    """Returns the log determinant of `to_own_units`, which puts a restricted likelihood into the user's units."""
+def log_determinant_of_scaling(design: Design) -> float:
+    """Returns the log determinant of `to_original_units`, which puts a restricted likelihood into the user's units."""
     # Each recipe is triangular, so the determinant is the product of the factors that scale the columns.
     log_factors_by_block = []
     for block in design.fixed:

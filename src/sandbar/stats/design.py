@@ -14,7 +14,7 @@ from sandbar.errors import TooWideError
 from sandbar.stats.blocks import INTERCEPT, Block, fixed_block, random_block, variables_in
 from sandbar.stats.matrices import RANK_TOLERANCE, cross_product, independent_columns, sparse_rows
 from sandbar.stats.method import YEAR, variables_of
-from sandbar.stats.sample import Array, Sample, Variables, group_ids
+from sandbar.stats.sample import Array, Sample, Variables, group_rows
 
 # These limits keep a fit's dense matrices small. The first two are on a main effect, fixed and random.
 MAX_LEVELS = 200
@@ -38,7 +38,7 @@ class Design:
         n_rows: The number of the sample's rows that have each pattern.
         fixed: The blocks of the fixed terms, with the intercept first.
         random: The blocks of the random terms.
-        owner: For every fixed column, the position of its block in `fixed`.
+        block_of_column: For every fixed column, the position of its block in `fixed`.
         kept: The positions of the kept columns among every fixed column.
         x: The kept columns, in the shape (patterns, rank).
     """
@@ -50,10 +50,10 @@ class Design:
         for term in (*fixed, *random):
             used_variables.update(variables_of(term))
         codes = [code for name, code in sample.variables.codes.items() if name in used_variables]
-        self.pattern_of_group, first_groups = group_ids(codes, len(sample.y))
+        self.pattern_of_group, first_groups = group_rows(codes, len(sample.y))
         self.patterns = sample.variables.take(first_groups)
         self.n_patterns = len(first_groups)
-        self.n_rows = self.total(sample.n_rows)
+        self.n_rows = self.sum_by_pattern(sample.n_rows)
 
         # Main effects come first, so that it is an interaction that loses its dependent columns.
         ordered_terms = [INTERCEPT, *sorted(fixed, key=lambda term: len(variables_of(term)))]
@@ -62,7 +62,7 @@ class Design:
         self._check_width()
 
         widths = [block.width for block in self.fixed]
-        self.owner = np.repeat(np.arange(len(self.fixed)), widths)
+        self.block_of_column = np.repeat(np.arange(len(self.fixed)), widths)
         every_column = self.matrix(self.fixed)
         self._gram = cross_product(every_column, self.n_rows)
         self._sums_of_squares = np.maximum(np.diag(self._gram), self._unit_sums_of_squares(self.fixed))
@@ -70,7 +70,7 @@ class Design:
         self.x = every_column[:, self.kept]
         self.rank = len(self.kept)
 
-    def total(self, by_group: Array) -> Array:
+    def sum_by_pattern(self, by_group: Array) -> Array:
         """Sums a value of each group over each pattern."""
         return np.bincount(self.pattern_of_group, by_group)
 
@@ -143,7 +143,7 @@ class Design:
         return np.abs(rows @ null_vector) < ESTIMABILITY_TOLERANCE
 
     @cached_property
-    def by_width(self) -> list[Block]:
+    def random_widest_first(self) -> list[Block]:
         """These are the random terms, with the widest first and the others in their order.
 
         One term's cross-product is diagonal, so the widest is handled apart and can have thousands of levels.
@@ -155,12 +155,12 @@ class Design:
     @cached_property
     def wide(self) -> sparse.csr_array:
         """These are the columns of the widest random term."""
-        return self.matrix(self.by_width[:1])
+        return self.matrix(self.random_widest_first[:1])
 
     @cached_property
     def narrow(self) -> sparse.csr_array:
         """These are the kept fixed columns, followed by those of every random term but the widest."""
-        others = self.by_width[1:]
+        others = self.random_widest_first[1:]
         if not others:
             return self.x
         return sparse.hstack([self.x, self.matrix(others)], format="csr")
@@ -170,7 +170,7 @@ class Design:
         """This is the rank that each random term adds to the fixed terms and the random ones before it."""
         if not self.random:
             return []
-        widest, *others = self.by_width
+        widest, *others = self.random_widest_first
         narrow_gram = cross_product(self.narrow, self.n_rows)
         least_sums = np.concatenate([self._sums_of_squares[self.kept], self._unit_sums_of_squares(others)])
         sums_of_squares = np.maximum(np.diag(narrow_gram), least_sums)

@@ -14,7 +14,7 @@ from sandbar.stats.sample import Array, Variables
 from sandbar.stats.terms import Obstacle
 
 if TYPE_CHECKING:
-    from sandbar.stats.classic.fit import ModelFit
+    from sandbar.stats.classic.model_fit import ModelFit
     from sandbar.stats.spatial.mesh import Mesh
 
 # A curve is tabulated at this many points, between these quantiles of the sets. Beyond them it rests on few data.
@@ -199,12 +199,12 @@ def smooth_terms(design: Design, beta: Array, covariance: Array) -> pd.DataFrame
         if not is_curved_main_effect:
             continue
         values = design.patterns.column(block.term)
-        n_sets = design.total(design.sample.n_sets)
+        n_sets = design.sum_by_pattern(design.sample.n_sets)
         lowest, highest = np.quantile(values, SMOOTH_QUANTILES, weights=n_sets, method="inverted_cdf")
         grid = np.linspace(lowest, highest, SMOOTH_POINTS)
 
-        every_column = np.zeros((SMOOTH_POINTS, len(design.owner)))
-        every_column[:, design.owner == position] = block.covariates[block.term].evaluate(grid)
+        every_column = np.zeros((SMOOTH_POINTS, len(design.block_of_column)))
+        every_column[:, design.block_of_column == position] = block.covariates[block.term].evaluate(grid)
         contrasts = every_column[:, design.kept]
         effect = contrasts @ beta
         variance = ((contrasts @ covariance) * contrasts).sum(axis=1)

@@ -19,7 +19,7 @@ from sandbar.stats.terms import Obstacle
 from sandbar.stats.threads import one_thread
 
 if TYPE_CHECKING:
-    from sandbar.stats.classic.fit import ModelFit
+    from sandbar.stats.classic.model_fit import ModelFit
     from sandbar.stats.likelihood.estimator import Likelihood
     from sandbar.stats.likelihood.fit import Fit
     from sandbar.stats.spatial.mesh import Mesh

@@ -18,13 +18,13 @@ from sandbar.stats.sample import Array
 def annual_influence(design: Design, beta: Array) -> pd.DataFrame:
     """Returns the influence in each year of the fixed terms that do not contain year."""
     term_of_block = np.array([block.term for block in design.fixed])
-    term_of_column = term_of_block[design.owner[design.kept]]
+    term_of_column = term_of_block[design.block_of_column[design.kept]]
     terms_after_intercept = [block.term for block in design.fixed[1:]]
     contributions = {}
     for terms in _linked_terms(terms_after_intercept):
         beta_of_terms = np.where(np.isin(term_of_column, terms), beta, 0)
         contributions[" + ".join(terms)] = design.x @ beta_of_terms
-    n_sets = design.total(design.sample.n_sets)
+    n_sets = design.sum_by_pattern(design.sample.n_sets)
     return influence_of(contributions, design.patterns.column(YEAR), n_sets)
 
 

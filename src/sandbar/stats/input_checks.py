@@ -60,7 +60,7 @@ def _read_mesh(tables: Mapping[str, Any]) -> "Mesh":
         raise SettingsError("spatial.mesh takes vertices and triangles")
     vertices = _read_numbers(tables["vertices"], ["x_km", "y_km"])
     triangles = _read_numbers(tables["triangles"], ["v1", "v2", "v3"])
-    return Mesh.given(vertices, triangles)
+    return Mesh.from_user(vertices, triangles)
 
 
 def _read_numbers(table: Any, columns: list[str]) -> Array:

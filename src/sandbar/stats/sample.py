@@ -28,7 +28,7 @@ class Groups(NamedTuple):
     first_rows: Array
 
 
-def group_ids(codes: Iterable[Array], size: int) -> Groups:
+def group_rows(codes: Iterable[Array], size: int) -> Groups:
     """Groups `size` rows by their combination of codes. The groups are numbered in the sorted order of the codes."""
     # A row's codes are the digits of its key, each in a base of its own.
     keys = np.zeros(size, dtype=np.int64)
@@ -121,10 +121,10 @@ class Variables:
     def n_cells(self, *names: str) -> int:
         """Counts the combinations of these variables that occur."""
         codes = [self.codes[name] for name in names]
-        cells = group_ids(codes, size=len(codes[0]))
+        cells = group_rows(codes, size=len(codes[0]))
         return len(cells.first_rows)
 
-    def is_finer(self, name: str, other: str) -> bool:
+    def is_nested_in(self, name: str, other: str) -> bool:
         """Says whether a category is nested in another variable, as subarea is in region, and has more levels."""
         if name in self.curves:
             return False
@@ -190,7 +190,7 @@ class GroupedRows(NamedTuple):
 
 def normal_sample(variables: Variables, y: Array) -> GroupedRows:
     """Groups the rows of a normal model, which needs only each group's size, mean and sum of squares."""
-    group_of_row, first_rows = group_ids(variables.codes.values(), len(y))
+    group_of_row, first_rows = group_rows(variables.codes.values(), len(y))
     n_rows = np.bincount(group_of_row).astype(float)
     means = np.bincount(group_of_row, y) / n_rows
     deviations = y - means[group_of_row]
@@ -214,7 +214,7 @@ def binomial_sample(variables: Variables, hits: Array, trials: Array, as_cells: 
     if not as_cells:
         codes.append(hits.astype(np.int64))
         codes.append(trials.astype(np.int64))
-    group_of_row, first_rows = group_ids(codes, len(hits))
+    group_of_row, first_rows = group_rows(codes, len(hits))
 
     total_hits = np.bincount(group_of_row, hits)
     total_trials = np.bincount(group_of_row, trials)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from sandbar.errors import SettingsError, TooLittleDataError
 from sandbar.stats.estimator import Estimator, Inputs, with_limits
-from sandbar.stats.health.check import Findings, Result, none_of
+from sandbar.stats.health.check import Findings, Result, passes_if_none
 from sandbar.stats.influence import influence_of, step_series
 from sandbar.stats.method import AREA, YEAR
 
@@ -21,21 +21,21 @@ def unsampled_strata(findings: Findings) -> Result:
     """Fails if a stratum has no set in some year."""
     strata = _strata_with(findings.estimator.strata, n_sets=0)
     remedy = "Such a year stands for less of the domain, and its total is short. Merge the strata, or use a model."
-    return none_of("Strata without a set, which are left out of their year", strata, remedy)
+    return passes_if_none("Strata without a set, which are left out of their year", strata, remedy)
 
 
 def single_set_strata(findings: Findings) -> Result:
     """Fails if a stratum has only one set in some year, and so no variance of its own."""
     strata = _strata_with(findings.estimator.strata, n_sets=1)
     remedy = "Treat the CV of those years as rough, or merge the strata."
-    return none_of("Strata with one set, which take their year's pooled variance", strata, remedy)
+    return passes_if_none("Strata with one set, which take their year's pooled variance", strata, remedy)
 
 
 def sets_outside_domain(findings: Findings) -> Result:
     """Fails if some sets are in a stratum that has no area."""
     strata = [f"{stratum} ({n_sets:,} sets)" for stratum, n_sets in findings.estimator.n_sets_outside.items()]
     remedy = "Add those strata to the domain, or remove their sets with a rule."
-    return none_of("Strata that the domain lacks, whose sets are not in the index", strata, remedy)
+    return passes_if_none("Strata that the domain lacks, whose sets are not in the index", strata, remedy)
 
 
 def _strata_with(strata: pd.DataFrame, n_sets: int) -> list[str]:

@@ -13,7 +13,7 @@ from scipy import linalg, sparse, special
 
 from sandbar.errors import ConvergenceError, TooLittleDataError
 from sandbar.stats.blocks import INTERCEPT
-from sandbar.stats.classic.models import fit_design
+from sandbar.stats.classic.fitting import fit_design
 from sandbar.stats.curves import Curve
 from sandbar.stats.design import Design
 from sandbar.stats.sample import Array, Sample, Variables, binomial_sample

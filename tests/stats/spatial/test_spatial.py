@@ -38,7 +38,7 @@ def test_known_parameters_and_the_trend_are_recovered():
 
 
 def test_the_finite_elements_of_a_unit_square_are_those_by_hand():
-    square = Mesh.given([[0, 0], [1, 0], [1, 1], [0, 1]], [[1, 2, 3], [1, 3, 4]])
+    square = Mesh.from_user([[0, 0], [1, 0], [1, 1], [0, 1]], [[1, 2, 3], [1, 3, 4]])
     elements = square.finite_elements
     mass = np.zeros((4, 4))
     mass[elements.rows, elements.columns] = elements.mass

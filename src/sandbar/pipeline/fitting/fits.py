@@ -135,7 +135,7 @@ def _fit_index(
     )
     mesh = None
     if domain_and_mesh.mesh is not None:
-        mesh = Mesh.given(domain_and_mesh.mesh.vertices, domain_and_mesh.mesh.triangles)
+        mesh = Mesh.from_user(domain_and_mesh.mesh.vertices, domain_and_mesh.mesh.triangles)
     excluded_years = inputs["excluded_years"] or []
 
     fit = IndexFit(

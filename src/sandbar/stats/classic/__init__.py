@@ -11,7 +11,7 @@ The modules, from the whole index down to the algebra, are:
     jackknife/                 the other way to the variance
     residuals, checks/         diagnostics
     submodel                   the sets that each submodel uses
-    models, fit                fitting one model, and the tables of a fitted model
+    fitting, model_fit         fitting one model, and the tables of a fitted model
     linear, logistic, fixed    models with fixed terms only
     mixed, reml, reml_search   models with random terms
 

@@ -101,7 +101,7 @@ def presence_by_year(fit: SubmodelFit | None, years: Array) -> Presence:
         return Presence(p, variance)
 
     is_in_submodel = np.isin(years, fit.submodel.sample.variables.column(YEAR))
-    is_left_without_zeros = np.isin(years, fit.separation.full_years)
+    is_left_without_zeros = np.isin(years, fit.separation.all_positive_years)
     # Of these years, the ones with a fitted mean get their p below.
     p[is_in_submodel & ~is_left_without_zeros] = 0
 

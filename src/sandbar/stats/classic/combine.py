@@ -15,8 +15,8 @@ import pandas as pd
 from sandbar.errors import TooLittleDataError
 from sandbar.stats import remedies
 from sandbar.stats.classic.back_transform import plain_correction_variance, positive_means, presence_by_year
-from sandbar.stats.classic.fit import ModelFit
 from sandbar.stats.classic.jackknife import jackknife_variance
+from sandbar.stats.classic.model_fit import ModelFit
 from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.contrasts import mean_contrasts
 from sandbar.stats.estimator import with_limits

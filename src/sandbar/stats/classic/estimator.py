@@ -10,7 +10,7 @@ from sandbar.errors import SettingsError, TooLittleDataError
 from sandbar.stats import remedies
 from sandbar.stats.classic.checks import CHECKS
 from sandbar.stats.classic.combine import combine, log_covariance
-from sandbar.stats.classic.fit import ModelFit
+from sandbar.stats.classic.model_fit import ModelFit
 from sandbar.stats.classic.residuals import pearson_residuals
 from sandbar.stats.classic.selection import Selection, select_terms
 from sandbar.stats.classic.submodel import Submodel, SubmodelFit, build_submodels
@@ -117,7 +117,7 @@ class Classic(Estimator):
         years_with_zeros = set(self._year_of_set[cpue == 0].tolist())
         years = all_years - years_with_zeros
         if "presence" in self.fits:
-            years.update(self.fits["presence"].separation.full_years)
+            years.update(self.fits["presence"].separation.all_positive_years)
         return years
 
     def _table_of_selections(self, table_of: Callable[[Selection], pd.DataFrame]) -> pd.DataFrame:

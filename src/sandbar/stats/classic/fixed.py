@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from sandbar.stats.classic.fit import ModelFit, ratio
+from sandbar.stats.classic.model_fit import ModelFit, ratio
 from sandbar.stats.classic.reml import restricted_criterion
-from sandbar.stats.contrasts import log_scale
+from sandbar.stats.contrasts import log_determinant_of_scaling
 from sandbar.stats.design import Design
 from sandbar.stats.sample import Array
 
@@ -24,7 +24,7 @@ def from_statsmodels(
 
     # With V = W^-1, ln|X'V^-1 X| + ln|V| = ln|X'WX| - sum ln(w). The last term undoes the scaling of covariates.
     log_det_information = -np.linalg.slogdet(unscaled_covariance).logabsdet
-    log_determinants = log_det_information - sum_log_weights - 2 * log_scale(design)
+    log_determinants = log_det_information - sum_log_weights - 2 * log_determinant_of_scaling(design)
     return ModelFit(
         design=design,
         design_beta=result.params,

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from statsmodels.regression.linear_model import OLS
 
-from sandbar.stats.classic.fit import ModelFit
 from sandbar.stats.classic.fixed import from_statsmodels
+from sandbar.stats.classic.model_fit import ModelFit
 from sandbar.stats.design import Design
 from sandbar.stats.sample import Array
 
@@ -19,7 +19,7 @@ NEGLIGIBLE_MEAN_SQUARE = 1e-20
 def fit_linear(design: Design) -> ModelFit:
     """Fits a normal model by least squares."""
     sample = design.sample
-    pattern_means = design.total(sample.n_rows * sample.y) / design.n_rows
+    pattern_means = design.sum_by_pattern(sample.n_rows * sample.y) / design.n_rows
     r_factor = _qr_triangle(design, pattern_means)
     result = OLS(endog=r_factor[:, -1], exog=r_factor[:, :-1], hasconst=True).fit(method="qr")
     eta = (design.x @ result.params)[design.pattern_of_group]

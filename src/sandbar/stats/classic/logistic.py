@@ -14,8 +14,8 @@ from statsmodels.genmod.families import Binomial
 from statsmodels.genmod.generalized_linear_model import GLM
 
 from sandbar.errors import ConvergenceError
-from sandbar.stats.classic.fit import ModelFit
 from sandbar.stats.classic.fixed import from_statsmodels
+from sandbar.stats.classic.model_fit import ModelFit
 from sandbar.stats.design import Design, cross_product
 from sandbar.stats.sample import Array, Sample
 
@@ -83,8 +83,8 @@ def is_separated(design: Design, eta: Array) -> bool:
         return False
     sample = design.sample
     group_weights = working_data(sample, eta).weights * sample.n_rows
-    information = cross_product(design.x, design.total(group_weights))
-    information_at_unit_variance = cross_product(design.x, design.total(sample.n_sets))
+    information = cross_product(design.x, design.sum_by_pattern(group_weights))
+    information_at_unit_variance = cross_product(design.x, design.sum_by_pattern(sample.n_sets))
     least_eigenvalue = linalg.eigvalsh(information, information_at_unit_variance)[0]
     return bool(least_eigenvalue < MIN_INFORMATION)
 
@@ -94,8 +94,8 @@ class _SparseLogit(GLM):
 
     def __init__(self, design: Design) -> None:
         self.x = design.x
-        n_sets = design.total(design.sample.n_sets)
-        share_with_catch = design.total(design.sample.n_sets * design.sample.y) / n_sets
+        n_sets = design.sum_by_pattern(design.sample.n_sets)
+        share_with_catch = design.sum_by_pattern(design.sample.n_sets * design.sample.y) / n_sets
         super().__init__(share_with_catch, self.x.toarray(), Binomial(), var_weights=n_sets, hasconst=True)
 
     def initialize(self) -> None:
@@ -136,8 +136,8 @@ def _irls_step(design: Design, eta: Array) -> Array:
     """Returns the coefficients after one step of IRLS from eta: b = (X'WX)^-1 X'Wz."""
     working = working_data(design.sample, eta)
     group_weights = working.weights * design.sample.n_rows
-    xwx = cross_product(design.x, design.total(group_weights))
-    xwz = design.x.T @ design.total(group_weights * working.response)
+    xwx = cross_product(design.x, design.sum_by_pattern(group_weights))
+    xwz = design.x.T @ design.sum_by_pattern(group_weights * working.response)
     return linalg.cho_solve(linalg.cho_factor(xwx), xwz)
 
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sandbar.errors import ConvergenceError
-from sandbar.stats.classic.fit import ModelFit
 from sandbar.stats.classic.logistic import empirical_logits, is_separated, working_data
+from sandbar.stats.classic.model_fit import ModelFit
 from sandbar.stats.classic.reml import CrossProducts, RemlProblem, RemlSolution
 from sandbar.stats.classic.reml_search import estimate_variance_ratios
-from sandbar.stats.contrasts import log_scale
+from sandbar.stats.contrasts import log_determinant_of_scaling
 from sandbar.stats.design import Design, cross_product
 from sandbar.stats.sample import Array
 
@@ -40,7 +40,7 @@ def fit_mixed(
 ) -> ModelFit:
     """Fits a model with random terms. The starting values are those of a similar model, if there is one."""
     sample = design.sample
-    terms_wide_first = [block.term for block in design.by_width]
+    terms_wide_first = [block.term for block in design.random_widest_first]
     ratios = None
     if all(term in start_ratios for term in terms_wide_first):
         ratios = np.array([start_ratios[term] for term in terms_wide_first])
@@ -62,7 +62,7 @@ def fit_mixed(
         eta=fit.eta,
         pearson_chi_square=solution.rss,
         # ln|X'V^-1 X| depends on the units of the covariates, so their scaling is undone.
-        m2_res_loglik=solution.criterion - 2 * log_scale(design),
+        m2_res_loglik=solution.criterion - 2 * log_determinant_of_scaling(design),
         variance_ratios={block.term: ratio_of_term[block.term] for block in design.random},
     )
 
@@ -97,7 +97,7 @@ def _fit_by_pseudo_likelihood(
 def _fit_by_reml(
     design: Design, products: CrossProducts, is_scale_fixed: bool, start_ratios: Array | None, tolerance: float
 ) -> _RemlFit:
-    narrow_widths = [block.width for block in design.by_width[1:]]
+    narrow_widths = [block.width for block in design.random_widest_first[1:]]
     problem = RemlProblem(products, design.rank, narrow_widths, is_scale_fixed)
     solution = estimate_variance_ratios(problem, start_ratios, tolerance)
     eta_by_pattern = design.narrow @ solution.narrow_effects + design.wide @ problem.wide_effects(solution)
@@ -108,8 +108,8 @@ def _cross_products(design: Design, response: Array, weights: Array) -> CrossPro
     """Sums the data for REML. `response` is each group's mean y, and `weights` is the weight of one of its rows."""
     sample = design.sample
     group_weights = weights * sample.n_rows
-    pattern_weights = design.total(group_weights)
-    weighted_response = design.total(group_weights * response)
+    pattern_weights = design.sum_by_pattern(group_weights)
+    weighted_response = design.sum_by_pattern(group_weights * response)
 
     # Each name spells its product: t is the narrow columns T, z the wide term Z_0, and w the weights W.
     twt = cross_product(design.narrow, pattern_weights)

@@ -14,7 +14,7 @@ from sandbar.stats.classic.submodel import Submodel
 from sandbar.stats.contrasts import mean_contrasts
 from sandbar.stats.design import Design
 from sandbar.stats.method import YEAR, variables_of
-from sandbar.stats.stuck import find_stuck, stuck_cell
+from sandbar.stats.separation import find_separation, separated_cell
 from sandbar.stats.terms import Obstacle
 
 
@@ -67,8 +67,8 @@ def separation_obstacle(submodel: Submodel, current: Sequence[str], term: str) -
         return None
     only_without_catch = not submodel.sample.is_binomial
     # Sets at a separated level of a main effect have left the fit already, and do not count against the interaction.
-    is_fitted = find_stuck(submodel.outcomes, current, only_without_catch).is_free
-    reason = stuck_cell(submodel.outcomes.take(is_fitted), term, only_without_catch)
+    is_fitted = find_separation(submodel.outcomes, current, only_without_catch).stays_in_fit
+    reason = separated_cell(submodel.outcomes.take(is_fitted), term, only_without_catch)
     if reason is None:
         return None
     return Obstacle("separated", reason)
@@ -79,7 +79,7 @@ def factors_nested_in(submodel: Submodel, term: str, others: Sequence[str]) -> l
     if term == YEAR or is_interaction(term):
         return []
     factors = [other for other in others if other != YEAR and not is_interaction(other)]
-    return [factor for factor in factors if submodel.sample.variables.is_finer(factor, term)]
+    return [factor for factor in factors if submodel.sample.variables.is_nested_in(factor, term)]
 
 
 def _estimability_obstacle(submodel: Submodel, design: Design, term: str) -> Obstacle | None:

@@ -7,7 +7,7 @@ from scipy import special
 from sandbar.stats.classic.logistic import MIN_BINOMIAL_VARIANCE
 from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.method import PresenceSettings
-from sandbar.stats.sample import Array, group_ids
+from sandbar.stats.sample import Array, group_rows
 
 
 def pearson_residuals(fit: SubmodelFit) -> pd.DataFrame:
@@ -45,8 +45,8 @@ def pearson_residuals(fit: SubmodelFit) -> pd.DataFrame:
 def _one_set_per_row(fit: SubmodelFit) -> Array:
     """Returns the numbers of the fitted sets or, where they were fitted as cells, of the first set of each cell."""
     submodel = fit.submodel
-    sets = np.flatnonzero(fit.separation.is_free[submodel.group_of_set])
+    sets = np.flatnonzero(fit.separation.stays_in_fit[submodel.group_of_set])
     if isinstance(submodel.settings, PresenceSettings) and submodel.settings.data == "cells":
-        _, first_of_cell = group_ids([submodel.group_of_set[sets]], len(sets))
+        _, first_of_cell = group_rows([submodel.group_of_set[sets]], len(sets))
         return sets[first_of_cell]
     return sets

@@ -8,13 +8,13 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from sandbar.stats.classic.fit import ModelFit, ratio
+from sandbar.stats.classic.fitting import fit_design
 from sandbar.stats.classic.logistic import empirical_logits
-from sandbar.stats.classic.models import fit_design
+from sandbar.stats.classic.model_fit import ModelFit, ratio
 from sandbar.stats.design import Design
 from sandbar.stats.method import YEAR, Method, PositiveSettings, PresenceSettings
 from sandbar.stats.sample import Array, Sample, Variables, binomial_sample, normal_sample
-from sandbar.stats.stuck import Stuck, find_stuck
+from sandbar.stats.separation import Separation, find_separation
 
 
 @dataclass(frozen=True)
@@ -69,18 +69,18 @@ class Submodel:
         variables = self.sample.variables.take(self.group_of_set[is_kept])
         return self.from_sets(self.settings, variables, self.positions[is_kept], self.response[is_kept])
 
-    def separation(self, fixed: Sequence[str]) -> Stuck:
+    def separation(self, fixed: Sequence[str]) -> Separation:
         """Finds the levels of these terms that have no catch, or a catch on every set. Only presence can have any."""
         terms = fixed if self.sample.is_binomial else []
-        return find_stuck(self.sample, terms)
+        return find_separation(self.sample, terms)
 
-    def design(self, fixed: Sequence[str], random: Sequence[str], separation: Stuck) -> Design | None:
+    def design(self, fixed: Sequence[str], random: Sequence[str], separation: Separation) -> Design | None:
         """Returns the design of the sets that are not at a separated level, or None if there are no such sets."""
-        if not separation.is_free.any():
+        if not separation.stays_in_fit.any():
             return None
         sample = self.sample
         if separation.levels:
-            sample = sample.take(separation.is_free)
+            sample = sample.take(separation.stays_in_fit)
         return Design(sample, fixed, random)
 
     def fit(
@@ -100,11 +100,11 @@ class Submodel:
         start_eta = None
         start_ratios: Mapping[str, float] = {}
         if start_from is not None:
-            start_eta = start_from.eta[separation.is_free]
+            start_eta = start_from.eta[separation.stays_in_fit]
             if start_from.model is not None:
                 start_ratios = start_from.model.variance_ratios
         model = fit_design(design, dispersion or self.dispersion, start_eta, start_ratios)
-        eta[separation.is_free] = model.eta
+        eta[separation.stays_in_fit] = model.eta
         return SubmodelFit(self, list(fixed), list(random), separation, model, eta)
 
 
@@ -119,7 +119,7 @@ class SubmodelFit:
     submodel: Submodel
     fixed: list[str]
     random: list[str]
-    separation: Stuck
+    separation: Separation
     # The model of the sets that are not at a separated level, or None if there are no such sets.
     model: ModelFit | None
     # The linear predictor of every group. A separated group has only a finite value for another fit to start from.

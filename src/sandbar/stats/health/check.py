@@ -43,7 +43,7 @@ class Result(NamedTuple):
     remedy: str
 
 
-def none_of(what: str, faults: Iterable[object], remedy: str) -> Result:
+def passes_if_none(what: str, faults: Iterable[object], remedy: str) -> Result:
     """Returns a result that passes if there are no faults. Its message lists them, once each, after `what`."""
     names = list(dict.fromkeys(str(fault) for fault in faults))
     listing = ", ".join(names[:MAX_LISTED]) or "none"

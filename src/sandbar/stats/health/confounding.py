@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sandbar.stats.design import MAX_LEVELS
-from sandbar.stats.health.check import Findings, Result, none_of
+from sandbar.stats.health.check import Findings, Result, passes_if_none
 from sandbar.stats.method import YEAR
 from sandbar.stats.sample import Array
 
@@ -21,7 +21,7 @@ def confounded_with_year(findings: Findings) -> Result | None:
     for name, factor in findings.factors.items():
         column = findings.data[name]
         if factor.type == "continuous":
-            share = share_between(column.to_numpy(dtype=float), year_of_set)
+            share = adjusted_r_squared(column.to_numpy(dtype=float), year_of_set)
         else:
             share = _share_of_category(column, year_of_set)
         if share > MAX_SHARE_BY_YEAR:
@@ -30,10 +30,10 @@ def confounded_with_year(findings: Findings) -> Result | None:
         "The data can hardly tell such a factor's effect from a change in abundance, whether it is kept or not. "
         "Compare the index with and without it, or split the series where it changed."
     )
-    return none_of(f"Factors of which year foretells over {MAX_SHARE_BY_YEAR:.0%}", confounded, remedy)
+    return passes_if_none(f"Factors of which year foretells over {MAX_SHARE_BY_YEAR:.0%}", confounded, remedy)
 
 
-def share_between(values: Array, groups: Array) -> float:
+def adjusted_r_squared(values: Array, groups: Array) -> float:
     """Returns the share of the values' variance that lies between groups, as an adjusted R-squared."""
     if np.ptp(values) == 0:
         return 0.0

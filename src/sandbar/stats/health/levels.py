@@ -4,32 +4,36 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sandbar.stats import remedies
-from sandbar.stats.health.check import Findings, Result, none_of
-from sandbar.stats.stuck import Stuck, StuckLevel
+from sandbar.stats.health.check import Findings, Result, passes_if_none
+from sandbar.stats.separation import SeparatedLevel, Separation
 from sandbar.stats.terms import NOT_CONVERGED
 from sandbar.words import count_of
 
 
-def stuck_result(findings: Findings, stuck: Stuck, n_sets: int) -> Result:
+def separation_result(findings: Findings, separated: Separation, n_sets: int) -> Result:
     """Reports the levels with no catch or a catch on every set, which took `n_sets` sets out of the presence fit."""
-    levels = [_describe_level(level) for level in stuck.levels]
-    heading = f"{n_sets:,} of the sets left the presence fit, at" if levels else "Levels that are stuck"
-    result = none_of(heading, levels, _stuck_remedy(findings, stuck))
+    levels = [_describe_level(level) for level in separated.levels]
+    heading = (
+        f"{n_sets:,} of the sets left the presence fit, at"
+        if levels
+        else "Levels with no catch, or with a catch on every set"
+    )
+    result = passes_if_none(heading, levels, _stuck_remedy(findings, separated))
     return result._replace(value=n_sets)
 
 
-def _describe_level(stuck: StuckLevel) -> str:
-    catches = "all with a catch" if stuck.has_catch else "no catch"
-    return f"{stuck.factor} {stuck.level} ({count_of(stuck.n_sets, 'set')}, {catches})"
+def _describe_level(separated: SeparatedLevel) -> str:
+    catches = "all with a catch" if separated.has_catch else "no catch"
+    return f"{separated.factor} {separated.level} ({count_of(separated.n_sets, 'set')}, {catches})"
 
 
-def _stuck_remedy(findings: Findings, stuck: Stuck) -> str:
+def _stuck_remedy(findings: Findings, separated: Separation) -> str:
     remedy = "The index stands for the other levels. Merge these into their neighbours if it should stand for all."
-    if not stuck.factors:
+    if not separated.factors:
         return remedy
     # A remedy quotes one setting, so only the first factor gets one.
-    name = min(stuck.factors)
-    empty_levels = [level.level for level in stuck.levels if level.factor == name and not level.has_catch]
+    name = min(separated.factors)
+    empty_levels = [level.level for level in separated.levels if level.factor == name and not level.has_catch]
     if not empty_levels:
         return remedy
     instruction = remedies.without_levels(name, findings.factors[name], empty_levels)
@@ -42,7 +46,7 @@ def convergence(findings: Findings) -> Result:
     """Fails if a candidate was passed over because its model did not converge."""
     terms = [term.description for term in _passed_over(findings) if term.decision == NOT_CONVERGED]
     remedy = "Merge sparse levels, band a covariate that foretells the catch, or take the term out of the candidates."
-    return none_of("The final models converged. Candidates that did not", terms, remedy)
+    return passes_if_none("The final models converged. Candidates that did not", terms, remedy)
 
 
 def terms_passed_over(findings: Findings) -> Result:
@@ -52,7 +56,7 @@ def terms_passed_over(findings: Findings) -> Result:
         "Merge sparse levels, or remove them with a rule, so that the term can compete. "
         "A factor that is too wide can be a random term."
     )
-    return none_of("Terms that could not be tried", terms, remedy)
+    return passes_if_none("Terms that could not be tried", terms, remedy)
 
 
 class _PassedOver(NamedTuple):

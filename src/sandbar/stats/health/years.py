@@ -3,7 +3,7 @@
 import numpy as np
 
 from sandbar.stats import remedies
-from sandbar.stats.health.check import Findings, Result, none_of
+from sandbar.stats.health.check import Findings, Result, passes_if_none
 from sandbar.stats.method import YEAR
 
 # These three limits are rules of thumb.
@@ -19,7 +19,9 @@ def thin_years(findings: Findings) -> Result:
     min_positives = max(MIN_POSITIVES_A_YEAR, findings.method.min_positives)
     instruction = remedies.write("min_positives", min_positives)
     remedy = f"Give those years little weight, or {instruction} to leave them without an estimate."
-    return none_of(f"Years with fewer than {MIN_POSITIVES_A_YEAR} positive sets", estimates.loc[is_thin, YEAR], remedy)
+    return passes_if_none(
+        f"Years with fewer than {MIN_POSITIVES_A_YEAR} positive sets", estimates.loc[is_thin, YEAR], remedy
+    )
 
 
 def all_positive_years(findings: Findings) -> Result:
@@ -29,7 +31,7 @@ def all_positive_years(findings: Findings) -> Result:
     model_without_presence = "lognormal" if findings.method.is_classic else "tweedie"
     instruction = remedies.write("model", model_without_presence)
     remedy = f"Treat the CV of those years as a lower bound, or {instruction}."
-    return none_of("Years whose CV has no presence variance", years, remedy)
+    return passes_if_none("Years whose CV has no presence variance", years, remedy)
 
 
 def effort_by_year(findings: Findings) -> Result | None:
@@ -67,4 +69,4 @@ def peels_fitted(findings: Findings) -> Result:
     peels = findings.peels
     failed = peels.loc[peels["message"].notna(), "peel"]
     remedy = "Ask for fewer peels, or use terms that the early years can support."
-    return none_of("Peels that could not be fitted, and are not in Mohn's rho", failed, remedy)
+    return passes_if_none("Peels that could not be fitted, and are not in Mohn's rho", failed, remedy)

@@ -9,7 +9,7 @@ from scipy import special
 from sandbar.stats import remedies
 from sandbar.stats.curves import Curve
 from sandbar.stats.health import levels, years
-from sandbar.stats.health.check import Findings, Result, none_of
+from sandbar.stats.health.check import Findings, Result, passes_if_none
 from sandbar.stats.likelihood.random_terms import FIELDS
 from sandbar.stats.method import YEAR
 from sandbar.stats.sample import Array
@@ -47,7 +47,7 @@ def variance_at_zero(findings: Findings) -> Result:
     for predictor, term in estimator.fit.collapsed:
         if term not in FIELDS:
             collapsed.append(f"{term} ({estimator.submodel_names[predictor]})")
-    return none_of("Variances estimated at zero", collapsed, "Drop the random term: it explains nothing.")
+    return passes_if_none("Variances estimated at zero", collapsed, "Drop the random term: it explains nothing.")
 
 
 def parameters_at_a_bound(findings: Findings) -> Result:
@@ -62,7 +62,7 @@ def parameters_at_a_bound(findings: Findings) -> Result:
     else:
         setting = remedies.write("model", "negative_binomial")
         remedy = f"The family does not suit these catches. For small counts, {setting}."
-    return none_of("Parameters held at a bound", descriptions, remedy)
+    return passes_if_none("Parameters held at a bound", descriptions, remedy)
 
 
 def whole_counts(findings: Findings) -> Result | None:
@@ -86,8 +86,8 @@ def whole_counts(findings: Findings) -> Result | None:
 def stuck_levels(findings: Findings) -> Result:
     """Lists the separated levels, which have no catch or a catch on every set."""
     separation = findings.estimator.fit.model.separation
-    n_separated_sets = int((~separation.is_free).sum())
-    result = levels.stuck_result(findings, separation, n_separated_sets)
+    n_separated_sets = int((~separation.stays_in_fit).sum())
+    result = levels.separation_result(findings, separation, n_separated_sets)
     return result._replace(message=result.message.replace("left the presence fit, at", "are at a limit, in"))
 
 
@@ -109,7 +109,7 @@ def extrapolation(findings: Findings) -> Result | None:
     shares = {name: share for name, share in all_shares.items() if name in terms}
     if not shares:
         return None
-    return none_of(
+    return passes_if_none(
         "Covariates of the domain beyond the range of the sets",
         [f"{name} ({share:.0%} of the area)" for name, share in shares.items() if share > MAX_SHARE_EXTRAPOLATED],
         "The prediction there is a guess: check the unit, or trim the domain.",
@@ -133,7 +133,7 @@ def curvature(findings: Findings) -> Result | None:
     if bent:
         advice = " and ".join(remedies.write_factor(name, factors[name], spline=SPLINE_DF) for name in bent)
     heading = f"Continuous factors along which the residuals bend (p < {ALPHA})"
-    return none_of(heading, bent, f"Let the factor bend: {advice}.")
+    return passes_if_none(heading, bent, f"Let the factor bend: {advice}.")
 
 
 def _spline_beats_line(x: Array, y: Array) -> bool:
@@ -192,7 +192,7 @@ def unlikely_catches(findings: Findings) -> Result:
         year = findings.data[YEAR].iloc[outlier.row]
         descriptions.append(f"{findings.name_of(outlier.row)} ({year}, residual {outlier.residual:.1f})")
     remedy = "Check those sets. If they are right, they pull their year's index: try a family with a longer tail."
-    return none_of("Sets whose catch is very unlikely under the model", descriptions, remedy)
+    return passes_if_none("Sets whose catch is very unlikely under the model", descriptions, remedy)
 
 
 CHECKS = [

@@ -14,7 +14,7 @@ from sandbar.errors import SettingsError
 from sandbar.stats.likelihood.model import Model
 from sandbar.stats.likelihood.sets import Rows
 from sandbar.stats.method import AREA, YEAR, variables_of
-from sandbar.stats.sample import Array, Variables, group_ids
+from sandbar.stats.sample import Array, Variables, group_rows
 from sandbar.stats.spatial.mesh import MeshLocations
 
 # If cells times kinds of gear would exceed this, an even sample of the sets stands for the gear.
@@ -142,7 +142,7 @@ class Domain:
         variables = self._set_variables
         # The kinds are sorted by their categories first, so that an even sample keeps the categories' shares.
         categories_first = sorted(factors, key=lambda name: name in variables.curves)
-        kind_of_set, set_of_kind = group_ids([variables.codes[name][sets] for name in categories_first], len(sets))
+        kind_of_set, set_of_kind = group_rows([variables.codes[name][sets] for name in categories_first], len(sets))
         n_kinds = len(set_of_kind)
 
         max_kinds = max(MAX_PREDICTION_ROWS // n_cells, MIN_GEAR_SAMPLE)

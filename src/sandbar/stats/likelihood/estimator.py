@@ -65,7 +65,7 @@ class Likelihood(Estimator):
             raise ConvergenceError(message) from None
         self.covariance = self.prediction.covariance
         self.passed_over = self._selection.passed_over
-        self.years_without_zeros = self.fit.model.separation.full_years
+        self.years_without_zeros = self.fit.model.separation.all_positive_years
 
     def series_before(self, year: int) -> pd.DataFrame:
         all_sets = self.fit.model.all_sets

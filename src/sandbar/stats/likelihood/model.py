@@ -15,7 +15,7 @@ from sandbar.stats.likelihood.random_effects import Key, RandomEffects
 from sandbar.stats.likelihood.random_terms import FIELDS, IndependentTerm, MaternField, RandomTerm
 from sandbar.stats.likelihood.sets import Rows, Sets
 from sandbar.stats.sample import Array
-from sandbar.stats.stuck import Stuck, find_stuck
+from sandbar.stats.separation import Separation, find_separation
 
 # Adding this to the first predictor makes the expected catch zero, to within rounding.
 SHIFT_IF_NO_CATCH = -100
@@ -63,13 +63,13 @@ class Model:
         self.terms = terms
         self.all_sets = sets
         self.separation = _find_separation(sets, terms)
-        is_in_likelihood = self.separation.is_free | (sets.catch > 0)
+        is_in_likelihood = self.separation.stays_in_fit | (sets.catch > 0)
         self.sets = sets if is_in_likelihood.all() else sets.take(is_in_likelihood)
 
         self.designs: dict[int, Design] = {}
         for predictor, predictor_terms in enumerate(terms):
             if predictor == 0:
-                rows = np.flatnonzero(self.separation.is_free[is_in_likelihood])
+                rows = np.flatnonzero(self.separation.stays_in_fit[is_in_likelihood])
             else:
                 rows = self.sets.observation_model.rows_of(predictor)
             if len(rows) > 0:
@@ -137,10 +137,10 @@ class Model:
         return random_terms
 
 
-def _find_separation(sets: Sets, terms: Sequence[Terms]) -> Stuck:
+def _find_separation(sets: Sets, terms: Sequence[Terms]) -> Separation:
     """Returns the separated levels of the first predictor's factors, and which sets are free of them."""
     factors = terms[0].fixed
-    without_catch = find_stuck(sets.presence_sample, factors, only_empty=True)
+    without_catch = find_separation(sets.presence_sample, factors, only_empty=True)
     shift_if_certain = sets.observation_model.shift_if_certain
     if shift_if_certain is None:
         return without_catch
@@ -148,7 +148,7 @@ def _find_separation(sets: Sets, terms: Sequence[Terms]) -> Stuck:
     if shift_if_certain[1] != 0:
         # The limit also shifts the second predictor, which needs the same factor to make up for that.
         factors = tuple(factor for factor in factors if factor in terms[1].fixed)
-    among_the_rest = find_stuck(sets.presence_sample.take(without_catch.is_free), factors)
-    is_free = without_catch.is_free.copy()
-    is_free[without_catch.is_free] = among_the_rest.is_free
-    return replace(without_catch, is_free=is_free, levels=without_catch.levels + among_the_rest.levels)
+    among_the_rest = find_separation(sets.presence_sample.take(without_catch.stays_in_fit), factors)
+    stays_in_fit = without_catch.stays_in_fit.copy()
+    stays_in_fit[without_catch.stays_in_fit] = among_the_rest.stays_in_fit
+    return replace(without_catch, stays_in_fit=stays_in_fit, levels=without_catch.levels + among_the_rest.levels)

@@ -9,7 +9,7 @@ from sandbar.stats.likelihood.model import Model, Terms, with_fixed
 from sandbar.stats.likelihood.sets import Sets
 from sandbar.stats.method import YEAR, variables_of
 from sandbar.stats.sample import Variables
-from sandbar.stats.stuck import find_stuck, stuck_cell
+from sandbar.stats.separation import find_separation, separated_cell
 from sandbar.stats.terms import Obstacle
 
 
@@ -54,7 +54,7 @@ def _is_redundant(variables: Variables, existing: Sequence[str], term: str) -> b
     if variables.n_cells(term) == 1 and len(variables.values[term]) > 1:
         return True
     main_effects = [other for other in existing if not is_interaction(other) and other != YEAR]
-    return any(variables.is_finer(other, term) for other in main_effects)
+    return any(variables.is_nested_in(other, term) for other in main_effects)
 
 
 def _describe_separated_cell(sets: Sets, predictor: int, existing: Sequence[str], interaction: str) -> str | None:
@@ -62,5 +62,5 @@ def _describe_separated_cell(sets: Sets, predictor: int, existing: Sequence[str]
     # A catch on every set is a limit only for a model of presence.
     is_presence = sets.family.has_presence_model and predictor == 0
     only_empty = not is_presence
-    is_free = find_stuck(sets.presence_sample, existing, only_empty).is_free
-    return stuck_cell(sets.presence_sample.take(is_free), interaction, only_empty)
+    stays_in_fit = find_separation(sets.presence_sample, existing, only_empty).stays_in_fit
+    return separated_cell(sets.presence_sample.take(stays_in_fit), interaction, only_empty)

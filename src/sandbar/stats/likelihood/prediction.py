@@ -14,7 +14,7 @@ from sandbar.stats.likelihood.random_design import RandomDesign
 from sandbar.stats.likelihood.random_terms import FIELDS
 from sandbar.stats.likelihood.sets import Rows
 from sandbar.stats.method import YEAR, variables_of
-from sandbar.stats.sample import Array, group_ids
+from sandbar.stats.sample import Array, group_rows
 
 
 class YearPrediction(NamedTuple):
@@ -95,7 +95,7 @@ class Prediction:
                 codes += [self._rows.variables.codes[name] for name in variables_of(term.name)]
         if self._rows.locations is not None:
             codes.append(self._cell_of_row)
-        return RowGroups(*group_ids(codes, len(self._rows)))
+        return RowGroups(*group_rows(codes, len(self._rows)))
 
     def _predict_year(self, year_code: int) -> YearPrediction:
         model = self._fit.model
@@ -132,7 +132,7 @@ class Prediction:
         eta = self._fit.model.shift_at(rows)
         for predictor, design in self._fit.model.designs.items():
             # These parts of X still have the aliased columns, whose coefficients are zero.
-            beta = np.zeros(len(design.owner))
+            beta = np.zeros(len(design.block_of_column))
             beta[design.kept] = self._fit.beta(predictor)
             eta[predictor] += self._x_without_year[predictor] @ beta + x_with_year[predictor] @ beta
         return eta

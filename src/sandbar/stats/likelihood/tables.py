@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sandbar.stats.contrasts import to_own_units, type3_contrast
+from sandbar.stats.contrasts import to_original_units, type3_contrast
 from sandbar.stats.design import Design
 from sandbar.stats.likelihood.distributions import Parameter
 from sandbar.stats.likelihood.fit import Fit
@@ -22,7 +22,7 @@ DIFFERENCE_STEP = 1e-6
 
 def coefficient_table(design: Design, beta: Array, covariance: Array) -> pd.DataFrame:
     """Returns one predictor's coefficients in the units of the user's covariates, with two-sided z tests."""
-    transform = to_own_units(design)
+    transform = to_original_units(design)
     coefficients = transform @ beta
     se = np.sqrt((transform @ covariance * transform).sum(axis=1))
 
@@ -31,7 +31,7 @@ def coefficient_table(design: Design, beta: Array, covariance: Array) -> pd.Data
         level_of_column += [name or None for name in design.level_names(block)]
     return pd.DataFrame(
         {
-            "term": [design.fixed[position].term for position in design.owner[design.kept]],
+            "term": [design.fixed[position].term for position in design.block_of_column[design.kept]],
             "level": np.array(level_of_column, object)[design.kept],
             "coefficient": coefficients,
             "se": se,

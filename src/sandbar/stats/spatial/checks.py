@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import spatial, special
 
 from sandbar.stats import remedies
-from sandbar.stats.health.check import Findings, Result, none_of
+from sandbar.stats.health.check import Findings, Result, passes_if_none
 from sandbar.stats.likelihood.random_terms import FIELDS
 from sandbar.stats.method import YEAR
 from sandbar.stats.sample import Array
@@ -42,7 +42,9 @@ def collapsed_fields(findings: Findings) -> Result | None:
         remedy += f" To spare the time, {remedies.write('spatial', None)}."
     elif remaining != settings.fields:
         remedy += f" To spare the time, {remedies.write('fields', remaining, 'spatial')}."
-    return none_of("Fields whose variance collapsed, and that were dropped before fitting again", collapsed, remedy)
+    return passes_if_none(
+        "Fields whose variance collapsed, and that were dropped before fitting again", collapsed, remedy
+    )
 
 
 def field_range(findings: Findings) -> Result | None:
@@ -70,7 +72,7 @@ def field_range(findings: Findings) -> Result | None:
     remedy = "None is needed."
     if advice:
         remedy = " ".join(dict.fromkeys(advice))
-    return none_of("Ranges too short for the mesh, or beyond the domain", faults, remedy)
+    return passes_if_none("Ranges too short for the mesh, or beyond the domain", faults, remedy)
 
 
 def _vertex_spacing(mesh: Mesh, set_locations: MeshLocations) -> float:
@@ -102,7 +104,7 @@ def coverage_by_year(findings: Findings) -> Result | None:
         coverage = np.average(distances <= near_km, weights=estimator.domain.areas)
         if coverage < MIN_COVERAGE:
             poorly_covered.append(f"{year} ({coverage:.0%})")
-    return none_of(
+    return passes_if_none(
         f"Years with under {MIN_COVERAGE:.0%} of the domain within {near_km:.3g} km of a set",
         poorly_covered,
         "The rest of such a year is filled in from the other years. Compare the index with one of a smaller domain.",

@@ -66,7 +66,7 @@ class Mesh:
     triangles: Array  # (n_triangles, 3), with the vertices counted from 0
 
     @classmethod
-    def given(cls, vertices: Array, triangles: Array) -> "Mesh":
+    def from_user(cls, vertices: Array, triangles: Array) -> "Mesh":
         """Checks and returns the mesh of a user's files, whose triangles count the vertices from 1."""
         vertices = np.asarray(vertices, float)
         triangles = np.asarray(triangles, float)

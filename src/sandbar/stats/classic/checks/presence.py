@@ -3,11 +3,11 @@
 import numpy as np
 
 from sandbar.stats import remedies
-from sandbar.stats.classic.fit import ModelFit, ratio
-from sandbar.stats.classic.models import MAX_AUTO_DISPERSION
+from sandbar.stats.classic.fitting import MAX_AUTO_DISPERSION
+from sandbar.stats.classic.model_fit import ModelFit, ratio
 from sandbar.stats.classic.submodel import SubmodelFit
-from sandbar.stats.health.check import Findings, Result, none_of
-from sandbar.stats.health.levels import stuck_result
+from sandbar.stats.health.check import Findings, Result, passes_if_none
+from sandbar.stats.health.levels import separation_result
 from sandbar.stats.method import YEAR
 from sandbar.stats.sample import Array
 
@@ -73,7 +73,7 @@ def unlikely_catches(findings: Findings) -> Result | None:
         outcome = "a catch" if submodel.response[set_number] else "no catch"
         descriptions.append(f"{findings.name_of(position)} ({year}, {outcome} at odds of 1 in {odds[set_number]:.2g})")
     remedy = "Check those sets for a wrong depth, position or species. If they are right, band or curve the covariate."
-    return none_of("Sets whose outcome is very unlikely under the presence model", descriptions, remedy)
+    return passes_if_none("Sets whose outcome is very unlikely under the presence model", descriptions, remedy)
 
 
 def stuck_levels(findings: Findings) -> Result | None:
@@ -82,8 +82,8 @@ def stuck_levels(findings: Findings) -> Result | None:
     if selection is None:
         return None
     separation = selection.fit.separation
-    n_sets_left_out = int(selection.submodel.sample.n_sets[~separation.is_free].sum())
-    return stuck_result(findings, separation, n_sets_left_out)
+    n_sets_left_out = int(selection.submodel.sample.n_sets[~separation.stays_in_fit].sum())
+    return separation_result(findings, separation, n_sets_left_out)
 
 
 def _odds_against_outcome(fit: SubmodelFit) -> Array:
@@ -94,7 +94,7 @@ def _odds_against_outcome(fit: SubmodelFit) -> Array:
     log_odds_against = np.where(submodel.response, -logit, logit)
     # A cell of many sets has as many chances to hold one such outcome.
     odds = np.exp(log_odds_against.clip(max=MAX_LOG_ODDS)) / submodel.sample.trials[groups]
-    return np.where(fit.separation.is_free[groups], odds, 0.0)
+    return np.where(fit.separation.stays_in_fit[groups], odds, 0.0)
 
 
 def _has_inflated_dispersion(fit: SubmodelFit) -> bool:

@@ -8,12 +8,12 @@ from scipy import special
 
 from sandbar.errors import SandbarError
 from sandbar.stats import remedies
-from sandbar.stats.classic.fit import ratio
+from sandbar.stats.classic.model_fit import ratio
 from sandbar.stats.classic.selection import Selection
 from sandbar.stats.classic.submodel import Submodel, SubmodelFit
 from sandbar.stats.curves import Curve
-from sandbar.stats.health.check import Findings, Result, none_of
-from sandbar.stats.health.confounding import share_between
+from sandbar.stats.health.check import Findings, Result, passes_if_none
+from sandbar.stats.health.confounding import adjusted_r_squared
 from sandbar.stats.method import variables_of
 
 # The keys of a factor that give its shape.
@@ -40,7 +40,7 @@ def variance_at_zero(findings: Findings) -> Result:
             if variance_ratio == 0:
                 terms_at_zero.append(f"{term} ({submodel_name})")
     remedy = "Drop the random term: it explains nothing, yet uses up degrees of freedom."
-    return none_of("Variances estimated at zero", terms_at_zero, remedy)
+    return passes_if_none("Variances estimated at zero", terms_at_zero, remedy)
 
 
 def curvature(findings: Findings) -> Result | None:
@@ -70,7 +70,7 @@ def curvature(findings: Findings) -> Result | None:
 
     settings = " and ".join(setting_of_factor.values()) or "give it a degree or a spline"
     heading = f"Continuous factors that a curve fits better than a line (p < {CURVATURE_ALPHA})"
-    return none_of(heading, descriptions, f"Let the factor bend: {settings}.")
+    return passes_if_none(heading, descriptions, f"Let the factor bend: {settings}.")
 
 
 def _was_offered(selection: Selection, name: str) -> bool:
@@ -147,7 +147,7 @@ def effort_in_one_submodel(findings: Findings) -> Result | None:
     remedy = "Keep effort in both submodels or in neither"
     if settings:
         remedy += f": {' and '.join(settings)}"
-    return none_of("Measures of effort that are a factor of one submodel only", descriptions, f"{remedy}.")
+    return passes_if_none("Measures of effort that are a factor of one submodel only", descriptions, f"{remedy}.")
 
 
 def _is_effort(findings: Findings, name: str) -> bool:
@@ -167,7 +167,7 @@ def _is_effort(findings: Findings, name: str) -> bool:
         share_explained = np.corrcoef(data[name].to_numpy(dtype=float), log_effort)[0, 1] ** 2
     else:
         level_codes, _ = pd.factorize(data[name])
-        share_explained = share_between(log_effort, level_codes)
+        share_explained = adjusted_r_squared(log_effort, level_codes)
 
     min_share = MIN_SHARE_OF_EFFORT_FOR_SOAK if "soak" in column else MIN_SHARE_OF_EFFORT
     return bool(share_explained >= min_share)

@@ -17,7 +17,7 @@ MANY_PATTERNS = 10_000
 def deletion_batches(design: Design, n_deletions: int) -> list[Array]:
     """Splits the numbers from 0 to n_deletions - 1 into batches."""
     # A deletion needs a contrast for every year and, while it is iterated, a fitted value for every pattern.
-    n_columns = len(design.owner)
+    n_columns = len(design.block_of_column)
     numbers_in_contrasts = n_columns * design.patterns.n_cells(YEAR)
     numbers_in_fitted_values = min(design.n_patterns, MANY_PATTERNS)
     numbers_per_deletion = max(numbers_in_contrasts, numbers_in_fitted_values)

@@ -16,8 +16,8 @@ import numpy as np
 
 from sandbar.errors import SandbarError
 from sandbar.stats.classic.back_transform import lognormal_mean, positive_means
-from sandbar.stats.classic.fit import ModelFit
 from sandbar.stats.classic.jackknife.batches import deletion_batches
+from sandbar.stats.classic.model_fit import ModelFit
 from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.contrasts import mean_contrasts_without
 from sandbar.stats.method import YEAR, Method

@@ -11,14 +11,14 @@ from scipy import special
 
 from sandbar.errors import SandbarError
 from sandbar.stats.classic.back_transform import presence_by_year
-from sandbar.stats.classic.fit import ModelFit
 from sandbar.stats.classic.jackknife.batches import MANY_PATTERNS, deletion_batches
+from sandbar.stats.classic.model_fit import ModelFit
 from sandbar.stats.classic.obstacles import is_interaction
 from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.contrasts import mean_contrasts_without
 from sandbar.stats.design import Design
 from sandbar.stats.method import YEAR
-from sandbar.stats.sample import Array, group_ids
+from sandbar.stats.sample import Array, group_rows
 
 MAX_ITERATIONS = 20
 # A deletion has converged when no coefficient moves by more than this.
@@ -51,7 +51,7 @@ def presence_replicates(fit: SubmodelFit, years: Array, p: Array) -> Array:
     assert model is not None, "a submodel without fitted sets has no replicates"
     design = model.design
 
-    fitted_sets = np.flatnonzero(fit.separation.is_free[submodel.group_of_set])
+    fitted_sets = np.flatnonzero(fit.separation.stays_in_fit[submodel.group_of_set])
     deletions, deletion_of_set = _distinct_deletions(fit, design, fitted_sets)
     n_deletions = len(deletions.pattern)
     p_by_deletion = np.tile(p, (n_deletions, 1))
@@ -85,13 +85,13 @@ def presence_replicates(fit: SubmodelFit, years: Array, p: Array) -> Array:
 def _distinct_deletions(fit: SubmodelFit, design: Design, fitted_sets: Array) -> tuple[_Deletions, Array]:
     """Returns the distinct deletions, and which of them is that of each fitted set."""
     # The design numbers only the groups that are not at a separated level.
-    number_in_design = np.cumsum(fit.separation.is_free) - 1
+    number_in_design = np.cumsum(fit.separation.stays_in_fit) - 1
     groups = number_in_design[fit.submodel.group_of_set[fitted_sets]]
 
     pattern = design.pattern_of_group[groups].astype(int)
     outcome = fit.submodel.response[fitted_sets].astype(int)
     n_rows_removed = np.where(design.sample.trials[groups] == 1, 1, 0)
-    deletion_of_set, first_set = group_ids([pattern, outcome, n_rows_removed], len(fitted_sets))
+    deletion_of_set, first_set = group_rows([pattern, outcome, n_rows_removed], len(fitted_sets))
     deletions = _Deletions(fitted_sets[first_set], pattern[first_set], outcome[first_set], n_rows_removed[first_set])
     return deletions, deletion_of_set
 
@@ -99,8 +99,8 @@ def _distinct_deletions(fit: SubmodelFit, design: Design, fitted_sets: Array) ->
 def _separates_a_level(design: Design, deletions: _Deletions) -> Array:
     """Says which deletions take the last catch, or the last zero, from a level of a factor."""
     sample = design.sample
-    catches_by_pattern = design.total(sample.n_sets * sample.y)
-    zeros_by_pattern = design.total(sample.n_sets * (1 - sample.y))
+    catches_by_pattern = design.sum_by_pattern(sample.n_sets * sample.y)
+    zeros_by_pattern = design.sum_by_pattern(sample.n_sets * (1 - sample.y))
 
     is_last = np.zeros(len(deletions.pattern), dtype=bool)
     for block in design.fixed:
@@ -128,8 +128,8 @@ def _coefficients_after_deletion(model: ModelFit, patterns: Array, outcomes: Arr
     """
     design = model.design
     covariance = model.design_covariance
-    n_sets = design.total(design.sample.n_sets)
-    n_catches = design.total(design.sample.n_sets * design.sample.y)
+    n_sets = design.sum_by_pattern(design.sample.n_sets)
+    n_catches = design.sum_by_pattern(design.sample.n_sets * design.sample.y)
     tolerance = TOLERANCE if design.n_patterns < MANY_PATTERNS else TOLERANCE_WITH_MANY_PATTERNS
 
     x = design.x[patterns].toarray()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sandbar.stats.classic.fit import TermTest, ratio
+from sandbar.stats.classic.model_fit import TermTest, ratio
 from sandbar.stats.classic.selection.state import Selection, TableRow
 from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.method import YEAR, variables_of

@@ -11,7 +11,7 @@ from itertools import combinations
 import numpy as np
 from scipy import special
 
-from sandbar.stats.classic.fit import ratio
+from sandbar.stats.classic.model_fit import ratio
 from sandbar.stats.classic.obstacles import factors_nested_in, is_interaction
 from sandbar.stats.classic.selection.state import Selection, TableRow, Trial
 from sandbar.stats.classic.submodel import SubmodelFit

@@ -6,7 +6,7 @@ as if they were fixed. With `likelihood_ratio` the best is added for as long as 
 
 from scipy import special
 
-from sandbar.stats.classic.fit import ModelFit
+from sandbar.stats.classic.model_fit import ModelFit
 from sandbar.stats.classic.obstacles import random_obstacle, separation_obstacle
 from sandbar.stats.classic.selection.forward import add_by_forward_rule
 from sandbar.stats.classic.selection.state import Selection, TableRow, Trial

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import special
 
 from sandbar.errors import SettingsError
-from sandbar.stats.contrasts import mean_contrasts, to_own_units, type3_contrast
+from sandbar.stats.contrasts import mean_contrasts, to_original_units, type3_contrast
 from sandbar.stats.design import Design
 from sandbar.stats.sample import Array
 
@@ -82,7 +82,7 @@ class ModelFit:
 
     @cached_property
     def _to_measured_units(self) -> Array:
-        return to_own_units(self.design)
+        return to_original_units(self.design)
 
     @property
     def residual_df(self) -> int:
@@ -164,7 +164,7 @@ class ModelFit:
         level_of_column = [name for block in design.fixed for name in design.level_names(block)]
         # The intercept and a plain slope have no level.
         levels = [level_of_column[column] or None for column in design.kept]
-        terms = [design.fixed[position].term for position in design.owner[design.kept]]
+        terms = [design.fixed[position].term for position in design.block_of_column[design.kept]]
 
         se = np.sqrt(self.scale * np.diag(self.unscaled_covariance))
         df = np.array([design.denominator_df(term) for term in terms])

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from sandbar.errors import ConvergenceError, InputError
-from sandbar.stats.classic.fit import ModelFit
 from sandbar.stats.classic.linear import fit_linear
 from sandbar.stats.classic.logistic import fit_logistic
 from sandbar.stats.classic.mixed import fit_mixed
+from sandbar.stats.classic.model_fit import ModelFit
 from sandbar.stats.design import Design
 from sandbar.stats.method import Factor, variables_of
 from sandbar.stats.sample import Array, Sample, Variables, binomial_sample, finite_numbers, normal_sample
