@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from sandbar.errors import InputError
 from sandbar.reading import files
 from sandbar.reading.cells import MALFORMED, SKIPPED
-from sandbar.reading.finding import matching_files
+from sandbar.reading.file_patterns import matching_files
 from sandbar.reading.header import HeaderSpec, check_layout
 from sandbar.reading.joined_table import JoinedTable
 from sandbar.reading.layout_search import find_layouts

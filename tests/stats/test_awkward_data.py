@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from simulated import FACTORS, simulated_sets
 
 from sandbar.errors import SandbarError
-from sandbar.pipeline.fitting.stored_results import packed_results
+from sandbar.pipeline.fitting.stored_results import results_as_lists
 from sandbar.stats import fit_index
 from sandbar.stats.families import FAMILIES
 
@@ -62,7 +62,7 @@ def test_every_table_can_be_stored(seed, n_years, per_year, factors, method):
         except SandbarError as error:
             assert len(str(error)) > 20
             return
-        assert len(packed_results(fit)["estimates"][0]) == n_years
+        assert len(results_as_lists(fit)["estimates"][0]) == n_years
     years = fit.estimates.query("estimate > 0")
     assert np.isfinite(years["ucl"]).all()
     assert years["estimate"].between(years["lcl"], years["ucl"]).all()

@@ -61,7 +61,7 @@ class Program(Survey):
     landings: Landings
 
     @staticmethod
-    def own_methods(inherited: dict[str, Any]) -> list[str]:
+    def method_sentences(inherited: dict[str, Any]) -> list[str]:
         """Returns sentences for the report's methods on how the landings were converted and shared out."""
         landings = inherited["landings"]
         unclassified = landings["unclassified"]

@@ -9,7 +9,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from sandbar import warehouse
-from sandbar.disclosure import MARK
+from sandbar.disclosure import CONFIDENTIAL_MARK
 from sandbar.errors import SandbarError
 from sandbar.output.text_table import aligned
 from sandbar.stats.families import FAMILIES, Family
@@ -142,7 +142,7 @@ def _print_cautions(connection: DuckDBPyConnection, versions: list[Version]) -> 
         if version.is_synthetic:
             print(version.label)
     if any(version.withheld_years for version in versions):
-        print(f"{MARK}: withheld years are included.")
+        print(f"{CONFIDENTIAL_MARK}: withheld years are included.")
 
 
 def _print_summaries(summaries: dict[str, Row]) -> None:

@@ -7,6 +7,6 @@ from sandbar.disclosure.outlet import Outlet
 from sandbar.disclosure.versions import Disclosed
 
 # The word on every page and file for which the rule was lifted.
-MARK = "CONFIDENTIAL"
+CONFIDENTIAL_MARK = "CONFIDENTIAL"
 
-__all__ = ["MARK", "Disclosed", "Outlet"]
+__all__ = ["CONFIDENTIAL_MARK", "Disclosed", "Outlet"]

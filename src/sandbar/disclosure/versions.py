@@ -19,12 +19,12 @@ class Disclosed:
     version: Version
 
     @property
-    def is_ruled(self) -> bool:
+    def applies_three_vessel_rule(self) -> bool:
         """Whether the three-vessel rule applies."""
         return self.version.is_confidential and not self.outlet.include_withheld
 
     @property
-    def is_marked(self) -> bool:
+    def needs_confidential_mark(self) -> bool:
         """Whether the user has lifted the rule, so that the output must say that it is confidential."""
         return self.version.is_confidential and self.outlet.include_withheld
 
@@ -39,19 +39,19 @@ class Disclosed:
         """
         stored = self.outlet.connection.sql(f"from indices.{table} where {self.version.condition}")
         rows = stored.to_arrow_table().to_pandas(maps_as_pydicts="strict")
-        if self.is_ruled and "year" in rows:
+        if self.applies_three_vessel_rule and "year" in rows:
             return rows[~rows["year"].isin(self.version.withheld_years)]
         return rows
 
     def with_enough_vessels(self, rows: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
         """Returns the rows that may be shown in groups `by`."""
-        if not self.is_ruled:
+        if not self.applies_three_vessel_rule:
             return rows
         return groups.with_enough_vessels(rows, by)
 
     def pooled(self, rows: pd.DataFrame, by: Sequence[str], within: Sequence[str]) -> pd.DataFrame:
         """Returns the rows that may be shown in groups `by`, where those groups are also shown split by `within`."""
-        if not self.is_ruled:
+        if not self.applies_three_vessel_rule:
             return rows
         return groups.pooled(rows, by, within)
 
@@ -61,7 +61,7 @@ class Disclosed:
         Under the rule, each animal's length is replaced by the middle of its bin.
         """
         animals = self.set_rows("lengths")
-        if not self.is_ruled:
+        if not self.applies_three_vessel_rule:
             return animals
         bin_numbers = (animals["length_cm"] - first_edge) // bin_cm
         countable = groups.countable_animals(animals, ["year"], bin_numbers)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from sandbar.disclosure import MARK, Disclosed, Outlet
+from sandbar.disclosure import CONFIDENTIAL_MARK, Disclosed, Outlet
 from sandbar.export.source import Source, describe
 from sandbar.warehouse.combinations import Combination
 from sandbar.warehouse.relations import Relation
@@ -38,8 +38,8 @@ def series_of(source: Source) -> list[Series]:
 def _index_series(index: Disclosed) -> Series:
     version = index.version
     column_name = _column_name(version.index_id, version.version, version.is_synthetic)
-    if index.is_marked:
-        column_name += f"_{MARK}"
+    if index.needs_confidential_mark:
+        column_name += f"_{CONFIDENTIAL_MARK}"
     return Series(
         name=version.index_id,
         version=version.version,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sandbar.disclosure import MARK, Disclosed, Outlet
+from sandbar.disclosure import CONFIDENTIAL_MARK, Disclosed, Outlet
 from sandbar.warehouse.combinations import Combination
 from sandbar.warehouse.versions import Version, build_warning
 
@@ -22,16 +22,16 @@ class Source:
         return [Disclosed(self.outlet, version) for version in self.versions]
 
     @property
-    def is_marked(self) -> bool:
+    def needs_confidential_mark(self) -> bool:
         """Whether the three-vessel rule is lifted for any index, so that each file must say that it is confidential."""
-        return any(index.is_marked for index in self.indices)
+        return any(index.needs_confidential_mark for index in self.indices)
 
     @property
     def cautions(self) -> list[str]:
         """The warnings with which each file should open."""
         cautions = []
-        if self.is_marked:
-            cautions.append(f"{MARK}: figures from fewer than three vessels are included.")
+        if self.needs_confidential_mark:
+            cautions.append(f"{CONFIDENTIAL_MARK}: figures from fewer than three vessels are included.")
         failed_build = build_warning(self.outlet.connection)
         if failed_build:
             cautions.append(failed_build)
@@ -49,8 +49,8 @@ def describe(index: Disclosed) -> str:
     """Returns one line with the version's name, date and unit, and what is withheld of it."""
     version = index.version
     description = f"{version.label}, fitted {version.fitted_at:%Y-%m-%d}, {version.cpue_unit}"
-    if index.is_marked:
-        return f"{description}; {MARK}"
+    if index.needs_confidential_mark:
+        return f"{description}; {CONFIDENTIAL_MARK}"
     if version.withheld_years:
         years = ", ".join(map(str, version.withheld_years))
         return f"{description}; withheld under the three-vessel rule: {years}"

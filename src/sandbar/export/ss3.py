@@ -128,7 +128,7 @@ def _length_block(fleets: Fleets, model: AssessmentModel) -> Iterator[str]:
     yield _data_line(edges)
 
     yield "# Nsamp is the number of animals, which overstates the effective sample size: reweight it."
-    ruled_fleets = ", ".join(str(sample.fleet) for sample in samples if sample.index.is_ruled)
+    ruled_fleets = ", ".join(str(sample.fleet) for sample in samples if sample.index.applies_three_vessel_rule)
     if ruled_fleets:
         yield f"# Fleet {ruled_fleets}: thin bins are emptied under the three-vessel rule; see --include-withheld."
 

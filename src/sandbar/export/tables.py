@@ -10,7 +10,7 @@ import xlsxwriter
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from sandbar.disclosure import MARK
+from sandbar.disclosure import CONFIDENTIAL_MARK
 from sandbar.export.source import Source
 from sandbar.output.text_table import is_number, write_csv
 from sandbar.warehouse.relations import Relation
@@ -51,10 +51,10 @@ def write_workbook(source: Source, folder: Path) -> list[Path]:
         _write_about_sheet(workbook.add_worksheet("about"), source, bold)
         for table in _tables(source):
             _write_table_sheet(workbook.add_worksheet(table.name), table, bold)
-        if source.is_marked:
+        if source.needs_confidential_mark:
             for sheet in workbook.worksheets():
                 # In Excel's page headers, &C centres the text.
-                sheet.set_header(f"&C{MARK}")
+                sheet.set_header(f"&C{CONFIDENTIAL_MARK}")
     return [path]
 
 
@@ -69,9 +69,9 @@ def _tables(source: Source) -> Iterator[_Table]:
             continue
         headers = list(parts[0].columns)
         rows = [row for part in parts for row in part.fetchall()]
-        if source.is_marked:
+        if source.needs_confidential_mark:
             headers.append("confidentiality")
-            rows = [(*row, MARK) for row in rows]
+            rows = [(*row, CONFIDENTIAL_MARK) for row in rows]
         yield _Table(name, headers, rows)
 
 

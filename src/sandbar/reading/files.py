@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from sandbar.errors import InputError
 from sandbar.reading.arrow_files import parquet_grid
 from sandbar.reading.delimited import delimited_grids
-from sandbar.reading.finding import HIDDEN_PREFIXES
+from sandbar.reading.file_patterns import HIDDEN_PREFIXES
 from sandbar.reading.grid import Grid
 from sandbar.reading.r_files import r_grids
 from sandbar.reading.sas_files import sas_grid

@@ -151,7 +151,7 @@ class ReportData(Disclosed):
     def _rows_unless_confidential(self, table: str) -> pd.DataFrame:
         rows = self.set_rows(table)
         # The survey may have become confidential since these rows were stored.
-        if self.is_ruled:
+        if self.applies_three_vessel_rule:
             return rows.head(0)
         return rows
 

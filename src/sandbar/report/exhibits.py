@@ -11,7 +11,7 @@ from typing import Any, cast
 
 import matplotlib as mpl
 
-from sandbar.disclosure import MARK as CONFIDENTIAL
+from sandbar.disclosure import CONFIDENTIAL_MARK as CONFIDENTIAL
 from sandbar.report.document import Exhibit, Picture, Table
 from sandbar.report.figures import canvas
 from sandbar.report.figures.canvas import Plot

@@ -36,7 +36,7 @@ def write_overview(outlet: Outlet, versions: Sequence[Version], combinations: Se
 
     indices = [ReportData(outlet, version) for version in versions]
     has_synthetic_index = any(version.is_synthetic for version in versions)
-    is_confidential = any(data.is_marked for data in indices)
+    is_confidential = any(data.needs_confidential_mark for data in indices)
     index_marks = marks_of(is_synthetic=has_synthetic_index, is_confidential=is_confidential)
     exhibits = make_exhibits(_tables_and_plots(indices), "Standardized indices", index_marks, figure_folder)
 

@@ -80,7 +80,7 @@ def write_paper(request: ReportRequest, version: Version) -> int:
 def paper_of(data: ReportData, figure_folder: Path) -> Document:
     """Returns the paper as a document, and replaces the folder of its figures."""
     version = data.version
-    marks = marks_of(is_synthetic=version.is_synthetic, is_confidential=data.is_marked)
+    marks = marks_of(is_synthetic=version.is_synthetic, is_confidential=data.needs_confidential_mark)
     source = f"{version.index_id} version {version.version}"
     with replacing(figure_folder) as new_folder:
         exhibits = make_exhibits(_tables_and_plots(data), source, marks, new_folder, final_folder=figure_folder)

@@ -6,7 +6,7 @@ from typing import cast
 
 from sandbar.errors import SettingsError
 from sandbar.survey.fields import ATTRIBUTE_PREFIX, FIELDS, SET_COLUMNS, Field, ValueType, supplies_set_column
-from sandbar.survey.formulas import REPLACEABLE, Program, resolve_formulas
+from sandbar.survey.formulas import REPLACEABLE, TableFormulas, resolve_formulas
 from sandbar.survey.schema import Index, Survey
 from sandbar.survey.tables import Column
 
@@ -35,7 +35,7 @@ def domain_columns(survey: Survey) -> set[str]:
     """Returns the columns that describe the domain's cells, other than their area."""
     if not survey.domain:
         return set()
-    program = table_program(survey, "domain")
+    program = table_formulas(survey, "domain")
     names = set(program.columns)
     names.update(formula.name for formula in program.formulas)
     names.discard("area")
@@ -63,7 +63,7 @@ def position_columns(survey: Survey, index: Index) -> list[str]:
 
 def attribute_types(survey: Survey, table: str = "sets") -> dict[str, str]:
     """Returns the type of each attribute of a table, whether it is read, or worked out by a formula or by SQL."""
-    program = table_program(survey, table)
+    program = table_formulas(survey, table)
     types = dict(program.attributes)
     for formula in program.formulas:
         if formula.name not in REPLACEABLE[table]:
@@ -73,7 +73,7 @@ def attribute_types(survey: Survey, table: str = "sets") -> dict[str, str]:
     return types
 
 
-def table_program(survey: Survey, table: str) -> Program:
+def table_formulas(survey: Survey, table: str) -> TableFormulas:
     """Returns a table's formulas in order, with the types of the columns and attributes that they can read."""
     table_settings = survey.tables()[table]
 
@@ -126,12 +126,12 @@ def _columns_used_as_numbers(survey: Survey) -> set[str]:
     return names
 
 
-def field_of(survey: Survey, table: str, field: str) -> Field:
+def field_definition(survey: Survey, table: str, field: str) -> Field:
     """Returns the definition of a standard field or an attribute, with the survey's own limits and codes applied."""
     column = survey.columns_of(table)[field]
     if field.startswith(ATTRIBUTE_PREFIX):
         name = field.removeprefix(ATTRIBUTE_PREFIX)
-        value_type = table_program(survey, table).attributes[name]
+        value_type = table_formulas(survey, table).attributes[name]
         definition = Field(cast(ValueType, value_type))
     else:
         definition = FIELDS[table][field]

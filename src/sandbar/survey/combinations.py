@@ -15,13 +15,13 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from sandbar.errors import Faults, SettingsError, nearest
 from sandbar.projects import current_project
-from sandbar.reading.finding import matching_files
+from sandbar.reading.file_patterns import matching_files
 from sandbar.stats.method import Settings
 from sandbar.survey.discovery import COMBINED_FILES, FoundSurvey
 from sandbar.survey.loading import built_in_ids, load_survey
 from sandbar.survey.problems import describe
 from sandbar.survey.schema import Id
-from sandbar.survey.tables import SomeTexts
+from sandbar.survey.tables import NonEmptyTexts
 from sandbar.survey.yaml_files import read_yaml
 
 # A published series goes by this prefix and the id of the built-in index that repeats it.
@@ -33,7 +33,7 @@ MAX_MEMBERS = 30
 class Combination(Settings):
     """These are the keys of one entry of combined.yml."""
 
-    members: Annotated[SomeTexts, Field(max_length=MAX_MEMBERS)]
+    members: Annotated[NonEmptyTexts, Field(max_length=MAX_MEMBERS)]
     title: str | None = None
 
 

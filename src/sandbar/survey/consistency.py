@@ -4,8 +4,8 @@ Every message starts with the key at fault. `loading` relies on that to set the 
 """
 
 from sandbar.errors import Faults, SettingsError
-from sandbar.survey.columns import attribute_types, set_columns, table_program
-from sandbar.survey.fields import OF_SETS, SET_COLUMNS
+from sandbar.survey.columns import attribute_types, set_columns, table_formulas
+from sandbar.survey.fields import SET_COLUMNS, SET_TABLES
 from sandbar.survey.index_checks import check_index, check_rules
 from sandbar.survey.problems import check_known
 from sandbar.survey.schema import Survey
@@ -43,7 +43,7 @@ def _check_formulas(survey: Survey, faults: Faults) -> None:
                 faults.errors.append(SettingsError(f"{table}.formulas.{name}: the program works this out itself"))
         with faults.collecting():
             # Working out the formulas' types raises an error at the first unsound one.
-            table_program(survey, table)
+            table_formulas(survey, table)
 
 
 def _maps_a_set_id(survey: Survey) -> bool:
@@ -54,7 +54,7 @@ def _check_set_ids(survey: Survey) -> None:
     """Checks that catches and lengths can be matched to their sets: by a set_id, or by being the same row of a file."""
     is_matched_by_id = _maps_a_set_id(survey)
     for table, table_settings in survey.tables().items():
-        if table not in OF_SETS:
+        if table not in SET_TABLES:
             continue
         if is_matched_by_id:
             set_id = table_settings.columns.get("set_id")

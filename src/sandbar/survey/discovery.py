@@ -7,7 +7,7 @@ from pathlib import Path
 from sandbar import paths
 from sandbar.errors import Faults, InputError, SettingsError, nearest
 from sandbar.projects import current_project
-from sandbar.reading.finding import visible_entries
+from sandbar.reading.file_patterns import visible_entries
 from sandbar.survey.loading import built_in_ids, load_survey, salvage_survey
 from sandbar.survey.schema import Survey, checked_id
 

@@ -140,7 +140,7 @@ FIELDS = {
 }
 
 # The tables whose rows belong to a set.
-OF_SETS = ("sets", "catches", "lengths")
+SET_TABLES = ("sets", "catches", "lengths")
 
 # The tables that hold a user's own mesh, each with the key of `spatial.mesh` that names its file.
 MESH_TABLES = {"mesh_vertices": "vertices", "mesh_triangles": "triangles"}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sandbar.errors import SettingsError, nearest
 from sandbar.survey import expressions
-from sandbar.survey.fields import COLUMN_NAMES, FIELDS, MESH_TABLES, OF_SETS, SET_COLUMNS, Field, supplies_set_column
+from sandbar.survey.fields import COLUMN_NAMES, FIELDS, MESH_TABLES, SET_COLUMNS, SET_TABLES, Field, supplies_set_column
 from sandbar.survey.schema import Survey
 
 _LOCATION_COLUMNS = dict.fromkeys(["latitude", "longitude", "x_km", "y_km", "depth_m"], "number")
@@ -52,7 +52,7 @@ class Formula:
 
 
 @dataclass(frozen=True)
-class Program:
+class TableFormulas:
     """Holds a table's formulas in order, and the types of the standard columns and attributes that they start from."""
 
     columns: dict[str, str]
@@ -75,7 +75,7 @@ def limits_of(table: str, name: str) -> Field | None:
     return FIELDS[table][field]
 
 
-def resolve_formulas(survey: Survey, table: str, declared_types: Mapping[str, str | None]) -> Program:
+def resolve_formulas(survey: Survey, table: str, declared_types: Mapping[str, str | None]) -> TableFormulas:
     """Checks a table's formulas in order, and works out their types.
 
     `declared_types` has the type of each attribute, or None where the settings leave it open. The first formula that
@@ -104,7 +104,7 @@ def resolve_formulas(survey: Survey, table: str, declared_types: Mapping[str, st
         formulas.append(Formula(name, sql, signature.result_type))
 
     settled_types = {name: value_type or "text" for name, value_type in attribute_types.items()}
-    return Program(columns=column_types, attributes=settled_types, formulas=formulas)
+    return TableFormulas(columns=column_types, attributes=settled_types, formulas=formulas)
 
 
 def _standard_columns(survey: Survey, table: str) -> dict[str, str]:
@@ -121,7 +121,7 @@ def _standard_columns(survey: Survey, table: str) -> dict[str, str]:
         for name, date_column in _DATE_COLUMNS.items():
             if date_column.source_fields & mapped_fields:
                 types[name] = date_column.value_type
-    if table in OF_SETS:
+    if table in SET_TABLES:
         types["set_id"] = "text"
 
     # An attribute hides a standard column of the same name.

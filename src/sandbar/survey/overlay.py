@@ -54,8 +54,8 @@ def _without(settings: RawSettings, *keys: str) -> RawSettings:
 def _without_replaced_bounds(base: RawSettings, overrides: RawSettings) -> RawSettings:
     kept = {}
     for key, value in base.items():
-        rival = RIVAL_BOUNDS.get(key, "")
-        if overrides.get(rival) is None:
+        is_replaced = key in RIVAL_BOUNDS and overrides.get(RIVAL_BOUNDS[key]) is not None
+        if not is_replaced:
             kept[key] = value
     return kept
 

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from sandbar.stats.method import Factor, MeshFiles, Method, Settings, as_list
 from sandbar.survey.fields import ATTRIBUTE_PREFIX, COLUMN_NAMES, FIELDS, MESH_TABLES
-from sandbar.survey.tables import Column, Name, SomeTexts, Table, Texts
+from sandbar.survey.tables import Column, Name, NonEmptyTexts, Table, Texts
 
 # The standard measures of effort, with the columns that each needs. Any numeric column of the sets can be one too.
 EFFORTS = {
@@ -74,7 +74,7 @@ class Rule(Bounds):
 
     column: str
     # The user writes `in`, which Python does not allow as a name.
-    allowed: SomeTexts | None = Field(default=None, alias="in")
+    allowed: NonEmptyTexts | None = Field(default=None, alias="in")
     not_in: Texts | None = None
     after_targeting: bool = False
     description: str | None = None
@@ -125,7 +125,7 @@ class Index(Method):
 
     title: str | None = None
     like: str | None = None
-    species: SomeTexts | None = None
+    species: NonEmptyTexts | None = None
     length_cm: Bounds | None = None
     unmeasured: Literal["ignore", "allocate"] = "ignore"
     age_0: bool = False
@@ -148,7 +148,7 @@ class Survey(Settings):
     set_noun: str = "set"
     origin: Literal["observed", "synthetic"] = "observed"
     confidential: bool = False
-    species: SomeTexts | None = None
+    species: NonEmptyTexts | None = None
     sets: Table
     catches: Table
     lengths: Table | None = None
@@ -178,7 +178,7 @@ class Survey(Settings):
         return settings
 
     @staticmethod
-    def own_methods(inherited: dict[str, Any]) -> list[str]:
+    def method_sentences(inherited: dict[str, Any]) -> list[str]:
         """Returns sentences for the report's methods on what a program's own keys did. A plain survey has none."""
         return []
 

@@ -1,7 +1,7 @@
 """This module checks how survey.yml maps the headers of one input table."""
 
 from sandbar.errors import Faults, SettingsError
-from sandbar.survey.columns import ANGLE_FORMATS, field_of, value_format
+from sandbar.survey.columns import ANGLE_FORMATS, field_definition, value_format
 from sandbar.survey.fields import ATTRIBUTE_PREFIX, FIELDS, UNITS, Field, is_set_field
 from sandbar.survey.problems import check_known
 from sandbar.survey.schema import Survey
@@ -68,7 +68,7 @@ def _check_required_fields(survey: Survey, table: str) -> None:
 
 def _check_column(survey: Survey, table: str, field: str, column: Column) -> None:
     """Checks that each key of a column suits the field that it maps."""
-    definition = field_of(survey, table, field)
+    definition = field_definition(survey, table, field)
     # This refuses a format that does not suit the type.
     value_format(column, definition.value_type)
     _check_unit(field, column, definition)

@@ -11,7 +11,7 @@ from sandbar.stats.method import Settings, as_list
 # A list of text, for which the user may also write a single value.
 Texts = Annotated[list[str], BeforeValidator(as_list)]
 # The same, with at least one value.
-SomeTexts = Annotated[Texts, Field(min_length=1)]
+NonEmptyTexts = Annotated[Texts, Field(min_length=1)]
 Unit = Literal["m", "ft", "fathom", "second", "minute", "hour", "day", "mm", "cm", "in", "g", "kg", "t", "lb"]
 
 
@@ -43,7 +43,7 @@ class Column(Settings):
     # The header of each species, where the catches have a column for each.
     by_species: dict[str, str] = {}
     # Other spellings of `column`.
-    aliases: Annotated[list[SomeTexts], BeforeValidator(as_list)] = []
+    aliases: Annotated[list[NonEmptyTexts], BeforeValidator(as_list)] = []
     unit: Unit | None = None
     format: str | None = None
     type: Literal["text", "number", "date"] | None = None
@@ -83,15 +83,15 @@ class Column(Settings):
 class Files(Settings):
     """These keys say which files to read, and how to open them."""
 
-    files: SomeTexts
-    sheet: SomeTexts | None = None
+    files: NonEmptyTexts
+    sheet: NonEmptyTexts | None = None
     encoding: Annotated[str, AfterValidator(_checked_encoding)] | None = None
 
 
 class Join(Files):
     """A join adds the columns of other files to a table's rows, matched on the headers in `key`."""
 
-    key: SomeTexts
+    key: NonEmptyTexts
 
 
 class Table(Files):

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from sandbar.errors import InputError
-from sandbar.reading.finding import matching_files
+from sandbar.reading.file_patterns import matching_files
 from sandbar.stats.method import AREA
 from sandbar.survey.columns import domain_columns, position_columns
 from sandbar.survey.fields import MESH_TABLES

@@ -13,7 +13,7 @@ from sandbar.errors import SandbarError, SettingsError, TooLittleDataError
 from sandbar.pipeline.fitting.domain_inputs import DomainAndMesh, domain_of, mesh_of
 from sandbar.pipeline.fitting.fingerprints import index_fingerprint, stored_fingerprints
 from sandbar.pipeline.fitting.model_frame import read_analysis_sets
-from sandbar.pipeline.fitting.stored_results import as_single_list, fit_result_types, packed_results, stored_type
+from sandbar.pipeline.fitting.stored_results import as_single_list, fit_result_types, results_as_lists, stored_type
 from sandbar.pipeline.ingestion.configuration import surveys_in
 from sandbar.pipeline.quality.gate import gate_failures
 from sandbar.pipeline.running.console import failure, progress_of, say
@@ -149,7 +149,7 @@ def _fit_index(
         progress=progress_of(index_id),
     )
     # Some results are worked out only when they are asked for, so this belongs inside the timing.
-    results = packed_results(fit)
+    results = results_as_lists(fit)
     seconds = time.perf_counter() - started_at
     say(f"{index_id}: fitted to {len(sets.model_frame):,} sets in {seconds:.1f} s")
 

@@ -38,7 +38,7 @@ def as_single_list(table: pa.Table, list_type: pa.DataType) -> pa.Array:
     return pa.ListArray.from_arrays(start_and_end, rows)
 
 
-def packed_results(fit: "IndexFit") -> dict[str, pa.Array]:
+def results_as_lists(fit: "IndexFit") -> dict[str, pa.Array]:
     """Returns each result table of a fit as the single value that a version stores."""
     packed = {}
     for name, list_type in fit_result_types().items():

@@ -10,7 +10,7 @@ from sandbar.pipeline.running.example_guard import refuse_example_over_own_data
 from sandbar.projects import current_project
 from sandbar.stats import remedies
 from sandbar.stats.method import Factor
-from sandbar.survey.columns import field_of, position_columns, set_columns, value_format
+from sandbar.survey.columns import field_definition, position_columns, set_columns, value_format
 from sandbar.survey.discovery import FoundSurvey, find_surveys
 from sandbar.survey.fields import MISSING_CODES, UNITS, is_set_field
 from sandbar.survey.loading import built_in_ids, survey_class
@@ -182,7 +182,7 @@ def _field_rows(survey: Survey, table: str) -> list[Row]:
 
 def _field_row(survey: Survey, table: str, name: str) -> Row:
     column = survey.columns_of(table)[name]
-    field = field_of(survey, table, name)
+    field = field_definition(survey, table, name)
     # A code such as 999 for a missing measurement is no reason to lose set 999.
     surveys_missing_codes = [] if name == "set_id" else survey.missing
     declared_missing_codes = surveys_missing_codes + column.missing

@@ -11,9 +11,9 @@ from duckdb import DuckDBPyConnection
 from sandbar.errors import SettingsError
 from sandbar.pipeline.ingestion.configuration import surveys_in
 from sandbar.pipeline.running.console import plain_errors
-from sandbar.survey.columns import table_program
+from sandbar.survey.columns import table_formulas
 from sandbar.survey.expressions import SQL_TYPES, names_in, sandbox
-from sandbar.survey.formulas import REPLACEABLE, Formula, Program, limits_of
+from sandbar.survey.formulas import REPLACEABLE, Formula, TableFormulas, limits_of
 from sandbar.warehouse.arrow_types import INTEGER, TEXT, records
 from sandbar.warehouse.relations import Relation, quoted, quoted_name, where
 
@@ -44,7 +44,7 @@ def formula_table(surveys: Relation, sets: Relation, rows: Relation, domain: Rel
     results = [FORMULA_VALUES.empty_table()]
     for survey_id, survey in surveys_in(surveys).items():
         for table in survey.tables():
-            program = table_program(survey, table)
+            program = table_formulas(survey, table)
             if not program.formulas:
                 continue
             if table == "sets":
@@ -58,7 +58,7 @@ def formula_table(surveys: Relation, sets: Relation, rows: Relation, domain: Rel
     return pa.concat_tables(results)
 
 
-def _run_formulas(survey_id: str, table: str, program: Program, rows: Relation) -> pa.Table:
+def _run_formulas(survey_id: str, table: str, program: TableFormulas, rows: Relation) -> pa.Table:
     with sandbox() as connection:
         connection.register("step_0", _typed_inputs(rows, program))
         for step, formula in enumerate(program.formulas):
@@ -71,7 +71,7 @@ def _run_formulas(survey_id: str, table: str, program: Program, rows: Relation) 
         return _final_results(connection, table, program)
 
 
-def _typed_inputs(rows: Relation, program: Program) -> pa.Table:
+def _typed_inputs(rows: Relation, program: TableFormulas) -> pa.Table:
     """Returns the table of step 0: each row's id, an empty list of faults, and the values that formulas can read."""
     inputs = {}
     for name, value_type in program.columns.items():
@@ -142,7 +142,7 @@ def _fault_reason_sql(table: str, formula: Formula) -> str:
     return f"(case {' '.join(cases)} end)"
 
 
-def _final_results(connection: DuckDBPyConnection, table: str, program: Program) -> pa.Table:
+def _final_results(connection: DuckDBPyConnection, table: str, program: TableFormulas) -> pa.Table:
     """Returns the last step's results as text, with those that replace standard columns apart from the attributes."""
     names = [formula.name for formula in program.formulas]
     replaced_names = [name for name in names if name in REPLACEABLE[table]]

@@ -19,8 +19,8 @@ from sandbar.pipeline.ingestion.spellings import IdSequence, SpellingDictionary
 from sandbar.reading.cells import SKIPPED, WHOLE_ROW, Cells, UnreadRow
 from sandbar.reading.files import errors_naming
 from sandbar.reading.joined_table import JoinedTable
-from sandbar.survey.columns import field_of
-from sandbar.survey.fields import OF_SETS
+from sandbar.survey.columns import field_definition
+from sandbar.survey.fields import SET_TABLES
 from sandbar.survey.schema import Survey
 from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, TEXT
 
@@ -74,7 +74,7 @@ class RowEncoder:
             numeric_fields = _numeric_fields(survey, source.name, fields)
             with faults.collecting(), errors_naming(file.path):
                 cells = table.read(fields, numeric_fields, with_hashes=source.name == "sets")
-                if "set_id" not in fields and source.name in OF_SETS:
+                if "set_id" not in fields and source.name in SET_TABLES:
                     cells.number_the_sets(prefixes[file])
                 file_id = self._file_ids[file]
                 self._add_data_rows(file_id, table, fields, cells, source.parents)
@@ -195,7 +195,7 @@ def _fields_to_read(survey: Survey, table_name: str, table: JoinedTable) -> Fiel
 def _numeric_fields(survey: Survey, table_name: str, fields: FieldPositions) -> set[str]:
     numeric_names = set()
     for name in survey.columns_of(table_name):
-        if field_of(survey, table_name, name).value_type.endswith("number"):
+        if field_definition(survey, table_name, name).value_type.endswith("number"):
             numeric_names.add(name)
     return {field for field in fields if _without_suffix(field) in numeric_names}
 

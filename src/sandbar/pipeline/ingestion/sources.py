@@ -11,12 +11,12 @@ from duckdb import DuckDBPyConnection
 
 from sandbar.errors import Faults, InputError
 from sandbar.pipeline.ingestion.source_files import SourceFile, TableSearch, UnreadFile, header_specs, name_with_sheet
+from sandbar.reading.file_patterns import matching_files, visible_entries
 from sandbar.reading.files import DATA_SUFFIXES, errors_naming, is_archive, members_of, read_file
-from sandbar.reading.finding import matching_files, visible_entries
 from sandbar.reading.header import HeaderSpec, HeaderSpecs, Layout, check_layout, match_headers
 from sandbar.reading.joined_table import JoinedTable, specs_before_joining
 from sandbar.reading.joins import JOIN_KEY, ParentTable
-from sandbar.survey.fields import OF_SETS
+from sandbar.survey.fields import SET_TABLES
 from sandbar.survey.schema import Survey
 from sandbar.survey.tables import Join
 from sandbar.warehouse.landing import has_landed, landing_table
@@ -95,7 +95,7 @@ class SurveySources:
         """Tells whether the folder has a file of the sets, their catches or their lengths."""
         patterns = []
         for name, settings in self.survey.tables().items():
-            if name in OF_SETS:
+            if name in SET_TABLES:
                 patterns += settings.files
         return bool(self._matching_paths(patterns))
 
@@ -113,7 +113,7 @@ class SurveySources:
         specs = header_specs(self.survey, name)
         file_specs = specs_before_joining(specs, [join.key for join in settings.joins])
         search = TableSearch(name, settings, file_specs, settings.optional)
-        is_landed = self._reads_landing and name in OF_SETS
+        is_landed = self._reads_landing and name in SET_TABLES
         files = self._find_in_landing(search) if is_landed else self._find_in_folder(search)
         for file in files:
             table = JoinedTable(file.layout, parent_tables, specs)

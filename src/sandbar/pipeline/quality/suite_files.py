@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from sandbar.projects import current_project
-from sandbar.reading.finding import visible_entries
+from sandbar.reading.file_patterns import visible_entries
 
 BESIDE_A_SURVEY = ("expectations.yml", "expectations.yaml")
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from sandbar import paths
 from sandbar.pipeline.quality.suite_files import suite_files
 from sandbar.projects import current_project
-from sandbar.reading.finding import matching_files, visible_entries
+from sandbar.reading.file_patterns import matching_files, visible_entries
 from sandbar.survey.combinations import FoundCombination
 from sandbar.survey.discovery import FoundSurvey
 

@@ -36,7 +36,7 @@ def length_plots(data: ReportData) -> Iterator[Plot]:
 
 
 def _bin_edges(data: ReportData, lengths: pd.Series) -> np.ndarray:
-    if data.is_ruled:
+    if data.applies_three_vessel_rule:
         # Under the three-vessel rule, each length is already the middle of its bin.
         middles = np.arange(lengths.min(), lengths.max() + CONFIDENTIAL_BIN_CM + 1, CONFIDENTIAL_BIN_CM)
         return middles - CONFIDENTIAL_BIN_CM / 2
@@ -94,7 +94,7 @@ def _bandwidth(data: ReportData, animals: pd.DataFrame) -> float:
     """
     lengths_by_year = animals.groupby("year")["length_cm"]
     yearly_bandwidths = 0.9 * lengths_by_year.std() * lengths_by_year.size() ** -0.2
-    least_bandwidth = CONFIDENTIAL_BIN_CM / 2 if data.is_ruled else MIN_BANDWIDTH_CM
+    least_bandwidth = CONFIDENTIAL_BIN_CM / 2 if data.applies_three_vessel_rule else MIN_BANDWIDTH_CM
     # The mean is NaN if no year has two animals, and `fmax` then takes the other value.
     return np.fmax(yearly_bandwidths.mean(), least_bandwidth)
 

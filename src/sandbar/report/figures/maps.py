@@ -30,7 +30,7 @@ def map_plots(data: ReportData) -> Iterator[Plot]:
     sets = pd.concat([data.sets, unused_sets]).dropna(subset=["latitude", "longitude"])
     sets = sets.assign(longitude=continuous_longitudes(sets["longitude"]))
 
-    if data.is_ruled:
+    if data.applies_three_vessel_rule:
         overall_rows = _grid_cells(data, sets, by=["longitude", "latitude"], within=["year"])
         yearly_rows = _grid_cells(data, sets, by=["year", "longitude", "latitude"], within=[])
     else:
@@ -39,7 +39,7 @@ def map_plots(data: ReportData) -> Iterator[Plot]:
     if overall_rows.empty:
         return
 
-    if data.is_ruled:
+    if data.applies_three_vessel_rule:
         base_map = BaseMap(overall_rows, margin_degrees=CELL_DEGREES)
         note = f"Grey marks no catch. {GRID_NOTE}"
     else:
@@ -96,7 +96,7 @@ def _overall_map(data: ReportData, base_map: BaseMap, rows: pd.DataFrame, note: 
     labels = {"effort": _effort_label(data), "cpue": _cpue_label(data)}
     for axes, column in zip(grid, labels, strict=True):
         scale = _colour_scale(rows[column])
-        _draw_values(axes, rows, column, scale, as_cells=data.is_ruled, point_size=7)
+        _draw_values(axes, rows, column, scale, as_cells=data.applies_three_vessel_rule, point_size=7)
         base_map.draw(axes, n_ticks=5)
         axes.set(xlabel=LONGITUDE_LABEL, ylabel=LATITUDE_LABEL)
         figure.colorbar(
@@ -122,18 +122,20 @@ def _yearly_maps(data: ReportData, base_map: BaseMap, rows: pd.DataFrame, note: 
         colour_bar=canvas.ColourBar(scale, _cpue_label(data), extend="max"),
     )
     for year, axes in axes_by_year.items():
-        _draw_values(axes, rows[rows["year"] == year], "cpue", scale, as_cells=data.is_ruled, point_size=3)
+        _draw_values(
+            axes, rows[rows["year"] == year], "cpue", scale, as_cells=data.applies_three_vessel_rule, point_size=3
+        )
         base_map.draw(axes, n_ticks=2)
     return Plot("map_by_year", f"Effort and catch in each year. {note}", figure)
 
 
 def _effort_label(data: ReportData) -> str:
-    unit_of_map = "cell" if data.is_ruled else data.set_noun
+    unit_of_map = "cell" if data.applies_three_vessel_rule else data.set_noun
     return f"Effort ({data.index.cpue.effort_unit} per {unit_of_map})"
 
 
 def _cpue_label(data: ReportData) -> str:
-    quantity = "Mean CPUE" if data.is_ruled else "CPUE"
+    quantity = "Mean CPUE" if data.applies_three_vessel_rule else "CPUE"
     return f"{quantity} ({data.version.cpue_unit})"
 
 

@@ -40,7 +40,7 @@ def _qq_points(data: ReportData, residuals: pd.DataFrame) -> pd.DataFrame:
     n = len(residuals)
     order = np.arange(n)
     points = residuals.sort_values("residual").assign(normal_quantile=special.ndtri((order + 0.5) / n))
-    if not data.is_ruled:
+    if not data.applies_three_vessel_rule:
         return points
 
     n_points = max(n // RESIDUALS_PER_POINT, 1)
@@ -65,7 +65,7 @@ def _qq_plot(data: ReportData, submodel: str, residuals: pd.DataFrame, points: p
     axes.set(xlabel="Normal quantile (standard deviations)", ylabel=RESIDUAL_LABELS[submodel])
 
     caption = f"Normal QQ plot of the residuals for {data.responses[submodel]}."
-    if data.is_ruled:
+    if data.applies_three_vessel_rule:
         caption += f" Each point is the mean of {RESIDUALS_PER_POINT} or more."
     return Plot(f"qq_{submodel}", caption, figure)
 

@@ -64,7 +64,7 @@ def conditions_in_words(data: ReportData) -> dict[str, str]:
 
 
 def _rule_in_words(data: ReportData, rule: Rule) -> str:
-    is_secret = data.is_ruled and rule.column in IDENTIFYING_COLUMNS
+    is_secret = data.applies_three_vessel_rule and rule.column in IDENTIFYING_COLUMNS
     return wording.rule_in_words(rule, is_secret)
 
 
@@ -85,7 +85,7 @@ def _catch_rates(data: ReportData, cite: Citer) -> Iterator[str]:
         yield _unmeasured_sentence(data)
 
     # A built-in program may have methods of its own to tell of.
-    yield from survey_class(version.survey_id).own_methods(version.settings["survey"])
+    yield from survey_class(version.survey_id).method_sentences(version.settings["survey"])
     yield cite.showing("the values that were calculated from the recorded ones", "formulas")
 
 
@@ -130,7 +130,7 @@ def _exclusions(data: ReportData, cite: Citer) -> Iterator[str]:
     yield f"A {noun} that lacked its catch, its effort or the value of a factor was left out."
     yield cite.showing(f"how many {noun}s each condition removed", "rules")
 
-    if data.is_ruled:
+    if data.applies_three_vessel_rule:
         yield "The records are confidential, so nothing is shown that rests on fewer than three vessels."
         yield "Such rows, cells, bars and points are left out, with any from which they could be worked out."
 

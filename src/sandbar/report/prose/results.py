@@ -66,7 +66,7 @@ def sample_sentence(data: ReportData, cite: Citer) -> str:
     n_sets = int(data.years["n"].sum())
     n_positive = int(data.years["n_positive"].sum())
     sets_used = f"{n_sets:,} {data.set_noun}s used"
-    if data.is_ruled and data.version.withheld_years:
+    if data.applies_three_vessel_rule and data.version.withheld_years:
         sets_used += ", in the years that can be shown"
     citations = cite.in_brackets("stations", "factors")
     return f"Of the {sets_used}, {n_positive:,} ({n_positive / n_sets:.1%}) had a catch{citations}."
@@ -85,7 +85,7 @@ def _sampling(data: ReportData, cite: Citer) -> Iterator[str]:
     yield cite.showing("the size of the catches", "catches", "log_cpue")
 
     # Under the three-vessel rule only the bins of the lengths are known here.
-    if not data.lengths.empty and not data.is_ruled:
+    if not data.lengths.empty and not data.applies_three_vessel_rule:
         lengths = data.lengths["length_cm"]
         yield (
             f"The {len(lengths):,} animals with a length ranged from {lengths.min():.4g} to {lengths.max():.4g} cm, "
@@ -138,7 +138,7 @@ def _missing_years_sentence(data: ReportData) -> str:
         years = list(data.years.index[data.years["status"] == status])
         if years:
             clauses.append(f"{listed(years)}, when {reason}")
-    if data.is_ruled and data.version.withheld_years:
+    if data.applies_three_vessel_rule and data.version.withheld_years:
         clauses.append(f"{listed(data.version.withheld_years)}, when fewer than three vessels caught the species")
 
     if not clauses:

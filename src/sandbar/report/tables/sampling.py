@@ -30,7 +30,7 @@ def _files_table(data: ReportData) -> Table | None:
 
 def _formulas_table(data: ReportData) -> Table | None:
     # A formula can name a vessel.
-    if data.is_ruled:
+    if data.applies_three_vessel_rule:
         return None
     formulas_by_table = data.version.settings["survey"].get("formulas", {})
     rows = []
@@ -63,7 +63,7 @@ def _stations_table(data: ReportData) -> Table | None:
         return None
     counts = stations.pivot(index="year", columns="region", values="n_sets").astype("Int64")
     # Under the three-vessel rule an empty cell may be a withheld one, so it is no zero and the sums are no totals.
-    if not data.is_ruled:
+    if not data.applies_three_vessel_rule:
         total_row = counts.sum().to_frame("Total").T
         counts = pd.concat([counts.fillna(0), total_row])
         # Duplicates are allowed because a user's region may have the same name as one of our columns.

@@ -13,12 +13,10 @@ from sandbar.words import count_of
 def separation_result(findings: Findings, separated: Separation, n_sets: int) -> Result:
     """Reports the levels with no catch or a catch on every set, which took `n_sets` sets out of the presence fit."""
     levels = [_describe_level(level) for level in separated.levels]
-    heading = (
-        f"{n_sets:,} of the sets left the presence fit, at"
-        if levels
-        else "Levels with no catch, or with a catch on every set"
-    )
-    result = passes_if_none(heading, levels, _stuck_remedy(findings, separated))
+    heading = "Levels with no catch, or with a catch on every set"
+    if levels:
+        heading = f"{n_sets:,} of the sets left the presence fit, at"
+    result = passes_if_none(heading, levels, _separation_remedy(findings, separated))
     return result._replace(value=n_sets)
 
 
@@ -27,7 +25,7 @@ def _describe_level(separated: SeparatedLevel) -> str:
     return f"{separated.factor} {separated.level} ({count_of(separated.n_sets, 'set')}, {catches})"
 
 
-def _stuck_remedy(findings: Findings, separated: Separation) -> str:
+def _separation_remedy(findings: Findings, separated: Separation) -> str:
     remedy = "The index stands for the other levels. Merge these into their neighbours if it should stand for all."
     if not separated.factors:
         return remedy
