@@ -27,7 +27,7 @@ class SandbarProject(dbtPlugin):
                 "mix the two. Install the clone with `pip install -e .`, or make a project of your own in another "
                 "folder with `sandbar init DIR --project`."
             )
-        if project.is_a_users:
+        if project.is_user_owned:
             check_programs(project)
             link_package(project)
         use_project(project)

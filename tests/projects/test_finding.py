@@ -31,7 +31,7 @@ def test_a_project_is_found_from_any_folder_within_it(root):
     project = current_project()
     assert (project.data_folder(), project.warehouse()) == (root / "data", root / "warehouse.duckdb")
     assert project.settings["name"] == "my_2026_sharks"
-    assert not project.has_users_code()
+    assert not project.has_user_code()
 
 
 def test_a_second_init_overwrites_nothing(root):

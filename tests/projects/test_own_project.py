@@ -13,7 +13,7 @@ PAGE = (paths.PROJECT / "docs" / "your-own-project.md").read_text(encoding="utf-
 SETS, CATCHES = made_up_survey()
 
 
-class UsersProject(Workplace):
+class UserProject(Workplace):
     def use(self, program, *arguments, succeeds=True):
         return self.run([BIN / program, *arguments], succeeds, PYTHONPATH=self.site, PYTHONDONTWRITEBYTECODE=1)
 
@@ -29,10 +29,10 @@ class UsersProject(Workplace):
 
 @pytest.fixture(scope="module")
 def project(installed, tmp_path_factory):
-    outside = UsersProject(tmp_path_factory.mktemp("empty"))
+    outside = UserProject(tmp_path_factory.mktemp("empty"))
     outside.site = installed
     outside.use("sandbar", *re.search(r"sandbar (init .*)", PAGE)[1].split())
-    project = UsersProject(outside.folder / "sharks")
+    project = UserProject(outside.folder / "sharks")
     project.site = installed
 
     settings = made_up_settings("bay_index")

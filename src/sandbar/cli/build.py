@@ -23,9 +23,9 @@ from sandbar.warehouse.landing import landed_surveys
 from sandbar.warehouse.last_build import are_views_current
 
 # These check Sandbar, and not the input. A user's own unit tests do run.
-SANDBARS_UNIT_TESTS = "package:sandbar,resource_type:unit_test"
+BUILT_IN_UNIT_TESTS = "package:sandbar,resource_type:unit_test"
 # These hold none of the input, so once built they need not be built again.
-SANDBARS_VIEWS_AND_SEEDS = "package:sandbar,config.materialized:lean_view package:sandbar,resource_type:seed"
+BUILT_IN_VIEWS_AND_SEEDS = "package:sandbar,config.materialized:lean_view package:sandbar,resource_type:seed"
 
 # What the user is told as each of these models starts.
 STAGES = {
@@ -92,11 +92,11 @@ def _dbt_arguments(has_current_views: bool) -> list[str]:
     # With dbt's default indirect selection, leaving out a view would leave out its tests too.
     arguments = ["build", "--indirect-selection=empty"]
     if has_current_views:
-        arguments.append(f"--exclude={SANDBARS_UNIT_TESTS} {SANDBARS_VIEWS_AND_SEEDS}")
+        arguments.append(f"--exclude={BUILT_IN_UNIT_TESTS} {BUILT_IN_VIEWS_AND_SEEDS}")
         # The manifest is the same as it was.
         arguments.append("--no-write-json")
     else:
-        arguments.append(f"--exclude={SANDBARS_UNIT_TESTS}")
+        arguments.append(f"--exclude={BUILT_IN_UNIT_TESTS}")
     return arguments
 
 

@@ -34,11 +34,11 @@ def run(options: Namespace) -> None:
         _start_project(options.folder or Path(), survey_id if options.survey or sources else None, sources)
         return
     project = current_project()
-    if not options.folder and not project.is_a_users:
+    if not options.folder and not project.is_user_owned:
         raise SandbarError("Name a folder: `sandbar init data`, or `sandbar init DIR --project`.")
     data = options.folder or project.root / "data"
     _write_survey(data / survey_id, _settings_text(survey_id, sources), sources)
-    is_the_default = project.is_a_users and data.resolve() == project.root / "data"
+    is_the_default = project.is_user_owned and data.resolve() == project.root / "data"
     flag = "" if is_the_default else f" --data {data}"
     print(f"  sandbar check{flag}\n  sandbar build{flag}")
 

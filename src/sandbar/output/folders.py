@@ -32,7 +32,7 @@ def replacing(folder: Path) -> Iterator[Path]:
         yield new_folder
         _list_contents(new_folder)
         if folder.exists():
-            _copy_users_files(folder, new_folder)
+            _copy_user_files(folder, new_folder)
             _swap(folder, new_folder, old_folder)
         else:
             new_folder.rename(folder)
@@ -54,7 +54,7 @@ def _list_contents(folder: Path) -> None:
     (folder / CONTENTS).write_text("\n".join(names), encoding="utf-8")
 
 
-def _copy_users_files(folder: Path, new_folder: Path) -> None:
+def _copy_user_files(folder: Path, new_folder: Path) -> None:
     """Copies into the new folder whatever Sandbar neither wrote last time nor has written now."""
     written_last_time = []
     if (folder / CONTENTS).exists():

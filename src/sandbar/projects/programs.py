@@ -6,8 +6,8 @@ from sandbar.projects.project import PROGRAM_PARTS, Project
 
 def check_programs(project: Project) -> None:
     """Refuses a listed model that is missing, and a program's model that is not listed and so would go unused."""
-    listed = project.users_programs()
-    models = {path.stem for path in project.users_files("model-paths", "stg_*.sql")}
+    listed = project.user_programs()
+    models = {path.stem for path in project.user_files("model-paths", "stg_*.sql")}
     file = project.root / "dbt_project.yml"
     for program_id in sorted({*listed, *project.program_folders()}):
         for part in PROGRAM_PARTS:

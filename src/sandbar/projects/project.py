@@ -13,7 +13,7 @@ PACKAGE_NAME = "sandbar"
 # The staging models that a program can have: stg_<id>__sets, stg_<id>__catches and stg_<id>__notices.
 PROGRAM_PARTS = ("sets", "catches", "notices")
 
-_SANDBARS_SOURCES = ["dbt_project.yml", "profiles.yml", "dbt_project", "models_sql", "python_models", "tests/dbt"]
+_BUILT_IN_SOURCES = ["dbt_project.yml", "profiles.yml", "dbt_project", "models_sql", "python_models", "tests/dbt"]
 
 # dbt's keys for the folders of a project, with their defaults.
 _DEFAULT_FOLDERS = {
@@ -35,7 +35,7 @@ class Project:
     settings: dict[str, Any] = field(default_factory=dict, compare=False)
 
     @property
-    def is_a_users(self) -> bool:
+    def is_user_owned(self) -> bool:
         return self.root != self.sandbar_root
 
     def data_folder(self) -> Path | None:
@@ -43,7 +43,7 @@ class Project:
         named = os.environ.get("SANDBAR_DATA")
         if named:
             return Path(named).expanduser()
-        if self.is_a_users:
+        if self.is_user_owned:
             return self.root / "data"
         return None
 
@@ -52,28 +52,28 @@ class Project:
         named = os.environ.get("SANDBAR_WAREHOUSE")
         if named:
             return Path(named)
-        if self.is_a_users:
+        if self.is_user_owned:
             return self.root / "warehouse.duckdb"
         return Path("warehouse.duckdb")
 
-    def sandbars(self, part: str) -> Path:
+    def built_in_folder(self, part: str) -> Path:
         """Returns a folder of Sandbar's dbt project. A copy of the models alone takes the rest from the install."""
         folder = self.sandbar_root / part
         return folder if folder.exists() else paths.PROJECT / part
 
-    def users_folders(self, key: str) -> list[Path]:
+    def user_folders(self, key: str) -> list[Path]:
         """Returns the user's folders under a key of dbt_project.yml, such as `model-paths`."""
-        if not self.is_a_users:
+        if not self.is_user_owned:
             return []
         return [self.root / name for name in self.settings.get(key, _DEFAULT_FOLDERS[key])]
 
-    def users_files(self, key: str, pattern: str) -> list[Path]:
-        return sorted(path for folder in self.users_folders(key) for path in folder.rglob(pattern))
+    def user_files(self, key: str, pattern: str) -> list[Path]:
+        return sorted(path for folder in self.user_folders(key) for path in folder.rglob(pattern))
 
     def program_folders(self) -> dict[str, Path]:
         """Returns the folder of each program, by its id: the built-in ones, then the user's."""
         folders: dict[str, Path] = {}
-        for models in [self.sandbars("models_sql"), *self.users_folders("model-paths")]:
+        for models in [self.built_in_folder("models_sql"), *self.user_folders("model-paths")]:
             for survey_file in sorted(models.glob("programs/*/survey.yml")):
                 folder = survey_file.parent
                 if folder.name in folders:
@@ -89,7 +89,7 @@ class Project:
         variables = self.settings.get("vars") or {}
         return variables | (variables.get(PACKAGE_NAME) or {})
 
-    def users_programs(self) -> dict[str, list[str]]:
+    def user_programs(self) -> dict[str, list[str]]:
         """Returns the staging models that the user has listed for each of their programs."""
         programs = self.variables().get("programs") or {}
         is_well_formed = isinstance(programs, dict) and all(
@@ -102,21 +102,21 @@ class Project:
             )
         return programs
 
-    def sandbars_digest(self) -> str:
+    def built_in_files_digest(self) -> str:
         """Returns a hash of all that decides Sandbar's own models. A user's dbt_project.yml can configure them."""
-        sources = [self.sandbar_root / part for part in _SANDBARS_SOURCES]
-        if self.is_a_users:
+        sources = [self.sandbar_root / part for part in _BUILT_IN_SOURCES]
+        if self.is_user_owned:
             sources.append(self.root / "dbt_project.yml")
         return paths.files_digest(sources)
 
-    def users_digest(self) -> str:
+    def user_files_digest(self) -> str:
         """Returns a hash of the files that the user has added."""
-        folders = [folder for key in _DEFAULT_FOLDERS for folder in self.users_folders(key)]
+        folders = [folder for key in _DEFAULT_FOLDERS for folder in self.user_folders(key)]
         return paths.files_digest([self.root / "profiles.yml", *folders])
 
-    def has_users_code(self) -> bool:
+    def has_user_code(self) -> bool:
         """Whether the user has models, tests or hooks of their own, which could read anything."""
         hooks = self.settings.keys() & {"on-run-start", "on-run-end"}
         has_packages = any((self.root / name).exists() for name in ("packages.yml", "dependencies.yml"))
-        code = [self.users_files(key, pattern) for key in _DEFAULT_FOLDERS for pattern in ("*.sql", "*.py")]
+        code = [self.user_files(key, pattern) for key in _DEFAULT_FOLDERS for pattern in ("*.sql", "*.py")]
         return bool(hooks) or has_packages or any(code)

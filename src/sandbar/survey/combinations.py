@@ -171,5 +171,5 @@ def _members_in_file(file: Path) -> list[Member]:
 @cache
 def _published_scales() -> dict[str, str]:
     """Returns the scale on which each published series was printed, such as `log_mean`."""
-    with (current_project().sandbars("dbt_project/seeds") / "papers_models.csv").open(encoding="utf-8") as file:
+    with (current_project().built_in_folder("dbt_project/seeds") / "papers_models.csv").open(encoding="utf-8") as file:
         return {PUBLISHED_PREFIX + row["index_id"]: row["printed_as"] for row in csv.DictReader(file)}

@@ -29,7 +29,7 @@ class FoundSurvey:
 def folder_to_read(data: Path | None, landed: Collection[str]) -> Path | None:
     """Returns the data folder, or the example if none is named and no survey has rows in `landing`."""
     if data is None and not landed:
-        return current_project().sandbars("example/data")
+        return current_project().built_in_folder("example/data")
     return data
 
 

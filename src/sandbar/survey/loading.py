@@ -50,16 +50,16 @@ def _class_in(file: Path) -> type[Survey]:
     return runpy.run_path(str(file))["Program"]
 
 
-def load_survey(survey_id: str, users_file: Path | None = None) -> Survey:
+def load_survey(survey_id: str, user_file: Path | None = None) -> Survey:
     """Returns a user's survey, a program's, or a program's with the user's overrides."""
     faults = Faults()
-    survey = salvage_survey(survey_id, users_file, faults)
+    survey = salvage_survey(survey_id, user_file, faults)
     faults.raise_if_any()
     assert survey
     return survey
 
 
-def salvage_survey(survey_id: str, users_file: Path | None, faults: Faults) -> Survey | None:
+def salvage_survey(survey_id: str, user_file: Path | None, faults: Faults) -> Survey | None:
     """Notes every fault, and returns the survey without the keys at fault, so that its files can still be checked."""
     program_folder = current_project().program_folders().get(survey_id)
     program_file = program_folder / "survey.yml" if program_folder else None
@@ -72,25 +72,25 @@ def salvage_survey(survey_id: str, users_file: Path | None, faults: Faults) -> S
     survey = None
     faults_of_survey = Faults()
     with faults_of_survey.collecting():
-        users_settings = read_yaml(users_file) if users_file else {}
-        _check_derived(survey_id, program_folder, program_settings, users_settings)
-        settings = overlay(program_settings, users_settings, ())
+        user_settings = read_yaml(user_file) if user_file else {}
+        _check_derived(survey_id, program_folder, program_settings, user_settings)
+        settings = overlay(program_settings, user_settings, ())
         if isinstance(settings.get("indices"), dict):
-            settings["indices"] = resolve_likes(settings["indices"], users_settings.get("indices"))
+            settings["indices"] = resolve_likes(settings["indices"], user_settings.get("indices"))
         survey = _validate_what_is_sound(survey_class(survey_id), settings, faults_of_survey)
     for message in faults_of_survey.messages():
-        faults.errors.append(SettingsError(f"{users_file or program_file}: {message}"))
+        faults.errors.append(SettingsError(f"{user_file or program_file}: {message}"))
     return survey
 
 
 def _check_derived(
-    survey_id: str, program_folder: Path | None, program_settings: dict[str, Any], users_settings: dict[str, Any]
+    survey_id: str, program_folder: Path | None, program_settings: dict[str, Any], user_settings: dict[str, Any]
 ) -> None:
     """Refuses `derived`, which lists the columns of a staging model, where no model of the user's gives them."""
     project = current_project()
-    is_sandbars_program = program_folder is not None and program_folder.is_relative_to(project.sandbars("models_sql"))
-    is_the_users_key = "derived" in users_settings or ("derived" in program_settings and not is_sandbars_program)
-    if is_the_users_key and "sets" not in project.users_programs().get(survey_id, []):
+    is_built_in = program_folder is not None and program_folder.is_relative_to(project.built_in_folder("models_sql"))
+    is_the_users_key = "derived" in user_settings or ("derived" in program_settings and not is_built_in)
+    if is_the_users_key and "sets" not in project.user_programs().get(survey_id, []):
         raise SettingsError(
             f"derived: this key belongs to a program's own SQL. It needs a model stg_{survey_id}__sets in a project "
             "of your own (see `sandbar init --project`), listed in dbt_project.yml under vars.sandbar.programs"

@@ -69,4 +69,4 @@ def _views_digest(connection: DuckDBPyConnection, project: Project) -> str:
     content = [connection.execute(views).fetchall()]
     for (name,) in connection.execute(seeds).fetchall():
         content.append(connection.execute("from query_table(?) order by all", [f'papers."{name}"']).fetchall())
-    return hashlib.sha256(repr((content, project.sandbars_digest())).encode()).hexdigest()
+    return hashlib.sha256(repr((content, project.built_in_files_digest())).encode()).hexdigest()

@@ -14,7 +14,7 @@ from sandbar.warehouse import last_build
 from sandbar.warehouse.migration import migrate
 from sandbar.warehouse.opening import connect
 from sandbar.warehouse.relations import has_table
-from sandbar.warehouse.rendering import Renderer, sandbars_files, sql_models
+from sandbar.warehouse.rendering import Renderer, built_in_files, sql_models
 
 
 @contextmanager
@@ -42,8 +42,8 @@ def _migrate_and_replace_views(copy: Path) -> None:
         views = _views_to_replace(connection)
         every_model = {
             *sql_models(),
-            *sandbars_files("python_models", "*.py"),
-            *sandbars_files("dbt_project/seeds", "*.csv"),
+            *built_in_files("python_models", "*.py"),
+            *built_in_files("dbt_project/seeds", "*.csv"),
         }
         renderer = Renderer(connection, given=every_model - views)
         for name in sorted(views):

@@ -23,13 +23,13 @@ from sandbar.warehouse.relations import has_table, quoted, quoted_name
 _JINJA_EXTENSIONS = ["jinja2.ext.do", "jinja2.ext.loopcontrols"]
 
 
-def sandbars_files(folder: str, pattern: str) -> dict[str, Path]:
+def built_in_files(folder: str, pattern: str) -> dict[str, Path]:
     """Returns the files of some of Sandbar's models or seeds, by the model's name."""
-    return {path.stem: path for path in current_project().sandbars(folder).rglob(pattern)}
+    return {path.stem: path for path in current_project().built_in_folder(folder).rglob(pattern)}
 
 
 def sql_models() -> dict[str, Path]:
-    return sandbars_files("models_sql", "*.sql")
+    return built_in_files("models_sql", "*.sql")
 
 
 def table_of(model: str) -> str:
@@ -55,12 +55,12 @@ class Renderer:
         self._built = set(given)
         self._sources_in = sources_in
         self._project = current_project()
-        users_files = [
-            *self._project.users_files("model-paths", "*.sql"),
-            *self._project.users_files("seed-paths", "*.csv"),
+        user_files = [
+            *self._project.user_files("model-paths", "*.sql"),
+            *self._project.user_files("seed-paths", "*.csv"),
         ]
-        self._users_files = {path.stem: path for path in users_files}
-        self._files = sql_models() | sandbars_files("dbt_project/seeds", "*.csv") | self._users_files
+        self._user_files = {path.stem: path for path in user_files}
+        self._files = sql_models() | built_in_files("dbt_project/seeds", "*.csv") | self._user_files
         self._jinja = self._jinja_environment()
 
     def table(self, model: str) -> DuckDBPyRelation:
@@ -68,15 +68,15 @@ class Renderer:
 
     def build(self, model: str) -> str:
         """Builds a model unless that has been done, and returns the name of its table."""
-        table = f"main.{quoted_name(model)}" if model in self._users_files else table_of(model)
+        table = f"main.{quoted_name(model)}" if model in self._user_files else table_of(model)
         if model in self._built:
             return table
         self._built.add(model)
         if model in self.python_models:
             self.connection.register("model_result", self.python_models[model]())
             self._replace(table, "table", "from model_result")
-        elif model in self._users_files:
-            self._build_users_model(table, self._users_files[model])
+        elif model in self._user_files:
+            self._build_user_model(table, self._user_files[model])
         elif model in self._files:
             self._build_from_file(table, self._files[model])
         else:
@@ -91,7 +91,7 @@ class Renderer:
         kind = "view" if "lean_view" in template else "table"
         self._replace(table, kind, self._jinja.from_string(template).render())
 
-    def _build_users_model(self, table: str, file: Path) -> None:
+    def _build_user_model(self, table: str, file: Path) -> None:
         try:
             self._build_from_file(table, file)
         except jinja2.TemplateError as error:
@@ -119,20 +119,20 @@ class Renderer:
         jinja.globals["config"] = lambda **_: ""
 
         # Sandbar's other macros need dbt itself.
-        macro_files = sorted(self._project.sandbars("dbt_project/macros/sql").glob("*.sql"))
+        macro_files = sorted(self._project.built_in_folder("dbt_project/macros/sql").glob("*.sql"))
         text = "".join(path.read_text(encoding="utf-8") for path in macro_files)
-        sandbars_macros = vars(jinja.from_string(text).module)
-        jinja.globals.update(sandbars_macros)
-        jinja.globals["sandbar"] = SimpleNamespace(**sandbars_macros)
+        built_in_macros = vars(jinja.from_string(text).module)
+        jinja.globals.update(built_in_macros)
+        jinja.globals["sandbar"] = SimpleNamespace(**built_in_macros)
 
-        for path in self._project.users_files("macro-paths", "*.sql"):
+        for path in self._project.user_files("macro-paths", "*.sql"):
             try:
-                users_macros = vars(jinja.from_string(path.read_text(encoding="utf-8-sig")).module)
+                user_macros = vars(jinja.from_string(path.read_text(encoding="utf-8-sig")).module)
             except jinja2.TemplateError:
                 # It has dbt's own tags, such as `test`. A model that needs it is told so when it is built.
                 continue
             # As in dbt, Sandbar's models keep Sandbar's macros.
-            jinja.globals.update({name: macro for name, macro in users_macros.items() if name not in sandbars_macros})
+            jinja.globals.update({name: macro for name, macro in user_macros.items() if name not in built_in_macros})
         return jinja
 
     def _ref(self, *package_and_model: str) -> str:
@@ -152,7 +152,7 @@ class Renderer:
 
     def _declared_source(self, source_name: str, table_name: str) -> tuple[dict[str, Any], dict[str, Any]]:
         """Returns the YAML of a source and of its table."""
-        files = [*self._project.users_files("model-paths", "*.y*ml"), *sandbars_files("models_sql", "*.yml").values()]
+        files = [*self._project.user_files("model-paths", "*.y*ml"), *built_in_files("models_sql", "*.yml").values()]
         for file in files:
             text = file.read_text(encoding="utf-8-sig")
             # Most files declare no source, and parsing them all would take a second.

@@ -38,11 +38,11 @@ class Declaration:
 
 def declared_models() -> dict[str, Declaration]:
     """Returns the declarations of the `indices` models, and of the programs' summaries."""
-    return _declared_models(current_project().sandbars("models_sql"))
+    return _declared_models(current_project().built_in_folder("models_sql"))
 
 
 def declared_results() -> dict[str, Result]:
-    return _declared_results(current_project().sandbars("models_sql"))
+    return _declared_results(current_project().built_in_folder("models_sql"))
 
 
 @cache

@@ -14,7 +14,7 @@ from sandbar import paths
 from sandbar.pipeline.ingestion.configuration import surveys_in
 from sandbar.pipeline.quality.rule_suites import check_rules
 from sandbar.pipeline.quality.suite_files import suite_files
-from sandbar.pipeline.quality.users_suites import check_users_suites
+from sandbar.pipeline.quality.user_suites import check_user_suites
 from sandbar.pipeline.quality.validator import Validator
 from sandbar.pipeline.running.console import plain_errors
 from sandbar.pipeline.running.reuse import digest_of, reusable
@@ -49,7 +49,7 @@ _IS_REUSABLE = "success or (stage = 'incoming' and message is null) or (stage = 
 class _SurveyToCheck:
     survey_id: str
     settings: Survey
-    users_suites: list[Path]
+    user_suites: list[Path]
 
     @property
     def label(self) -> str:
@@ -75,20 +75,20 @@ def expectation_table(
     return pa.Table.from_pylist([row | {"input_digest": digest} for row in results], RESULTS)
 
 
-def users_expectation_table(surveys: Relation, sets: Relation) -> pa.Table:
+def user_expectation_table(surveys: Relation, sets: Relation) -> pa.Table:
     """Returns the results of the user's suites alone, and starts Great Expectations only if there are any."""
-    with_suites = [survey for survey in _surveys_to_check(surveys) if survey.users_suites]
+    with_suites = [survey for survey in _surveys_to_check(surveys) if survey.user_suites]
     rows = []
     if with_suites:
         validator = Validator()
         for survey in with_suites:
-            rows += _validate_users_suites(survey, sets, validator)
+            rows += _validate_user_suites(survey, sets, validator)
     return pa.Table.from_pylist(rows, RESULTS)
 
 
 def validate_all(surveys: Relation, sets: Relation, analysis_sets: Relation, validator: Validator) -> Iterator[Row]:
     for survey in _surveys_to_check(surveys):
-        yield from _validate_users_suites(survey, sets, validator)
+        yield from _validate_user_suites(survey, sets, validator)
         yield from _validate_rules(survey, sets, analysis_sets, validator)
 
 
@@ -117,25 +117,25 @@ def _surveys_to_check(surveys: Relation) -> list[_SurveyToCheck]:
 
 
 def _input_digest(surveys: Relation, sets: Relation, analysis_sets: Relation) -> str:
-    suites = {survey.survey_id: paths.files_digest(survey.users_suites) for survey in _surveys_to_check(surveys)}
+    suites = {survey.survey_id: paths.files_digest(survey.user_suites) for survey in _surveys_to_check(surveys)}
     return digest_of(
         sets,
         digest_of(analysis_sets),
         digest_of(surveys.select("survey_settings")),
         suites,
-        paths.files_digest([current_project().sandbars("expectations")]),
+        paths.files_digest([current_project().built_in_folder("expectations")]),
         RESULTS.names,
         [metadata.version(name) for name in ("sandbar", "great-expectations")],
     )
 
 
-def _validate_users_suites(survey: _SurveyToCheck, sets: Relation, validator: Validator) -> list[Row]:
-    if not survey.users_suites:
+def _validate_user_suites(survey: _SurveyToCheck, sets: Relation, validator: Validator) -> list[Row]:
+    if not survey.user_suites:
         return []
     standard_columns = [name for name in sets.columns if name != "attributes"]
     names = dict.fromkeys([*standard_columns, *attribute_types(survey.settings)])
     survey_sets = _values_of(where(sets, "survey_id", survey.survey_id).order("set_id"), survey.settings, names)
-    rows = check_users_suites(validator, survey.label, survey_sets, survey.users_suites)
+    rows = check_user_suites(validator, survey.label, survey_sets, survey.user_suites)
     return [survey.result(row, "survey") for row in rows]
 
 

@@ -72,7 +72,7 @@ def _with_folded_codes(sets: pd.DataFrame, rules: NamedRules) -> pd.DataFrame:
 
 
 def _read_suite(name: str) -> list[Configuration]:
-    file = current_project().sandbars("expectations") / f"{name}.yml"
+    file = current_project().built_in_folder("expectations") / f"{name}.yml"
     return yaml.safe_load(file.read_text(encoding="utf-8"))["expectations"]
 
 

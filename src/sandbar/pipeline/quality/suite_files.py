@@ -14,8 +14,8 @@ _BUILT_IN_SUITES = ("rules", "analysis_sets")
 def suite_files(survey_id: str, survey_folder: Path | None) -> list[Path]:
     """Returns those in the project's expectations/, which are for every survey, and those beside a survey.yml."""
     project = current_project()
-    files = [path for path in _yaml_files(project.sandbars("expectations")) if path.stem not in _BUILT_IN_SUITES]
-    if project.is_a_users:
+    files = [path for path in _yaml_files(project.built_in_folder("expectations")) if path.stem not in _BUILT_IN_SUITES]
+    if project.is_user_owned:
         files += _yaml_files(project.root / "expectations")
     for folder in (project.program_folders().get(survey_id), survey_folder):
         files += [path for path in _yaml_files(folder) if path.name.lower() in BESIDE_A_SURVEY]

@@ -22,7 +22,7 @@ _EXAMPLE = "`- {type: expect_column_values_to_not_be_null, kwargs: {column: dept
 
 
 @dataclass(frozen=True)
-class UsersExpectation:
+class UserExpectation:
     # Its `meta.rule`, or else its type and column.
     name: str
     # The file and line.
@@ -31,7 +31,7 @@ class UsersExpectation:
     configuration: Configuration
 
 
-def read_suite(file: Path, sets: pd.DataFrame, validator: Validator, faults: Faults) -> list[UsersExpectation]:
+def read_suite(file: Path, sets: pd.DataFrame, validator: Validator, faults: Faults) -> list[UserExpectation]:
     """Returns the sound expectations of a file, and notes the faults of the rest."""
     entries = []
     with faults.collecting(file):
@@ -40,7 +40,7 @@ def read_suite(file: Path, sets: pd.DataFrame, validator: Validator, faults: Fau
     for line, entry, entry_as_text in entries:
         with faults.collecting(f"{file}, line {line}"):
             configuration = _configuration_of(entry, entry_as_text, sets, validator)
-            expectation = UsersExpectation(
+            expectation = UserExpectation(
                 name=_name_of(entry),
                 location=f"{file.name}, line {line}",
                 severity=configuration["severity"],

@@ -13,7 +13,7 @@ from sandbar.pipeline.fitting.combining import table_of_members
 from sandbar.pipeline.ingestion.configuration import table_of_surveys
 from sandbar.pipeline.ingestion.formulas import formula_table
 from sandbar.pipeline.ingestion.raw_tables import Ingestion
-from sandbar.pipeline.quality.gate import users_expectation_table
+from sandbar.pipeline.quality.gate import user_expectation_table
 from sandbar.pipeline.quality.input_check import count_bad_values
 from sandbar.survey.combinations import find_combinations
 from sandbar.survey.discovery import folder_to_read, salvage_surveys
@@ -94,7 +94,7 @@ class _PythonModels:
 
     def expectation_results(self) -> pa.Table:
         """Runs only the user's suites. Sandbar's own check its SQL, and not the input."""
-        return users_expectation_table(self._models.table("config_surveys"), self._models.table("core_sets"))
+        return user_expectation_table(self._models.table("config_surveys"), self._models.table("core_sets"))
 
     def targeting(self) -> pa.Table:
         """Removes no set. Targeting is a fit, and so is left to the build."""

@@ -12,11 +12,11 @@ from sandbar.warehouse import has_table
 
 def refuse_example_over_own_data(connection: DuckDBPyConnection, warehouse: Path) -> None:
     """Stops the build if the warehouse, or published/ beside it, was last built from a user's data."""
-    users_folder = _last_folder_of_the_users(connection)
-    if users_folder or _has_published_users_indices(connection, warehouse):
+    user_folder = _last_folder_of_the_users(connection)
+    if user_folder or _has_published_user_indices(connection, warehouse):
         raise InputError(
             "No data folder is named, and the synthetic example would replace your own indices. Name the folder "
-            f"with `sandbar build --data {users_folder or 'DIR'}`, or set SANDBAR_DATA for `dbt build`. For the "
+            f"with `sandbar build --data {user_folder or 'DIR'}`, or set SANDBAR_DATA for `dbt build`. For the "
             "example, name a warehouse in another folder with --warehouse or SANDBAR_WAREHOUSE."
         )
 
@@ -33,7 +33,7 @@ def _last_folder_of_the_users(connection: DuckDBPyConnection) -> Path | None:
     return None
 
 
-def _has_published_users_indices(connection: DuckDBPyConnection, warehouse: Path) -> bool:
+def _has_published_user_indices(connection: DuckDBPyConnection, warehouse: Path) -> bool:
     status = warehouse.parent / "published" / "indices_status.parquet"
     if not status.is_file():
         return False

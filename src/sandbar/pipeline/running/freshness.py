@@ -1,4 +1,8 @@
-"""Decides whether a build would change anything. It does so without dbt, which is slow to import."""
+"""Lets `sandbar build` return at once if it would change nothing.
+
+After each build, a hash of the input files and settings is recorded, with the sizes and times of the database and
+the published files. The warehouse is fresh while both stay the same. None of this imports dbt, which takes seconds.
+"""
 
 import hashlib
 import os
@@ -18,7 +22,8 @@ from sandbar.survey.discovery import FoundSurvey
 def inputs_digest(surveys: Sequence[FoundSurvey], combinations: Sequence[FoundCombination]) -> str:
     """Returns a hash of all that a build reads outside the warehouse.
 
-    The files' contents are hashed, because a copy can keep their times.
+    That is the surveys' settings, files and Great Expectations suites, the settings of the combined indices, and
+    Sandbar itself. The files' contents are hashed, because a copy can keep their times.
     """
     project = current_project()
     files = []
@@ -33,36 +38,37 @@ def inputs_digest(surveys: Sequence[FoundSurvey], combinations: Sequence[FoundCo
         "surveys": [(survey.survey_id, survey.folder, survey.settings.model_dump_json()) for survey in surveys],
         "combinations": combinations,
         "file names": (files, folder_listings),
-        "file contents": paths.files_digest([*files, paths.PACKAGE, project.sandbars("expectations")]),
-        "project": (project.sandbars_digest(), project.users_digest()),
+        "file contents": paths.files_digest([*files, paths.PACKAGE, project.built_in_folder("expectations")]),
+        "project": (project.built_in_files_digest(), project.user_files_digest()),
         "software": (sys.version, _installed_packages()),
         "dbt variables": sorted((name, value) for name, value in os.environ.items() if name.startswith("DBT_")),
-        "the last year that a date can have": date.today().year,
+        # A date in a future year is refused, so the same files can pass next year.
+        "this year": date.today().year,
     }
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
-def is_fresh(warehouse: Path, inputs: str) -> bool:
+def is_fresh(warehouse: Path, digest: str) -> bool:
     """Whether the warehouse and published/ are as a build of these inputs left them."""
-    if current_project().has_users_code():
-        # There is no telling what a user's model reads.
+    if current_project().has_user_code():
+        # There is no telling what files a user's dbt model reads.
         return False
     record = _record_file(warehouse)
-    return record.is_file() and record.read_text(encoding="utf-8") == _state(warehouse, inputs)
+    return record.is_file() and record.read_text(encoding="utf-8") == _state(warehouse, digest)
 
 
-def record_as_fresh(warehouse: Path, inputs: str) -> None:
-    _record_file(warehouse).write_text(_state(warehouse, inputs), encoding="utf-8")
+def record_as_fresh(warehouse: Path, digest: str) -> None:
+    _record_file(warehouse).write_text(_state(warehouse, digest), encoding="utf-8")
 
 
 def _record_file(warehouse: Path) -> Path:
     return paths.work_folder(warehouse) / f"{warehouse.name}.built"
 
 
-def _state(warehouse: Path, inputs: str) -> str:
+def _state(warehouse: Path, digest: str) -> str:
     """Describes the inputs and the outputs. Any write to the warehouse changes its times or leaves a log beside it."""
     outputs = [warehouse, Path(f"{warehouse}.wal"), *sorted((warehouse.parent / "published").glob("*"))]
-    state: list[object] = [inputs]
+    state: list[object] = [digest]
     for path in outputs:
         if path.exists():
             stat = path.stat()

@@ -41,7 +41,7 @@ class PublishedModel:
     name: str
     schema: str
     table: str
-    is_a_users: bool
+    is_user_owned: bool
     # Its `meta` can say whose rows it holds, where no column does.
     index_id: str | None
     survey_ids: list[str] | None
@@ -56,7 +56,7 @@ class PublishedModel:
             name=node["name"],
             schema=node["schema"],
             table=node["alias"],
-            is_a_users=node["package_name"] != PACKAGE_NAME or node["schema"] not in SCHEMAS,
+            is_user_owned=node["package_name"] != PACKAGE_NAME or node["schema"] not in SCHEMAS,
             index_id=meta.get("index_id"),
             survey_ids=survey_ids,
         )
@@ -113,7 +113,7 @@ def _refuse_shared_names(models: list[PublishedModel]) -> None:
 def _rows_that_may_leave(session: DuckDBPyConnection, outlet: Outlet, model: PublishedModel) -> Relation:
     _refuse_unknown_surveys(session, model)
     rows = outlet.table(model.in_warehouse, model.index_id, model.survey_ids)
-    if outlet.has_confidential_data and model.is_a_users:
+    if outlet.has_confidential_data and model.is_user_owned:
         _explain_withheld_rows(session, model, rows)
     return rows
 

@@ -59,7 +59,7 @@ def run_dbt(
 def _set_up_for(project: Project, warehouse: Path, data: Path | None) -> Iterator[None]:
     """Sets the working folder and the variables through which dbt learns of the warehouse and the data."""
     # A user's model may name a file as it would under a bare `dbt build`.
-    folder = project.root if project.is_a_users else warehouse.parent
+    folder = project.root if project.is_user_owned else warehouse.parent
     # With the warehouse named from its own folder, moving that folder does not void dbt's parse cache.
     variables = {"SANDBAR_WAREHOUSE": warehouse.name if warehouse.parent == folder else str(warehouse)}
     if data:

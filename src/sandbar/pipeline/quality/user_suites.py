@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from sandbar.errors import Faults
-from sandbar.pipeline.quality.suite_reading import UsersExpectation, read_suite
+from sandbar.pipeline.quality.suite_reading import UserExpectation, read_suite
 from sandbar.pipeline.quality.validator import Validator, crash_of, failing_rows
 from sandbar.warehouse.relations import Row
 from sandbar.words import count_of
@@ -15,7 +15,7 @@ SETS_NAMED = 5
 CHARACTERS_SHOWN = 200
 
 
-def check_users_suites(validator: Validator, label: str, sets: pd.DataFrame, files: list[Path]) -> list[Row]:
+def check_user_suites(validator: Validator, label: str, sets: pd.DataFrame, files: list[Path]) -> list[Row]:
     """Returns one result for each expectation in the files."""
     faults = Faults()
     expectations = [expectation for file in files for expectation in read_suite(file, sets, validator, faults)]
@@ -30,7 +30,7 @@ def check_users_suites(validator: Validator, label: str, sets: pd.DataFrame, fil
     return rows
 
 
-def _row_of(expectation: UsersExpectation, result: Any, sets: pd.DataFrame) -> Row:
+def _row_of(expectation: UserExpectation, result: Any, sets: pd.DataFrame) -> Row:
     row = {"rule": expectation.name, "n_sets": len(sets)}
     crash = crash_of(result)
     if crash:

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from sandbar.errors import SettingsError
-from sandbar.pipeline.quality.users_suites import check_users_suites
+from sandbar.pipeline.quality.user_suites import check_user_suites
 from sandbar.pipeline.quality.validator import Validator
 
 SETS = pd.DataFrame(
@@ -26,7 +26,7 @@ def check(tmp_path_factory):
 
     def check(*entries, encoding="utf-8"):
         file.write_text("expectations:\n" + "".join(f"  - {{{entry}}}\n" for entry in entries), encoding=encoding)
-        return check_users_suites(validator, "bay", SETS, [file])
+        return check_user_suites(validator, "bay", SETS, [file])
 
     return check
 
