@@ -23,5 +23,8 @@ def reusable(session: DuckDBPyConnection, table: str, digest: str, is_sound: str
     previous = session.table(table)
     if "input_digest" not in previous.columns:
         return None
-    [(is_reusable,)] = previous.aggregate(f"bool_and(input_digest = '{digest}' and {is_sound})").fetchall()
+    # The digest is compared first, since an earlier release's table may lack a column that `is_sound` names.
+    if previous.select("input_digest").distinct().fetchall() != [(digest,)]:
+        return None
+    [(is_reusable,)] = previous.aggregate(f"bool_and({is_sound})").fetchall()
     return previous.to_arrow_table() if is_reusable else None
