@@ -151,6 +151,14 @@ def format_2(new_workplace):
     return unpack(2, new_workplace())
 
 
+@pytest.fixture(scope="module")
+def format_2_rebuilt(new_workplace):
+    """The same after one build by today's code, which is told of the data by its variable."""
+    place = unpack(2, new_workplace())
+    place.run([BIN / "sandbar", "build"], SANDBAR_DATA=place.data)
+    return place
+
+
 def assert_same_series(today, released):
     """Asserts that each released version has the same years and estimates today. Later versions may stand beside."""
     keys = [released.columns[0], "version"]
@@ -178,6 +186,34 @@ def test_a_format_2_warehouse_opens_unchanged_for_every_command(format_2):
     assert "Methods" in (format_2.folder / "report" / "stratified.html").read_text()
     assert_exports_what_the_release_published(format_2, format_2.published)
     assert format_2.warehouse.read_bytes() == before
+
+
+def test_the_next_build_keeps_every_value_that_format_2_stored(format_2, format_2_rebuilt):
+    types = history_types(format_2)
+    assert types.keys() == {"history.versions", "history.contexts", "history.combinations"}
+    assert format_2_rebuilt.rows("from meta.format") == [(FORMAT_VERSION,)]
+    # A later method adds versions beside these.
+    assert history_rows(format_2_rebuilt, types) >= history_rows(format_2, types)
+
+
+def test_the_next_build_still_publishes_what_format_2_published(format_2, format_2_rebuilt):
+    assert format_2_rebuilt.published_files().keys() >= format_2.published_files().keys()
+    today = pd.read_parquet(format_2_rebuilt.published / "indices_estimates.parquet")
+    assert_same_series(today, pd.read_parquet(format_2.published / "indices_estimates.parquet"))
+    # Of a synthetic combination only the current version is published, and a later method changes which that is.
+    assert_same_series(format_2_rebuilt.frame("from indices.combined"), format_2.frame("from indices.combined"))
+
+
+def test_the_versions_of_format_2_still_export_and_report_after_the_next_build(format_2, format_2_rebuilt):
+    assert_exports_what_the_release_published(format_2_rebuilt, format_2.published)
+    index_ids = ["classic", "counts", "spatial", "stratified", "secret"]
+    format_2_rebuilt.sandbar("report", *index_ids, "both", "--version", "1")
+    report = format_2_rebuilt.folder / "report"
+    for index_id in index_ids:
+        # A version that is no longer current has its number in the file's name.
+        (paper,) = report.glob(f"{index_id}.*html")
+        assert "Version 1, fitted on" in paper.read_text()
+    assert "Two synthetic surveys together" in (report / "index.html").read_text()
 
 
 @for_each_release
