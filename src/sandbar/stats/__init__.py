@@ -8,8 +8,9 @@ if TYPE_CHECKING:
     from sandbar.stats.classic.model_fit import ModelFit
     from sandbar.stats.index import IndexFit, fit_index
     from sandbar.stats.targeting import Targeting, stephens_maccall
+    from sandbar.stats.trend import trends
 
-__all__ = ["IndexFit", "ModelFit", "Targeting", "fit_index", "fit_model", "stephens_maccall"]
+__all__ = ["IndexFit", "ModelFit", "Targeting", "fit_index", "fit_model", "stephens_maccall", "trends"]
 
 _MODULE_OF_NAME = {
     "IndexFit": "sandbar.stats.index",
@@ -18,6 +19,7 @@ _MODULE_OF_NAME = {
     "fit_index": "sandbar.stats.index",
     "fit_model": "sandbar.stats.classic.fitting",
     "stephens_maccall": "sandbar.stats.targeting",
+    "trends": "sandbar.stats.trend",
 }
 
 

@@ -10,13 +10,15 @@ import pandas as pd
 from sandbar.stats import input_checks
 from sandbar.stats.annual import annual_estimates, count_by_year
 from sandbar.stats.estimator import Estimator, Inputs
-from sandbar.stats.health import Findings, health_table
+from sandbar.stats.health import Findings, Health, check_health
 from sandbar.stats.influence import summarize_influence
 from sandbar.stats.method import YEAR, Factor, Method
+from sandbar.stats.refit import Changes, changed_method, changed_sets
 from sandbar.stats.retrospective import Retrospective, peel_back
 from sandbar.stats.sample import Array, Variables
 from sandbar.stats.terms import Obstacle
 from sandbar.stats.threads import one_thread
+from sandbar.stats.trend import trends
 
 if TYPE_CHECKING:
     from sandbar.stats.classic.model_fit import ModelFit
@@ -90,9 +92,9 @@ class IndexFit:
         variables = Variables.from_frame(self.data, {YEAR: Factor(), **self.factors}).centred(has_catch)
         input_checks.refuse_undeclared_covariates(variables, method)
 
-        inputs = Inputs(self.data, self.factors, method, variables, per, domain, mesh, progress)
+        self._inputs = Inputs(self.data, self.factors, method, variables, per, domain, mesh, progress)
         estimator_class = _estimator_class(method)
-        self.estimator = one_thread(estimator_class)(inputs)
+        self.estimator = one_thread(estimator_class)(self._inputs)
 
     # The index.
 
@@ -128,6 +130,11 @@ class IndexFit:
     def years_without_zeros(self) -> Collection[int]:
         """These years have a catch on every set of the presence model, so their CV has no part from presence."""
         return self.estimator.years_without_zeros
+
+    @cached_property
+    def trends(self) -> pd.DataFrame:
+        """This table has the annual, the overall and the recent change, each with its limits."""
+        return trends(self.series)
 
     # The choice of terms.
 
@@ -212,10 +219,24 @@ class IndexFit:
 
     # Diagnostics.
 
+    @property
+    def concern(self) -> str:
+        """This is the worst grade of any health check: `serious`, `caution`, or `none` if there are only notes."""
+        return self._health.concern
+
+    @property
+    def health(self) -> pd.DataFrame:
+        """This table has a row for each health check that applies, with its message, its remedy and its grade."""
+        return self._health.checks
+
+    @property
+    def sensitivities(self) -> pd.DataFrame:
+        """This table has the index as it would be with the remedy of each failed check, by year."""
+        return self._health.sensitivities
+
     @cached_property
     @one_thread
-    def health(self) -> pd.DataFrame:
-        """This table has a row for each health check that applies, with its message and its remedy."""
+    def _health(self) -> Health:
         findings = Findings(
             data=self.data,
             factors=self.factors,
@@ -224,8 +245,24 @@ class IndexFit:
             estimates=self.estimates,
             peels=self.peels,
             mohns_rho=self.mohns_rho,
+            domain=self._inputs.domain,
+            refit=lambda changes: self.refit(changes).series,
         )
-        return health_table(findings)
+        return check_health(findings)
+
+    def refit(self, changes: Changes) -> "IndexFit":
+        """Fits the chosen terms again, with some keys, sets or cells changed, and without peels."""
+        inputs = self._inputs
+        factors = {name: factor for name, factor in self.factors.items() if name not in changes.without}
+        return IndexFit(
+            changed_sets(inputs, changes),
+            {**factors, **changes.factors},
+            changed_method(self.method, self.terms, changes),
+            per=inputs.per,
+            domain=inputs.domain if changes.domain is None else changes.domain,
+            mesh=inputs.mesh,
+            progress=inputs.progress,
+        )
 
     @property
     @one_thread

@@ -10,7 +10,7 @@ from sandbar.errors import SettingsError, nearest
 from sandbar.stats.families import FAMILIES, Family
 
 # Raise this whenever a change to the statistics changes a result, so that every index is refitted.
-METHOD_VERSION = 2
+METHOD_VERSION = 3
 
 YEAR = "year"
 # This is a domain's column of areas. No factor's name has a colon, and one may well be called area.
@@ -72,6 +72,8 @@ class Factor(Settings):
     # A covariate is a polynomial of this degree, or a natural spline of this many columns.
     degree: int = Field(default=1, ge=1, le=6)
     spline: int | None = Field(default=None, ge=1, le=20)
+    # Whether the factor says where the animals are, or how well the gear takes them. None leaves it to the default.
+    role: Literal["density", "catchability"] | None = None
     description: str | None = None
 
     @model_validator(mode="before")

@@ -3,22 +3,21 @@
 A check is a function from `Findings` to a `Result`. The function's name is stored as the name of the check.
 """
 
-import pandas as pd
-
 from sandbar.stats.health import confounding, years
 from sandbar.stats.health.check import Findings
+from sandbar.stats.health.grading import Health, graded
 
-__all__ = ["Findings", "health_table"]
+__all__ = ["Findings", "Health", "check_health"]
 
 # Every index gets these checks, after those of its estimator.
 CHECKS = [confounding.confounded_with_year, years.thin_years, years.mohns_rho, years.peels_fitted]
 
 
-def health_table(findings: Findings) -> pd.DataFrame:
-    """Runs the checks, and returns a row for each one that applies to the index."""
-    rows = []
+def check_health(findings: Findings) -> Health:
+    """Runs the checks that apply to the index, and grades those that fail."""
+    results = {}
     for check in (*findings.estimator.checks, *CHECKS):
         result = check(findings)
         if result is not None:
-            rows.append({"check_name": check.__name__, **result._asdict()})
-    return pd.DataFrame(rows)
+            results[check.__name__] = result
+    return graded(results, findings.estimates)

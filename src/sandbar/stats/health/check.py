@@ -1,15 +1,27 @@
 """A health check is given `Findings`. It returns a `Result`, or None if it does not apply to the index."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
 from sandbar.stats.method import Factor, Method
+from sandbar.stats.refit import Changes
 
 # A message names this many faults, and only counts the rest.
 MAX_LISTED = 40
+
+Grade = Literal["note", "caution", "serious"]
+
+
+class Sensitivity(NamedTuple):
+    """A sensitivity is the index as it would be with a check's remedy. It is fitted only if the check fails."""
+
+    # The remedy as the subject of a sentence, such as "a curve for depth".
+    words: str
+    # This returns the series, with the columns `year`, `estimate` and `cv`, or raises a SandbarError.
+    series: Callable[[], pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -24,6 +36,14 @@ class Findings:
     estimates: pd.DataFrame
     peels: pd.DataFrame
     mohns_rho: float
+    # The cells that the user gave, if any.
+    domain: pd.DataFrame | None
+    # This returns the series of the same index with some changes.
+    refit: Callable[[Changes], pd.DataFrame]
+
+    def sensitivity(self, words: str, changes: Changes) -> Sensitivity:
+        """Returns the sensitivity that a refit with these changes gives."""
+        return Sensitivity(words, lambda: self.refit(changes))
 
     def name_of(self, row: int) -> str:
         """Names the set at a position in the data, so that the user can find it."""
@@ -41,6 +61,10 @@ class Result(NamedTuple):
     # The message says what was found, and the remedy what to do if the check failed.
     message: str
     remedy: str
+    # A failed check is graded by what this does to the index.
+    sensitivity: Sensitivity | None = None
+    # It gets at least this grade, whatever the sensitivity shows. Some faults need no refit.
+    least_grade: Grade = "note"
 
 
 def passes_if_none(what: str, faults: Iterable[object], remedy: str) -> Result:

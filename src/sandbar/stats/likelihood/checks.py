@@ -10,6 +10,7 @@ from sandbar.stats import remedies
 from sandbar.stats.curves import Curve
 from sandbar.stats.health import levels, years
 from sandbar.stats.health.check import Findings, Result, passes_if_none
+from sandbar.stats.likelihood import domain_checks
 from sandbar.stats.likelihood.random_terms import FIELDS
 from sandbar.stats.method import YEAR
 from sandbar.stats.sample import Array
@@ -25,9 +26,6 @@ UNLIKELY_CATCH_ALPHA = 0.01
 MIN_REPORTED_GRADIENT = 1e-6
 # A few catches may have been raised or shared out without harm to a model of counts.
 MAX_SHARE_NOT_WHOLE = 0.1
-MAX_SHARE_EXTRAPOLATED = 0.05
-# A share of the domain below this is rounding.
-NEGLIGIBLE_SHARE = 1e-9
 # A straight line is compared with a spline of this many degrees of freedom.
 SPLINE_DF = 4
 
@@ -89,31 +87,6 @@ def stuck_levels(findings: Findings) -> Result:
     n_separated_sets = int((~separation.stays_in_fit).sum())
     result = levels.separation_result(findings, separation, n_separated_sets)
     return result._replace(message=result.message.replace("left the presence fit, at", "are at a limit, in"))
-
-
-def cells_left_out(findings: Findings) -> Result | None:
-    """Reports the share of the domain's area that could not be predicted."""
-    areas = findings.estimator.domain.areas
-    if len(areas) == 1:
-        return None
-    share = max(1 - findings.estimator.prediction.area / areas.sum(), 0)
-    message = f"{share:.1%} of the domain is left out, for a blank value or a level at which nothing was caught."
-    remedy = "The index stands for the rest. Fill in the domain, or merge those levels."
-    return Result(bool(share < NEGLIGIBLE_SHARE), share, message, remedy)
-
-
-def extrapolation(findings: Findings) -> Result | None:
-    """Lists the model's covariates that are outside the range of the sets in much of the domain."""
-    terms = set(findings.estimator.terms["term"])
-    all_shares = findings.estimator.domain.extrapolated_shares()
-    shares = {name: share for name, share in all_shares.items() if name in terms}
-    if not shares:
-        return None
-    return passes_if_none(
-        "Covariates of the domain beyond the range of the sets",
-        [f"{name} ({share:.0%} of the area)" for name, share in shares.items() if share > MAX_SHARE_EXTRAPOLATED],
-        "The prediction there is a guess: check the unit, or trim the domain.",
-    )
 
 
 def curvature(findings: Findings) -> Result | None:
@@ -206,11 +179,7 @@ CHECKS = [
     unlikely_catches,
     stuck_levels,
     curvature,
-    cells_left_out,
-    extrapolation,
+    *domain_checks.CHECKS,
     years.effort_by_year,
-    spatial_checks.collapsed_fields,
-    spatial_checks.field_range,
-    spatial_checks.coverage_by_year,
-    spatial_checks.spatial_correlation,
+    *spatial_checks.CHECKS,
 ]

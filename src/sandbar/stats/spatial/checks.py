@@ -141,3 +141,6 @@ def _products_with_neighbours(residuals: pd.DataFrame) -> Array:
     is_another_set = nearest != np.arange(n_sets)[:, None]
     products = centred[:, None] * centred[nearest]
     return products[is_another_set]
+
+
+CHECKS = [collapsed_fields, field_range, coverage_by_year, spatial_correlation]
