@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter, ValidationError
 
@@ -35,6 +35,7 @@ class Combination(Settings):
 
     members: Annotated[NonEmptyTexts, Field(max_length=MAX_MEMBERS)]
     title: str | None = None
+    priors: Literal["conn", "flat"] = "conn"
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,8 @@ class FoundCombination:
     combination_id: str
     title: str | None
     members: list[Member]
+    # "conn" or "flat".
+    priors: str = "conn"
 
 
 def find_combinations(data: Path | None, surveys: Sequence[FoundSurvey], faults: Faults) -> list[FoundCombination]:
@@ -96,7 +99,7 @@ def _resolve_entry(
     for reference in entry.members:
         members.extend(_look_up(reference, folder, indices))
     _check_members(members)
-    return FoundCombination(combination_id, entry.title, members)
+    return FoundCombination(combination_id, entry.title, members, entry.priors)
 
 
 def _indices_as_members(surveys: Sequence[FoundSurvey]) -> dict[str, Member]:
