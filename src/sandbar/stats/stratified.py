@@ -2,46 +2,23 @@
 
 A stratum is a combination of the index's factors. With A its area, and n, m and s^2 the number, mean and variance of
 its CPUEs in a year, the year's total is the sum of A m, and its variance the sum of A^2 s^2 / n (Cochran 1977).
+
+The estimate is the total over the area of the strata that any year sampled. Dividing by the year's own sampled area
+would raise a year that missed a large, poor stratum, though its total hardly changes.
 """
 
 import numpy as np
 import pandas as pd
 
-from sandbar.errors import SettingsError, TooLittleDataError
+from sandbar.errors import InputError, SettingsError, TooLittleDataError
 from sandbar.stats.estimator import Estimator, Inputs, with_limits
-from sandbar.stats.health.check import Findings, Result, passes_if_none
 from sandbar.stats.influence import influence_of, step_series
 from sandbar.stats.method import AREA, YEAR
+from sandbar.stats.stratified_checks import sets_outside_domain, single_set_strata, unsampled_strata
+from sandbar.words import year_ranges
 
 # This many standard errors give 95% limits.
 LIMIT_MULTIPLIER = 1.96
-
-
-def unsampled_strata(findings: Findings) -> Result:
-    """Fails if a stratum has no set in some year."""
-    strata = _strata_with(findings.estimator.strata, n_sets=0)
-    remedy = "Such a year stands for less of the domain, and its total is short. Merge the strata, or use a model."
-    return passes_if_none("Strata without a set, which are left out of their year", strata, remedy)
-
-
-def single_set_strata(findings: Findings) -> Result:
-    """Fails if a stratum has only one set in some year, and so no variance of its own."""
-    strata = _strata_with(findings.estimator.strata, n_sets=1)
-    remedy = "Treat the CV of those years as rough, or merge the strata."
-    return passes_if_none("Strata with one set, which take their year's pooled variance", strata, remedy)
-
-
-def sets_outside_domain(findings: Findings) -> Result:
-    """Fails if some sets are in a stratum that has no area."""
-    strata = [f"{stratum} ({n_sets:,} sets)" for stratum, n_sets in findings.estimator.n_sets_outside.items()]
-    remedy = "Add those strata to the domain, or remove their sets with a rule."
-    return passes_if_none("Strata that the domain lacks, whose sets are not in the index", strata, remedy)
-
-
-def _strata_with(strata: pd.DataFrame, n_sets: int) -> list[str]:
-    """Names the strata, each with its year, that have just so many sets."""
-    matching = strata[strata["n"] == n_sets]
-    return [f"{stratum} in {year}" for year, stratum in matching.index]
 
 
 class Stratified(Estimator):
@@ -54,7 +31,7 @@ class Stratified(Estimator):
         areas = _stratum_areas(inputs)
 
         sets = inputs.data[[YEAR, "cpue"]].assign(stratum=_stratum_names(inputs.data, self._factors))
-        is_in_domain = sets["stratum"].isin(areas.index)
+        is_in_domain = pd.MultiIndex.from_frame(sets[[YEAR, "stratum"]]).isin(areas.index)
         self._sets = sets[is_in_domain]
         # This counts the sets of each stratum that the domain lacks.
         self.n_sets_outside = sets["stratum"][~is_in_domain].value_counts()
@@ -118,23 +95,28 @@ class Stratified(Estimator):
         """Returns the index of the years in a table of strata. A stratum without a set is left out of its year."""
         sampled = strata[strata["n"] > 0]
         area = sampled["area"]
-        stratum_variance = sampled["variance"].fillna(self._pooled_variance(sampled))
+        # A lone set borrows a CV and not a variance, since the variance of a rich stratum would swamp a poor one.
+        stratum_variance = sampled["variance"].fillna(self._pooled_squared_cv(sampled) * sampled["mean"] ** 2)
+        is_ever_sampled = strata["n"].groupby("stratum").transform("sum") > 0
+        surveyed_area = _sum_by_year(strata["area"][is_ever_sampled])
 
         total = _sum_by_year(area * sampled["mean"])
         variance_of_total = _sum_by_year(area**2 * stratum_variance / sampled["n"])
-        estimate = (total / _sum_by_year(area)).to_numpy()
+        estimate = (total / surveyed_area).to_numpy()
         cv = (np.sqrt(variance_of_total) / total).to_numpy()
         log_se = np.sqrt(np.log1p(cv**2))
         years = total.index.to_numpy()
         return with_limits(years, estimate, cv, LIMIT_MULTIPLIER, total=total.to_numpy(), log_se=log_se)
 
-    def _pooled_variance(self, strata: pd.DataFrame) -> pd.Series:
-        """Returns, for each stratum, its year's pooled variance within strata. A stratum with one set takes this."""
-        df = strata["n"] - 1
-        pooled = _sum_by_year(df * strata["variance"]) / _sum_by_year(df)
-        # With one set in every stratum, the variance among them all errs on the safe side.
-        variance_among_sets = self._sets.groupby(YEAR)["cpue"].var()
-        return pooled.fillna(variance_among_sets).reindex(strata.index, level=YEAR)
+    def _pooled_squared_cv(self, strata: pd.DataFrame) -> pd.Series:
+        """Returns, for each stratum, the mean squared CV within its year's strata, weighted by degrees of freedom."""
+        with_cv = strata[(strata["n"] > 1) & (strata["mean"] > 0)]
+        df = with_cv["n"] - 1
+        pooled = _sum_by_year(df * with_cv["variance"] / with_cv["mean"] ** 2) / _sum_by_year(df)
+        # Where no stratum has a CV, that among all the year's sets errs on the safe side.
+        cpue_by_year = self._sets.groupby(YEAR)["cpue"]
+        among_all_sets = cpue_by_year.var() / cpue_by_year.mean() ** 2
+        return pooled.combine_first(among_all_sets).reindex(strata.index, level=YEAR)
 
 
 def _sum_by_year(values: pd.Series) -> pd.Series:
@@ -142,12 +124,26 @@ def _sum_by_year(values: pd.Series) -> pd.Series:
 
 
 def _stratum_areas(inputs: Inputs) -> pd.Series:
-    """Returns the area of each stratum that has any in the domain."""
+    """Returns the area of each year and stratum that has any. A domain without years serves every year."""
     factors = list(inputs.factors)
     domain = inputs.domain
     if domain is None or not set(factors) <= set(domain) or inputs.variables.curves:
         raise SettingsError("a stratified index needs a domain that has each of its factors, and none continuous")
-    areas = domain[AREA].groupby(_stratum_names(domain, factors)).sum()
+    cells = pd.DataFrame({"stratum": _stratum_names(domain, factors), "area": domain[AREA]})
+    sampled_years = inputs.data[[YEAR]].drop_duplicates()
+    if YEAR in domain:
+        cells[YEAR] = pd.to_numeric(domain[YEAR], errors="coerce")
+        if cells[YEAR].isna().any():
+            raise InputError("the domain's column 'year' must hold a year in every row")
+        years_without_cells = set(sampled_years[YEAR]) - set(cells[YEAR])
+        if years_without_cells:
+            raise InputError(
+                f"the domain has no strata for {year_ranges(years_without_cells)}; add them, or leave those sets out"
+            )
+        cells = cells[cells[YEAR].isin(sampled_years[YEAR])].astype({YEAR: int})
+    else:
+        cells = sampled_years.merge(cells.groupby("stratum", as_index=False).sum(), how="cross")
+    areas = cells.groupby([YEAR, "stratum"])["area"].sum()
     return areas[areas > 0]
 
 
@@ -164,10 +160,9 @@ def _usable_years(sets: pd.DataFrame, min_positives: int) -> pd.Index:
 
 def _summarize_strata(sets: pd.DataFrame, years: pd.Index, areas: pd.Series) -> pd.DataFrame:
     """Returns `n`, `mean`, `variance` and `area` for every year and stratum, whether it was sampled or not."""
-    every_stratum = pd.MultiIndex.from_product([years, areas.index], names=[YEAR, "stratum"])
+    areas = areas[areas.index.isin(years, level=YEAR)]
     sampled = sets.groupby([YEAR, "stratum"])["cpue"].agg(n="size", mean="mean", variance="var")
-    strata = sampled.reindex(every_stratum).fillna({"n": 0})
-    return strata.join(areas.rename("area"), on="stratum")
+    return sampled.reindex(areas.index.remove_unused_levels()).fillna({"n": 0}).assign(area=areas)
 
 
 def _stratum_names(table: pd.DataFrame, factors: list[str]) -> pd.Series:
