@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import duckdb
+import fork_server
 import numpy as np
 import pandas as pd
 import yaml
@@ -19,6 +20,8 @@ from sandbar.pipeline.running.runner import target_folder
 
 BIN = Path(sys.executable).parent
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith(("SANDBAR_", "DBT_"))}
+# What a command prints is read as UTF-8, which is not the default of a pipe on Windows.
+ENVIRONMENT["PYTHONIOENCODING"] = "utf-8"
 
 
 @dataclass
@@ -41,7 +44,10 @@ class Workplace:
 
     def run(self, command, succeeds=True, **variables):
         environment = ENVIRONMENT | {name: str(value) for name, value in variables.items()}
-        done = subprocess.run(command, cwd=self.folder, env=environment, capture_output=True, text=True)
+        if _can_fork(command, variables):
+            done = fork_server.run(command, self.folder, environment)
+        else:
+            done = subprocess.run(command, cwd=self.folder, env=environment, capture_output=True, encoding="utf-8")
         output = done.stdout + done.stderr
         assert (done.returncode == 0) == succeeds, output
         return output
@@ -82,6 +88,12 @@ class Workplace:
         cache = target_folder(self.warehouse) / "partial_parse.msgpack"
         cache.parent.mkdir(parents=True)
         shutil.copy(target_folder(other.warehouse) / cache.name, cache)
+
+
+def _can_fork(command, variables):
+    """A variable that Python or a library reads as it starts, such as PYTHONPATH, needs a new process."""
+    is_known = command[0] in [BIN / name for name in fork_server.ENTRY_POINTS]
+    return fork_server.IS_AVAILABLE and is_known and all(name.startswith("SANDBAR_") for name in variables)
 
 
 def dry_run_of(data):

@@ -1,0 +1,111 @@
+"""Runs `sandbar` and `dbt` in forks of a process that has already imported their libraries.
+
+The imports take a third of a small build, and most of any other command. Each fork is still a process of its own,
+with its own working folder, variables and exit status, and nothing that it does is left for the next.
+
+The tests call `run`. It starts this file as the server, and sends it each command as a line of JSON.
+"""
+
+import atexit
+import gc
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+
+# Windows has no fork, and on macOS it is unsafe once the system's numerical libraries are loaded.
+IS_AVAILABLE = sys.platform == "linux"
+
+# The module and the function behind each command.
+ENTRY_POINTS = {"sandbar": ("sandbar.cli", "main"), "dbt": ("dbt.cli.main", "cli")}
+
+# None of these opens a database as it is imported. DuckDB's threads would not survive a fork.
+IMPORTED_AHEAD = [
+    "dbt.cli.main",
+    "dbt.adapters.duckdb",
+    "dbt.task.build",
+    "matplotlib.figure",
+    "pyarrow.dataset",
+    "statsmodels.api",
+    "sandbar.cli.build",
+    "sandbar.cli.check",
+    "sandbar.cli.export",
+    "sandbar.cli.report",
+    "sandbar.pipeline.plugin",
+    "sandbar.pipeline.fitting.fits",
+    "sandbar.pipeline.ingestion.raw_tables",
+    "sandbar.pipeline.quality.gate",
+]
+
+_one_command_at_a_time = threading.Lock()
+
+
+def run(command, folder, environment):
+    """Runs a command of ENTRY_POINTS as `subprocess.run` would, with its output captured as text."""
+    with _one_command_at_a_time, tempfile.TemporaryDirectory() as scratch:
+        stdout = Path(scratch, "stdout")
+        stderr = Path(scratch, "stderr")
+        request = {"command": command, "folder": folder, "environment": environment, "stdout": stdout, "stderr": stderr}
+        server = _server()
+        print(json.dumps(request, default=str), file=server.stdin, flush=True)
+        reply = server.stdout.readline()
+        assert reply, "The fork server has stopped. Its traceback is in the captured stderr of the first failure."
+        return subprocess.CompletedProcess(command, int(reply), stdout.read_text("utf-8"), stderr.read_text("utf-8"))
+
+
+@cache
+def _server():
+    # Without -P the modules beside this file could hide those of the same name in a library.
+    command = [sys.executable, "-P", __file__]
+    environment = os.environ | {"PYTHONIOENCODING": "utf-8"}
+    server = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, encoding="utf-8")
+    # It ends when its input does.
+    atexit.register(server.communicate)
+    return server
+
+
+def _serve():
+    # Replies get a descriptor of their own, so that nothing which a library prints is taken for one.
+    replies = os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="utf-8")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    _import_ahead()
+    for line in sys.stdin:
+        child = os.fork()
+        if child == 0:
+            replies.close()
+            _become_command(**json.loads(line))
+        _, wait_status = os.waitpid(child, 0)
+        print(os.waitstatus_to_exitcode(wait_status), file=replies, flush=True)
+
+
+def _import_ahead():
+    gc.disable()
+    for module in IMPORTED_AHEAD:
+        import_module(module)
+    # Great Expectations is imported in Sandbar's own way, which turns its telemetry off first.
+    import_module("sandbar.pipeline.quality.validator").Validator()
+    # A collection in a fork would otherwise touch, and so copy, every page of these objects.
+    gc.freeze()
+    gc.enable()
+
+
+def _become_command(command, folder, environment, stdout, stderr):
+    """Never returns: the fork exits as the installed script does."""
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
+    os.dup2(os.open(stdout, os.O_WRONLY | os.O_CREAT), sys.stdout.fileno())
+    os.dup2(os.open(stderr, os.O_WRONLY | os.O_CREAT), sys.stderr.fileno())
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(environment)
+    sys.argv = command
+    module, function = ENTRY_POINTS[Path(command[0]).name]
+    sys.exit(getattr(import_module(module), function)())
+
+
+if __name__ == "__main__":
+    _serve()
