@@ -14,6 +14,7 @@ from simulated import FACTORS, simulated_counts
 from sandbar.errors import ConvergenceError
 from sandbar.stats import fit_index
 from sandbar.stats.families import FAMILIES
+from sandbar.stats.likelihood import optimum
 
 MODELS = [name for name, family in FAMILIES.items() if family.estimator == "likelihood"]
 every_family = pytest.mark.parametrize("model", MODELS)
@@ -114,10 +115,10 @@ def test_a_remedy_works_when_pasted(check, spoiled):
     assert fit_index(sets, **pasted(keys, failed.remedy)).health.query("check_name == @check and not is_ok").empty
 
 
-def test_a_fit_that_fails_says_why_and_what_to_try():
-    sets = simulated_counts().assign(cpue=lambda rows: rows["cpue"].clip(lower=0.1) * (rows["depth"] > 55))
+def test_a_fit_that_fails_says_why_and_what_to_try(monkeypatch):
+    monkeypatch.setattr(optimum, "MAX_ITERATIONS", 1)
     with pytest.raises(ConvergenceError, match=r"did not converge: .+\. Try "):
-        fit_index(sets.drop(columns="catch"), FACTORS, model="delta_gamma", selection="none")
+        fit_index(simulated_counts(), FACTORS, model="delta_gamma", selection="none")
 
 
 @st.composite

@@ -16,7 +16,7 @@ A prime is a transpose. The modules build on each other in this order:
     sets, random_terms                                the data, and each random term's part of Z and Q
     arrow, cholesky, random_design, random_effects    Z, Q and H for all the random terms together
     laplace, curvature, optimum                       the marginal likelihood, its derivatives and its maximum
-    model, fit, obstacles, selection                  from the names of terms to a chosen, fitted model
+    penalty, model, fit, obstacles, selection         from the names of terms to a chosen, fitted model
     domain, prediction                                from a fitted model to an index
     tables, residuals, checks, estimator              what is reported
 """

@@ -1,6 +1,7 @@
 """These are the health checks of the domain over which a likelihood index is averaged."""
 
 from sandbar.stats.health.check import Findings, Result, passes_if_none
+from sandbar.stats.likelihood.curve_checks import penalized_curves
 
 MAX_SHARE_EXTRAPOLATED = 0.05
 # A share of the domain below this is rounding.
@@ -32,4 +33,4 @@ def extrapolation(findings: Findings) -> Result | None:
     )
 
 
-CHECKS = [cells_left_out, extrapolation]
+CHECKS = [penalized_curves, cells_left_out, extrapolation]

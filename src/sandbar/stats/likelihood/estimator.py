@@ -75,6 +75,12 @@ class Likelihood(Estimator):
         fit = self._refit(Model(sets, self.fit.model.terms), f"without {year} and later")
         return self._series(fit, Prediction(fit, self.domain))
 
+    def series_with_penalty(self, penalty_sd: float) -> pd.DataFrame:
+        """Returns the series that the final model gives with another penalty on its curves."""
+        model = Model(self.fit.model.all_sets, self.fit.model.terms, penalty_sd)
+        fit = self._refit(model, "with another penalty")
+        return self._series(fit, Prediction(fit, self.domain))
+
     @property
     def terms(self) -> pd.DataFrame:
         """This table lists the chosen terms. It leaves out a collapsed field, but not another collapsed term."""
@@ -134,9 +140,9 @@ class Likelihood(Estimator):
             "n": n_sets,
             "residual_df": n_sets - fit.n_parameters,
             "dispersion": phi,
-            "log_likelihood": -fit.point.objective,
+            "log_likelihood": -fit.point.negative_log_likelihood,
             "aic": fit.aic,
-            "bic": 2 * fit.point.objective + np.log(n_sets) * fit.n_parameters,
+            "bic": 2 * fit.point.negative_log_likelihood + np.log(n_sets) * fit.n_parameters,
         }
         return pd.DataFrame([row])
 

@@ -1,15 +1,24 @@
-"""This module fits a model: it chooses starting values, and drops the random terms whose variance collapses."""
+"""This module fits a model: it chooses starting values, penalizes curves that need it, and drops collapsed terms."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
+from sandbar.errors import ConvergenceError
 from sandbar.stats.likelihood.laplace import LaplacePoint
 from sandbar.stats.likelihood.model import Model, Terms
 from sandbar.stats.likelihood.optimum import Optimum, Progress
+from sandbar.stats.likelihood.penalty import PENALTY_SD, largest_curve_se
 from sandbar.stats.likelihood.random_effects import Key, key_of
 from sandbar.stats.sample import Array
+
+# A curve that is on its way to infinity has a standard error in the hundreds of thousands when the search stops.
+# Finite estimates from the IPHC's catches reach about a hundred, at depths where the species is never caught.
+MAX_CURVE_SE = 1000
+# A curve can also be finite and yet so wild that the log of the mean CPUE of all the sets has this standard error.
+MAX_SE_OF_LOG_MEAN = 1
 
 
 @dataclass(frozen=True)
@@ -28,7 +37,7 @@ class Fit:
 
     @property
     def aic(self) -> float:
-        return 2 * self.point.objective + 2 * self.n_parameters
+        return 2 * self.point.negative_log_likelihood + 2 * self.n_parameters
 
     @property
     def variance_parameters(self) -> dict[Key, float]:
@@ -50,15 +59,70 @@ class Fit:
 def fit_model(model: Model, warm_start: Fit | None, progress: Progress) -> Fit:
     """Fits a model, from the estimates of a similar one if there is a `warm_start`.
 
-    A random term whose variance collapses is dropped, and the model is fitted again.
+    The fit's own `model` has a penalty if the curves needed one. That is decided on the fixed terms alone, since a
+    fit that runs off to infinity takes many steps, and those of a model with random terms are slow.
     """
+    if not model.problem.has_random_effects:
+        return _fit_fixed_terms(model, warm_start, progress)
+
+    if warm_start is None:
+        warm_start = _fit_fixed_terms(_without_any_random_term(model), None, progress)
+    penalty_sd = model.penalty_sd
+    if penalty_sd is None and model.has_curves:
+        if _has_same_fixed_part(model, warm_start.model):
+            penalty_sd = warm_start.model.penalty_sd
+        else:
+            penalty_sd = _penalty_needed(model, warm_start, progress)
+    if penalty_sd != model.penalty_sd:
+        model = Model(model.all_sets, model.terms, penalty_sd)
+    return _fit_as_given(model, warm_start, progress)
+
+
+def _has_same_fixed_part(model: Model, other: Model) -> bool:
+    has_same_terms = [terms.fixed for terms in model.terms] == [terms.fixed for terms in other.terms]
+    return has_same_terms and model.all_sets is other.all_sets
+
+
+def _penalty_needed(model: Model, warm_start: Fit, progress: Progress) -> float | None:
+    """Returns the SD of the penalty that a model's fixed terms need when they are fitted alone, if they need one."""
+    try:
+        return _fit_fixed_terms(_without_any_random_term(model), warm_start, progress).model.penalty_sd
+    except ConvergenceError:
+        # The curves are not the cause, and the model may yet converge with its random terms.
+        return None
+
+
+def _fit_fixed_terms(model: Model, warm_start: Fit | None, progress: Progress) -> Fit:
+    """Fits a model that has no random term, and fits it again with a penalty if its curves have no usable estimate."""
+    if model.penalty_sd is not None or not model.has_curves:
+        return _fit_as_given(model, warm_start, progress)
+    with suppress(ConvergenceError, np.linalg.LinAlgError):
+        fit = _fit_as_given(model, warm_start, progress)
+        if _curves_are_usable(fit):
+            return fit
+    return _fit_as_given(Model(model.all_sets, model.terms, PENALTY_SD), None, progress)
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _curves_are_usable(fit: Fit) -> bool:
+    """Tells whether the curves of a fit with no random term are finite, and leave the mean CPUE of the sets known."""
+    model = fit.model
+    n_fixed = model.problem.n_fixed
+    covariance = fit.optimum.covariance[:n_fixed, :n_fixed]
+    for predictor, design in model.designs.items():
+        own_betas = model.beta_slices[predictor]
+        if largest_curve_se(design, covariance[own_betas, own_betas], model.sets.variables) > MAX_CURVE_SE:
+            return False
+    cpue = model.sets.observation_model.expected_cpue(fit.point.eta)
+    dlog_mean_dbeta = model.problem.x_transposed @ cpue.first.ravel() / cpue.value.sum()
+    return bool(dlog_mean_dbeta @ covariance @ dlog_mean_dbeta < MAX_SE_OF_LOG_MEAN**2)
+
+
+def _fit_as_given(model: Model, warm_start: Fit | None, progress: Progress) -> Fit:
+    """Fits a model with the penalty that it has. A random term whose variance collapses is dropped for a new fit."""
     requested_terms = model.terms
     # A separated level has an estimate too, though it is infinite.
     n_parameters = model.problem.n_parameters + len(model.separation.levels)
-    if warm_start is None and model.problem.has_random_effects:
-        fixed_only = Model(model.all_sets, [Terms(terms.fixed) for terms in model.terms])
-        warm_start = fit_model(fixed_only, None, progress)
-
     collapsed: list[Key] = []
     while True:
         parameters = _starting_parameters(model, warm_start)
@@ -86,7 +150,11 @@ def _without_random_terms(model: Model, dropped: Sequence[Key]) -> Model:
     for predictor, terms in enumerate(model.terms):
         random = tuple(name for name in terms.random if Key(predictor, name) not in dropped)
         remaining.append(Terms(terms.fixed, random))
-    return Model(model.all_sets, remaining)
+    return Model(model.all_sets, remaining, model.penalty_sd)
+
+
+def _without_any_random_term(model: Model) -> Model:
+    return Model(model.all_sets, [Terms(terms.fixed) for terms in model.terms], model.penalty_sd)
 
 
 def _starting_parameters(model: Model, warm_start: Fit | None) -> Array:
@@ -107,7 +175,12 @@ def _starting_beta(model: Model, predictor: int, warm_start: Fit | None) -> Arra
         target = earlier_x @ warm_start.beta(predictor)
     else:
         target = np.full(design.n_patterns, model.sets.observation_model.starting_eta()[predictor])
-    return np.linalg.solve((design.x.T @ design.x).toarray(), design.x.T @ target)
+    normal_matrix = (design.x.T @ design.x).toarray()
+    if model.penalty_sd is not None:
+        # Without the penalty, the columns that only it determines would make the matrix singular.
+        own_betas = model.beta_slices[predictor]
+        normal_matrix += model.problem.penalty[own_betas, own_betas]
+    return np.linalg.solve(normal_matrix, design.x.T @ target)
 
 
 def _starting_u(model: Model, warm_start: Fit | None) -> Array:

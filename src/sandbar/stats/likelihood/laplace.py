@@ -6,7 +6,8 @@ With l the sets' negative log likelihoods, W their second derivatives in eta, an
     H = Z'W Z + Q
     objective = f + (ln|H| - ln|Q|) / 2
 
-The objective is the negative log of the marginal likelihood (Skaug and Fournier 2006; Kristensen et al. 2016).
+The objective is the negative log of the marginal likelihood (Skaug and Fournier 2006; Kristensen et al. 2016), plus
+the penalty on the curves if they need one.
 In the subscripts of `einsum`, a, b and c are predictors and n is the set.
 """
 
@@ -49,6 +50,7 @@ class Problem:
     """A problem holds the parts of the marginal likelihood that do not change with the parameters.
 
     `fixed_designs` has each predictor's X, and `shift`, of shape (n_predictors, n_sets), is added to eta.
+    `penalty` is the matrix P of a penalty beta'P beta / 2 that is added to the objective, or None if there is none.
     """
 
     def __init__(
@@ -58,6 +60,7 @@ class Problem:
         shift: Array,
         random_effects: RandomEffects,
         rows: Rows,
+        penalty: Array | None = None,
     ) -> None:
         self.observation_model = observation_model
         self.shift = shift
@@ -68,6 +71,7 @@ class Problem:
         self.x_transposed = self.x.T
         self.z = random_effects.design(rows)
         self.n_fixed = self.x.shape[1]
+        self.penalty = np.zeros((self.n_fixed, self.n_fixed)) if penalty is None else penalty
 
         # These are psi and theta. The fixed effects come before them, and have no bounds.
         self.variance_parameters = [*observation_model.parameters, *random_effects.parameters.values()]
@@ -123,7 +127,9 @@ class LaplacePoint:
             self.cholesky = self._factor_h(self.likelihood.second)
         except np.linalg.LinAlgError:
             raise ConvergenceError("the random effects have no single mode") from None
-        self.objective = self._f + (self.cholesky.log_determinant - self._q.log_determinant) / 2
+        self.negative_log_likelihood = self._f + (self.cholesky.log_determinant - self._q.log_determinant) / 2
+        self._p_beta = problem.penalty @ beta
+        self.objective = self.negative_log_likelihood + beta @ self._p_beta / 2
 
     @cached_property
     def gradient(self) -> Array:
@@ -137,7 +143,7 @@ class LaplacePoint:
 
         through_mode = np.einsum("abn,bn->an", self.likelihood.second, z_s)
         by_eta = self.likelihood.first + self._half_log_determinant_by_eta - through_mode
-        by_beta = problem.x_transposed @ by_eta.ravel()
+        by_beta = problem.x_transposed @ by_eta.ravel() + self._p_beta
 
         by_psi = []
         for derivatives in self._likelihood_by_psi:
@@ -184,12 +190,12 @@ class LaplacePoint:
         return -self.cholesky.solve(problem.z.transposed_times(through_beta + through_psi) + through_theta)
 
     def profile_hessian(self) -> Array:
-        """Returns the Hessian of f in beta as u follows its mode: X'W X - X'W Z H^-1 Z'W X.
+        """Returns the Hessian of f in beta as u follows its mode: X'W X - X'W Z H^-1 Z'W X, plus the penalty's P.
 
         The objective's Hessian in beta is this, plus a small part from ln|H|/2 if there are random effects.
         """
         x_w_x = (self.problem.x_transposed @ self._w_x).toarray()
-        return x_w_x + self._z_w_x.T @ self.mode_jacobian[:, : self.problem.n_fixed]
+        return x_w_x + self._z_w_x.T @ self.mode_jacobian[:, : self.problem.n_fixed] + self.problem.penalty
 
     @cached_property
     def _half_log_determinant_by_eta(self) -> Array:

@@ -7,10 +7,17 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from sandbar.stats.design import Design
 from sandbar.stats.likelihood.laplace import Problem
+from sandbar.stats.likelihood.penalty import (
+    PENALTY_SD,
+    SHARE_OF_SD_FOR_POSITIVES,
+    PenalizedDesign,
+    curve_columns,
+    leaves_curve_undetermined,
+)
 from sandbar.stats.likelihood.random_effects import Key, RandomEffects
 from sandbar.stats.likelihood.random_terms import FIELDS, IndependentTerm, MaternField, RandomTerm
 from sandbar.stats.likelihood.sets import Rows, Sets
@@ -57,9 +64,11 @@ class Model:
 
     `all_sets` are those that were given, and `sets` are those in the likelihood, which leaves out the levels with
     no catch. `designs` has the fixed design of each predictor, by its number, unless no set informs that predictor.
+
+    `penalty_sd` is that of the penalty on the curves, or None if they have none.
     """
 
-    def __init__(self, sets: Sets, terms: Sequence[Terms]) -> None:
+    def __init__(self, sets: Sets, terms: Sequence[Terms], penalty_sd: float | None = None) -> None:
         self.terms = terms
         self.all_sets = sets
         self.separation = _find_separation(sets, terms)
@@ -75,12 +84,26 @@ class Model:
             if len(rows) > 0:
                 self.designs[predictor] = Design(self.sets.presence_sample.take(rows), predictor_terms.fixed)
 
+        self.penalty_sd = penalty_sd
+        variables = self.sets.variables
+        positives = self.designs.get(1)
+        if penalty_sd is None and positives and leaves_curve_undetermined(positives, terms[1].fixed, variables):
+            self.penalty_sd = PENALTY_SD
+        if self.penalty_sd is not None:
+            for predictor, design in self.designs.items():
+                self.designs[predictor] = PenalizedDesign(design.sample, terms[predictor].fixed, variables)
+
+    @property
+    def has_curves(self) -> bool:
+        return any(curve_columns(design) for design in self.designs.values())
+
     @cached_property
     def problem(self) -> Problem:
         rows = self.sets.rows
         random_effects = RandomEffects(self._random_terms(), n_predictors=len(self.terms))
         fixed_designs = [self._fixed_design(predictor) for predictor in range(len(self.terms))]
-        return Problem(self.sets.observation_model, fixed_designs, self.shift_at(rows), random_effects, rows)
+        shift = self.shift_at(rows)
+        return Problem(self.sets.observation_model, fixed_designs, shift, random_effects, rows, self._penalty())
 
     @cached_property
     def beta_slices(self) -> dict[int, slice]:
@@ -117,6 +140,17 @@ class Model:
             shift[:, limits.is_always_caught] = np.array(shift_if_certain)[:, None]
         shift[0, limits.is_never_caught] = SHIFT_IF_NO_CATCH
         return shift
+
+    def _penalty(self) -> Array | None:
+        """Returns the matrix P of the penalty on the curves, with shape (n_fixed, n_fixed)."""
+        if self.penalty_sd is None:
+            return None
+        sds = [self.penalty_sd, SHARE_OF_SD_FOR_POSITIVES * self.penalty_sd]
+        blocks = []
+        for predictor, design in self.designs.items():
+            assert isinstance(design, PenalizedDesign)
+            blocks.append(design.curve_covariance / sds[predictor] ** 2)
+        return linalg.block_diag(*blocks)
 
     def _fixed_design(self, predictor: int) -> sparse.csr_array:
         """Returns a predictor's X, with a row for every set in the likelihood."""
