@@ -3,14 +3,19 @@
 import ctypes
 import shutil
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from sandbar.errors import SandbarError
+from sandbar.output.spare_folders import DISCARDED, discard, spares_of, unused_spare
 
 # This file lists what Sandbar wrote in a folder. Anything else there is the user's, and is kept.
 CONTENTS = ".sandbar_contents"
+
+# On Windows a virus scanner or an indexer opens each new file for a moment, and its folder cannot be renamed meanwhile.
+SECONDS_BEFORE_EACH_RETRY = (0.1, 0.2, 0.4, 0.8, 1.5, 2.0)
 
 # Arguments of Linux's renameat2(2): paths start from the working folder, and the two trade places.
 AT_FDCWD = -100
@@ -21,32 +26,33 @@ RENAME_EXCHANGE = 2
 def replacing(folder: Path) -> Iterator[Path]:
     """Yields an empty folder, which takes the place of `folder` if the block ends without an error."""
     folder = folder.resolve()
-    new_folder = folder.with_name(f".{folder.name}.new")
-    old_folder = folder.with_name(f".{folder.name}.old")
     if folder.exists() and not folder.is_dir():
         raise SandbarError(f"{folder} is a file, and a folder of that name is needed. Move it away.")
-    _recover_from_interruption(folder, new_folder, old_folder)
+    _recover_from_interruption(folder)
 
+    new_folder = unused_spare(folder, "new")
+    old_folder = unused_spare(folder, "old")
     new_folder.mkdir(parents=True)
     try:
         yield new_folder
         _list_contents(new_folder)
         if folder.exists():
             _copy_user_files(folder, new_folder)
-            _swap(folder, new_folder, old_folder)
-        else:
-            new_folder.rename(folder)
+        _swap(folder, new_folder, old_folder)
     finally:
-        shutil.rmtree(new_folder, ignore_errors=True)
-    shutil.rmtree(old_folder, ignore_errors=True)
+        discard(new_folder)
+    discard(old_folder)
 
 
-def _recover_from_interruption(folder: Path, new_folder: Path, old_folder: Path) -> None:
-    """Puts back a folder that a killed run had moved aside, and removes whatever else that run left."""
-    if old_folder.exists() and not folder.exists():
-        old_folder.rename(folder)
-    shutil.rmtree(new_folder, ignore_errors=True)
-    shutil.rmtree(old_folder, ignore_errors=True)
+def _recover_from_interruption(folder: Path) -> None:
+    """Puts back a folder that an earlier run had moved aside, and removes whatever else that run left."""
+    old_folders = spares_of(folder, "old")
+    if old_folders and not folder.exists():
+        latest = old_folders[max(old_folders)]
+        if not (latest / DISCARDED).exists():
+            _put_back(latest, folder)
+    for spare in [*spares_of(folder, "new").values(), *spares_of(folder, "old").values()]:
+        discard(spare)
 
 
 def _list_contents(folder: Path) -> None:
@@ -77,12 +83,43 @@ def _swap(folder: Path, new_folder: Path, old_folder: Path) -> None:
     if _exchange(new_folder, folder):
         return
     try:
-        folder.rename(old_folder)
+        if folder.exists():
+            _rename(folder, old_folder)
     except OSError as error:
         raise SandbarError(
             f"{folder} cannot be replaced ({error.strerror}). Close the program that has a file open there."
         ) from None
-    new_folder.rename(folder)
+    try:
+        _rename(new_folder, folder)
+    except OSError as error:
+        if old_folder.exists():
+            _put_back(old_folder, folder)
+        raise SandbarError(
+            f"{folder} cannot be replaced ({error.strerror}), and is as it was. A virus scanner or a program that "
+            "syncs the folder may be holding the new files. Run the command again."
+        ) from None
+
+
+def _put_back(old_folder: Path, folder: Path) -> None:
+    try:
+        _rename(old_folder, folder)
+    except OSError as error:
+        raise SandbarError(
+            f"{folder} was moved to {old_folder.name} and cannot be moved back ({error.strerror}). Nothing in it is "
+            "lost. Close the program that has a file open there, and run the command again."
+        ) from None
+
+
+def _rename(source: Path, target: Path) -> None:
+    """Renames a folder, and tries again for a few seconds if the system refuses."""
+    for seconds in SECONDS_BEFORE_EACH_RETRY:
+        try:
+            source.rename(target)
+        except PermissionError:
+            time.sleep(seconds)
+        else:
+            return
+    source.rename(target)
 
 
 def _exchange(first: Path, second: Path) -> bool:
