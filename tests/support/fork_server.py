@@ -47,15 +47,13 @@ _one_command_at_a_time = threading.Lock()
 
 def run(command, folder, environment):
     """Runs a command of ENTRY_POINTS as `subprocess.run` would, with its output captured as text."""
-    with _one_command_at_a_time, tempfile.TemporaryDirectory() as scratch:
-        stdout = Path(scratch, "stdout")
-        stderr = Path(scratch, "stderr")
-        request = {"command": command, "folder": folder, "environment": environment, "stdout": stdout, "stderr": stderr}
+    request = {"command": command, "folder": folder, "environment": environment}
+    with _one_command_at_a_time:
         server = _server()
         print(json.dumps(request, default=str), file=server.stdin, flush=True)
         reply = server.stdout.readline()
-        assert reply, "The fork server has stopped. Its traceback is in the captured stderr of the first failure."
-        return subprocess.CompletedProcess(command, int(reply), stdout.read_text("utf-8"), stderr.read_text("utf-8"))
+    assert reply, "The fork server has stopped. Its traceback is in the captured stderr of the first failure."
+    return subprocess.CompletedProcess(command, **json.loads(reply))
 
 
 @cache
@@ -75,12 +73,24 @@ def _serve():
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     _import_ahead()
     for line in sys.stdin:
+        reply = _run_in_fork(json.loads(line))
+        print(json.dumps(reply), file=replies, flush=True)
+
+
+def _run_in_fork(request):
+    # The standard output is a pipe, since a command may write differently to a file.
+    read_end, write_end = os.pipe()
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as stderr, os.fdopen(read_end, encoding="utf-8") as stdout:
         child = os.fork()
         if child == 0:
-            replies.close()
-            _become_command(**json.loads(line))
+            os.dup2(write_end, sys.stdout.fileno())
+            os.dup2(stderr.fileno(), sys.stderr.fileno())
+            _become_command(**request)
+        os.close(write_end)
+        printed = stdout.read()
         _, wait_status = os.waitpid(child, 0)
-        print(os.waitstatus_to_exitcode(wait_status), file=replies, flush=True)
+        stderr.seek(0)
+        return {"returncode": os.waitstatus_to_exitcode(wait_status), "stdout": printed, "stderr": stderr.read()}
 
 
 def _import_ahead():
@@ -94,11 +104,9 @@ def _import_ahead():
     gc.enable()
 
 
-def _become_command(command, folder, environment, stdout, stderr):
+def _become_command(command, folder, environment):
     """Never returns: the fork exits as the installed script does."""
     os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
-    os.dup2(os.open(stdout, os.O_WRONLY | os.O_CREAT), sys.stdout.fileno())
-    os.dup2(os.open(stderr, os.O_WRONLY | os.O_CREAT), sys.stderr.fileno())
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
