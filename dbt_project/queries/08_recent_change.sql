@@ -1,18 +1,14 @@
--- The last three years with an estimate against the three before them.
-with ranked as (
-    select
-        index_id,
-        origin,
-        estimate,
-        row_number() over (partition by index_id order by year desc) as age
-    from indices.current
-    where estimate is not null
-)
-
+-- The last years against those just before them. If the limits include zero, there is no clear change.
 select
-    index_id,
-    origin,
-    avg(if(age <= 3, estimate, null)) / avg(if(age between 4 and 6, estimate, null)) as ratio
-from ranked
-group by index_id, origin
-order by index_id
+    trends.index_id,
+    trends.origin,
+    summary.concern,
+    trends.later_first_year,
+    trends.last_year,
+    trends.change,
+    trends.lcl,
+    trends.ucl
+from indices.trends as trends
+inner join indices.summary as summary using (index_id, version, is_combination)
+where summary.is_current and trends.measure = 'recent'
+order by trends.index_id

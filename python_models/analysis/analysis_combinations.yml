@@ -8,6 +8,8 @@ models:
         description: '{{ doc("title") }}'
       - name: origin
         description: '{{ doc("origin") }}'
+      - name: priors
+        description: '{{ doc("priors") }}'
       - name: fingerprint
         description: '{{ doc("fingerprint") }}'
       - name: severity

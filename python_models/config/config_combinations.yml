@@ -6,6 +6,8 @@ models:
         description: '{{ doc("combination_id") }}'
       - name: title
         description: '{{ doc("title") }}'
+      - name: priors
+        description: '{{ doc("priors") }}'
       - name: index_id
         description: "The member: an index, `papers.` and a published series, or a series of a file."
       - name: kind

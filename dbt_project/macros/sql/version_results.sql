@@ -52,3 +52,16 @@
     from {{ ref('indices_combinations') }} as versions
     inner join {{ ref('history_combinations') }} as stored using (combination_id, version)
 {%- endmacro %}
+
+{#
+A result that both indices and combinations store, with a combination's id as index_id. A combination that used a year
+which is now withheld has no rows here, since the three-vessel rule knows a row's owner only by its index_id.
+#}
+{% macro index_and_combination_results(column, has_year=false) -%}
+    select * exclude (is_withheld), false as is_combination, is_withheld
+    from ({{ version_results(column, has_year) }}) as of_indices
+    union all by name
+    select combination_id as index_id, * exclude (combination_id, is_current), true as is_combination
+    from ({{ combination_results(column) }}) as of_combinations
+    where not is_withheld
+{%- endmacro %}

@@ -18,6 +18,8 @@ select
     stored.origin,
     if(is_current, fits.title, stored.title) as title,
     stored.fitted_at,
+    -- Before there was a choice, the priors were Conn's.
+    coalesce(stored.priors, 'conn') as priors,
     (stored.combination_id, stored.version) in (select (combination_id, version) from tainted) as is_withheld
 from {{ ref('history_combinations') }} as stored
 left join {{ ref('analysis_combinations') }} as fits using (combination_id, fingerprint)

@@ -15,5 +15,7 @@ models:
         description: '{{ doc("title") }}'
       - name: fitted_at
         description: '{{ doc("fitted_at") }}'
+      - name: priors
+        description: '{{ doc("priors") }}'
       - name: is_withheld
         description: '{{ doc("is_withheld") }}'

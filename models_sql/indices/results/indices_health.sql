@@ -1,1 +1,1 @@
-{{ version_results('health') }}
+{{ index_and_combination_results('health') }}

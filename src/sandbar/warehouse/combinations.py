@@ -20,6 +20,8 @@ class Combination:
     is_current: bool
     origin: str
     title: str | None
+    # Either `conn` or `flat`.
+    priors: str
 
     @property
     def is_synthetic(self) -> bool:
@@ -28,6 +30,17 @@ class Combination:
     @property
     def label(self) -> str:
         return version_label(self.combination_id, self.version, self.is_synthetic)
+
+    @property
+    def priors_in_words(self) -> str:
+        if self.priors == "flat":
+            return "flat priors"
+        return "Conn's priors"
+
+    @property
+    def condition_by_index_id(self) -> str:
+        """The SQL condition that picks this version's rows of a table that holds indices and combinations alike."""
+        return f"index_id = {quoted(self.combination_id)} and version = {self.version} and is_combination"
 
     @property
     def condition(self) -> str:

@@ -47,6 +47,7 @@ def migrate(connection: DuckDBPyConnection) -> None:
     """
     old_format = stored_format(connection)
     _add_declared_results(connection)
+    _add_priors(connection)
     if old_format and has_table(connection, "history", "versions"):
         for new_format, rewrite in MIGRATIONS.items():
             if old_format < new_format:
@@ -67,26 +68,34 @@ def _record_format_sql(format_version: int) -> str:
 def _add_declared_results(connection: DuckDBPyConnection) -> None:
     """Gives the history tables each declared result and field that they lack. Earlier versions get nulls there."""
     results = declared_results().values()
-    for table in sorted({result.stored_in for result in results}):
+    for table in sorted({table for result in results for table in result.stored_in}):
         if not has_table(connection, "history", table):
             continue
         relation = connection.table(f"history.{table}")
         column_types = dict(zip(relation.columns, relation.types, strict=True))
         for result in results:
-            if result.stored_in != table:
+            if table not in result.stored_in:
                 continue
             if result.name in column_types:
-                _add_missing_fields(connection, result, _fields_of(column_types[result.name]))
+                _add_missing_fields(connection, table, result, _fields_of(column_types[result.name]))
             else:
                 connection.execute(f"alter table history.{table} add column {result.name} {_list_type(result.types)}")
 
 
-def _add_missing_fields(connection: DuckDBPyConnection, result: Result, stored_fields: dict[str, str]) -> None:
+def _add_priors(connection: DuckDBPyConnection) -> None:
+    """Gives the stored combinations their column `priors`. It is null for those from before there was a choice."""
+    if has_table(connection, "history", "combinations"):
+        connection.execute("alter table history.combinations add column if not exists priors varchar")
+
+
+def _add_missing_fields(
+    connection: DuckDBPyConnection, table: str, result: Result, stored_fields: dict[str, str]
+) -> None:
     """Widens a result's column to hold its declared fields. Those that are stored keep their place and their type."""
     new_fields = {name: sql_type for name, sql_type in result.types.items() if name not in stored_fields}
     if new_fields:
         column_type = _list_type({**stored_fields, **new_fields})
-        connection.execute(f"alter table history.{result.stored_in} alter column {result.name} type {column_type}")
+        connection.execute(f"alter table history.{table} alter column {result.name} type {column_type}")
 
 
 def _fields_of(list_type: Any) -> dict[str, str]:

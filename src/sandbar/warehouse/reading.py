@@ -15,6 +15,17 @@ from sandbar.warehouse.migration import migrate
 from sandbar.warehouse.opening import connect
 from sandbar.warehouse.relations import has_table
 from sandbar.warehouse.rendering import Renderer, built_in_files, sql_models
+from sandbar.warehouse.trends import trend_table
+
+# A warehouse of format 1 had no combinations, and several views read these tables. The migration adds the results.
+_EMPTY_COMBINATIONS = """
+    create table if not exists history.combinations (
+        combination_id varchar, title varchar, origin varchar, fingerprint varchar, version integer, fitted_at timestamp
+    );
+    create table if not exists analysis.combinations (
+        combination_id varchar, title varchar, fingerprint varchar, severity varchar, message varchar
+    );
+"""
 
 
 @contextmanager
@@ -38,6 +49,7 @@ def up_to_date(path: Path) -> Iterator[Path]:
 
 def _migrate_and_replace_views(copy: Path) -> None:
     with connect(copy, read_only=False) as connection:
+        connection.execute(_EMPTY_COMBINATIONS)
         migrate(connection)
         views = _views_to_replace(connection)
         every_model = {
@@ -45,7 +57,10 @@ def _migrate_and_replace_views(copy: Path) -> None:
             *built_in_files("python_models", "*.py"),
             *built_in_files("dbt_project/seeds", "*.csv"),
         }
-        renderer = Renderer(connection, given=every_model - views)
+        renderer = Renderer(connection, given=every_model - views - {"analysis_trends"})
+        renderer.python_models["analysis_trends"] = lambda: trend_table(
+            connection, renderer.table("indices_shown_years")
+        )
         for name in sorted(views):
             renderer.build(name)
 
@@ -55,7 +70,4 @@ def _views_to_replace(connection: DuckDBPyConnection) -> set[str]:
     if has_table(connection, "indices", "status"):
         # The status says which versions are current, and only a build can know that.
         views.remove("indices_status")
-    has_combinations = all(has_table(connection, schema, "combinations") for schema in ("history", "analysis"))
-    if not has_combinations:
-        views = {name for name in views if not name.startswith("indices_combin")}
     return views

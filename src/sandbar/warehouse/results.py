@@ -18,8 +18,8 @@ class Result:
     """A table of results, which a version holds as a list of rows in one column of a history table."""
 
     name: str
-    # The history table.
-    stored_in: str
+    # The history tables: `versions`, `combinations` or both.
+    stored_in: list[str]
     # If so, it is the IndexFit's attribute of the same name.
     is_from_fit: bool
     # The SQL type of each stored column. The stored columns are those that have a `data_type`.
@@ -67,9 +67,10 @@ def _declared_results(models_folder: Path) -> dict[str, Result]:
         if "stored_in" not in declaration.meta:
             continue
         name = model.removeprefix("indices_")
+        stored_in = declaration.meta["stored_in"]
         results[name] = Result(
             name=name,
-            stored_in=declaration.meta["stored_in"],
+            stored_in=[stored_in] if isinstance(stored_in, str) else stored_in,
             is_from_fit=declaration.meta.get("from_fit", False),
             types={column: data_type for column, data_type in declaration.columns.items() if data_type},
         )

@@ -24,6 +24,7 @@ MEMBERS = pa.schema(
     {
         "combination_id": TEXT,
         "title": TEXT,
+        "priors": TEXT,
         "index_id": TEXT,
         "kind": TEXT,
         "origin": TEXT,
@@ -38,12 +39,15 @@ COMBINATION_FITS = pa.schema(
         "combination_id": TEXT,
         "title": TEXT,
         "origin": TEXT,
+        "priors": TEXT,
         "fingerprint": TEXT,
         "severity": TEXT,
         "message": TEXT,
         "combined": stored_type("combined"),
         "combined_members": stored_type("combined_members"),
         "combined_series": stored_type("combined_series"),
+        "health": stored_type("health"),
+        "sensitivities": stored_type("sensitivities"),
     }
 )
 
@@ -70,6 +74,7 @@ def table_of_members(combinations: Sequence[FoundCombination]) -> pa.Table:
             row = asdict(member)
             row["combination_id"] = combination.combination_id
             row["title"] = combination.title
+            row["priors"] = combination.priors
             rows.append(row)
     return pa.Table.from_pylist(rows, MEMBERS)
 
@@ -80,7 +85,7 @@ def combination_table(session: DuckDBPyConnection, members: Relation, series: Re
     `series` has a row for each combination, member and year, with the member's estimate and CV.
     """
     stored = stored_fingerprints(session, "combinations", "combination_id")
-    combinations = members.aggregate("combination_id, title, origin, list(index_id) as member_ids")
+    combinations = members.aggregate("combination_id, title, origin, priors, list(index_id) as member_ids")
     rows = []
     for combination in rows_of(combinations.order("combination_id")):
         combination_id = combination["combination_id"]
@@ -103,23 +108,23 @@ def _fit_unless_stored(combination: Row, member_years: list[Row], stored: set[tu
     if ids_without_estimates:
         raise TooLittleDataError(f"{', '.join(ids_without_estimates)} has no current estimate that may be shown")
 
-    fingerprint = combination_fingerprint(combination["origin"], member_years)
+    fingerprint = combination_fingerprint(combination["origin"], member_years, combination["priors"])
     if (combination_id, fingerprint) in stored:
         return {"fingerprint": fingerprint}
-    results = _fit_combination(member_years)
+    results = _fit_combination(member_years, combination["priors"])
     say(f"{combination_id}: combined {len(member_ids)} series")
     return {"fingerprint": fingerprint, **results}
 
 
-def _fit_combination(member_years: list[Row]) -> Row:
-    """Fits the hierarchical model to the members' series, and returns its three stored results."""
+def _fit_combination(member_years: list[Row], priors: str) -> Row:
+    """Fits the hierarchical model to the members' series, and returns its stored results."""
     # These are slow to import, and a build with no new combination does not need them.
     import pandas as pd
 
     from sandbar.stats.hierarchical import combine_indices
 
     series = pd.DataFrame(member_years)
-    fit = combine_indices(series)
+    fit = combine_indices(series, priors=priors)
 
     version_of_member = {row["index_id"]: row["member_version"] for row in member_years}
     members = []
@@ -133,4 +138,7 @@ def _fit_combination(member_years: list[Row]) -> Row:
         "combined": fit.years.to_dict("records"),
         "combined_members": members,
         "combined_series": series.to_dict("records"),
+        # Arrow turns each NaN of these tables into a null.
+        "health": pa.Table.from_pandas(fit.health).to_pylist(),
+        "sensitivities": pa.Table.from_pandas(fit.sensitivities).to_pylist(),
     }

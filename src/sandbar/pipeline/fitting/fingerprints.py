@@ -45,9 +45,13 @@ def index_fingerprint(survey_id: str, survey: Survey, index: Index, rows_digest:
     return _sha256(json.dumps(parts, sort_keys=True))
 
 
-def combination_fingerprint(origin: str, member_years: list[Row]) -> str:
+def combination_fingerprint(origin: str, member_years: list[Row], priors: str) -> str:
     """Returns the fingerprint of a combination, from its members' yearly estimates in order of member and year."""
-    return _sha256(json.dumps([METHOD_VERSION, origin, member_years]))
+    parts = [METHOD_VERSION, origin, member_years]
+    # As with an index, a key at its default makes no new version.
+    if priors != "conn":
+        parts.append(priors)
+    return _sha256(json.dumps(parts))
 
 
 def stored_fingerprints(session: DuckDBPyConnection, table: str, id_column: str) -> set[tuple[str, str]]:

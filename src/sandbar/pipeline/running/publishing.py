@@ -27,6 +27,12 @@ WITHOUT_STALE_SYNTHETIC = """
     or index_id in (select index_id from indices.status where origin = 'synthetic')
 """
 
+# The same holds of a combination, in a table that has its id as index_id.
+WITHOUT_STALE_SYNTHETIC_COMBINATIONS = """
+    origin <> 'synthetic'
+    or (index_id, version) in (select (combination_id, version) from indices.combinations where is_current)
+"""
+
 _COMMENTS = """
     select schema_name, table_name, null, comment from duckdb_tables()
     union all select schema_name, view_name, null, comment from duckdb_views() where not internal
@@ -157,6 +163,8 @@ def _without_stale_synthetic(table: Relation) -> Relation:
     columns = set(table.columns)
     if {"combination_id", "origin", "is_current"} <= columns:
         return table.filter("origin <> 'synthetic' or is_current")
+    if {"index_id", "version", "origin", "is_combination"} <= columns:
+        return table.filter(f"if(is_combination, {WITHOUT_STALE_SYNTHETIC_COMBINATIONS}, {WITHOUT_STALE_SYNTHETIC})")
     if {"index_id", "origin"} <= columns:
         return table.filter(WITHOUT_STALE_SYNTHETIC)
     return table

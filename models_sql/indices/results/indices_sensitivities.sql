@@ -1,0 +1,1 @@
+{{ index_and_combination_results('sensitivities', has_year=true) }}
