@@ -3,11 +3,9 @@
 import re
 
 import docx
-import numpy as np
 import pytest
 
 from sandbar import paths
-from sandbar.report.prose.results import FINDINGS
 from sandbar.stats import health
 from sandbar.stats.classic.checks import CHECKS as CLASSIC
 from sandbar.stats.likelihood.checks import CHECKS as LIKELIHOOD
@@ -51,10 +49,15 @@ def test_the_abstracts_numbers_are_those_of_the_tables(papers, example):
     estimate, n, n_positive = years["estimate"], years["n"].sum(), years["n_positive"].sum()
     assert f"Of the {n:,} trips used, {n_positive:,} ({n_positive / n:.1%}) had a catch" in abstract
     assert f"highest in {estimate.idxmax()} ({estimate.max():.3g} lb per hook)" in abstract
-    change = 1 - estimate.loc[2003:].mean() / estimate.loc[1998:2002].mean()
-    found = re.search(r"in 2003.2007 was (\d+)% lower than in 1998.2002 \(95% limits: (\d+)% lower to (\d+)%", abstract)
-    assert int(found[1]) == np.round(100 * change) and int(found[2]) > int(found[1]) > int(found[3])
-    assert "failed one of the" in abstract and "a measure of effort" in abstract
+
+
+def test_the_abstract_gives_the_overall_rise_and_does_not_call_a_flat_end_a_change(papers, example):
+    abstract = next(text for text in texts(papers["sefsc_bll"], "Normal") if text.startswith("An index"))
+    trends = example.frame("from indices.trends where index_id = 'sefsc_bll'").set_index("measure")
+    change, lcl, ucl = trends.loc["overall", ["change", "lcl", "ucl"]]
+    assert change > 2
+    assert f"the index rose by {change:.0%} (95% limits +{lcl:.0%} to +{ucl:.0%})" in abstract
+    assert re.search(r"More recently, from 2015.2019 to 2021.2025, it showed no clear change \(", abstract)
 
 
 def test_each_aic_says_what_it_is_of(papers):
@@ -69,8 +72,7 @@ def test_the_maps_and_the_ridgeline_have_what_the_index_leaves_out(papers):
     assert "2020, in grey, is not in the index" in captions
 
 
-def test_every_health_check_has_words_for_the_paper_and_is_in_the_docs():
+def test_every_health_check_is_in_the_docs():
     names = {check.__name__ for own in (health.CHECKS, CLASSIC, LIKELIHOOD, Stratified.checks) for check in own}
     docs = " ".join((paths.PROJECT / "docs" / f"{page}.md").read_text() for page in ("methods", "models", "spatial"))
-    assert names == FINDINGS.keys()
     assert [name for name in names if f"`{name}`" not in docs] == []

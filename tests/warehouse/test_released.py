@@ -121,6 +121,10 @@ def test_a_format_1_warehouse_opens_unchanged_for_every_command(format_1):
     assert list(years.query("index_id == 'shark'")["estimate"]) == pytest.approx(list(stored["estimate"]))
     # Six vessels fished that year and one caught, which the first release let out.
     assert 2004 not in set(years.query("index_id != 'shark'")["year"])
+    summary = pd.read_csv(format_1.folder / "export" / "summary.csv").set_index("index_id").loc["shark"]
+    assert summary["concern"] == "not graded"
+    annual = sandbar.stats.trends(years.query("index_id == 'shark'")).iloc[0]
+    assert summary["annual_change"] == pytest.approx(annual["change"])
     assert format_1.warehouse.read_bytes() == before
 
 
@@ -194,6 +198,13 @@ def test_the_next_build_keeps_every_value_that_format_2_stored(format_2, format_
     assert format_2_rebuilt.rows("from meta.format") == [(FORMAT_VERSION,)]
     # A later method adds versions beside these.
     assert history_rows(format_2_rebuilt, types) >= history_rows(format_2, types)
+
+
+def test_the_versions_of_format_2_get_trends_but_are_not_said_to_have_no_concern(format_2_rebuilt):
+    summary = format_2_rebuilt.frame("select index_id || '@' || version as name, * from indices.summary")
+    summary = summary.set_index("name").loc[FORMAT_2_VERSIONS]
+    assert set(summary["concern"]) == {"not graded"}
+    assert summary["overall_change"].notna().all()
 
 
 def test_the_next_build_still_publishes_what_format_2_published(format_2, format_2_rebuilt):

@@ -28,7 +28,8 @@ def test_eight_synthetic_indices_are_fitted_without_warning_or_noise(example):
     ]
     assert example.rows("select count(distinct (index_id, peel)) from indices.retrospective") == [(40,)]
     output = (example.folder / "output.txt").read_text()
-    assert "WARN=0 ERROR=0 SKIP=0" in output
+    assert "WARN=1 ERROR=0 SKIP=0" in output
+    assert re.findall(r"Warning in test (\w+)", output) == ["indices_raise_no_concern"]
     assert "WARNING" not in output
     assert [line for line in output.splitlines() if not re.match(r"(\x1b\[0m)?\d\d:\d\d:\d\d", line)] == []
 

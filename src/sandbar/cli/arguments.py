@@ -27,6 +27,7 @@ def _build(command: ArgumentParser) -> None:
     _add_warehouse(command)
     _add_data(command)
     command.add_argument("--verbose", action="store_true", help="show dbt's own log")
+    _add_notes(command)
 
 
 def _check(command: ArgumentParser) -> None:
@@ -68,6 +69,7 @@ def _compare(command: ArgumentParser) -> None:
     """Set indices side by side: terms, fit, trend, CV and correlation."""
     _add_warehouse(command)
     command.add_argument("indices", nargs="+", metavar="INDEX", help="two or more, as ID or ID@VERSION")
+    _add_notes(command)
 
 
 def _report(command: ArgumentParser) -> None:
@@ -93,6 +95,7 @@ def _export(command: ArgumentParser) -> None:
         "--bin-range", type=_span, metavar="FIRST:LAST", help="ss3: lower edges of the end bins, in cm"
     )
     command.add_argument("--years", type=_span, metavar="FIRST:LAST", help="jabba: the years of the catch series")
+    _add_notes(command)
 
 
 def _docs(command: ArgumentParser) -> None:
@@ -126,6 +129,10 @@ def _add_data(command: ArgumentParser) -> None:
     command.add_argument(
         "--data", type=Path, metavar="DIR", help="default: SANDBAR_DATA, a project's data/, or the synthetic example"
     )
+
+
+def _add_notes(command: ArgumentParser) -> None:
+    command.add_argument("--notes", action="store_true", help="also list the failed checks that have little effect")
 
 
 def _add_versions_to_write(command: ArgumentParser, default_folder: str) -> None:

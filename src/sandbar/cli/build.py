@@ -69,7 +69,7 @@ def run(options: Namespace) -> None:
             verbose=options.verbose,
         )
         freshness.record_as_fresh(warehouse_file, inputs)
-    print_summary(warehouse_file, started_at)
+    print_summary(warehouse_file, started_at, options.notes)
 
 
 def _inputs_digest(data: Path | None, landed: list[str]) -> str:

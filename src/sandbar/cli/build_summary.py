@@ -5,6 +5,8 @@ from pathlib import Path
 
 from sandbar import warehouse
 from sandbar.output.text_table import aligned
+from sandbar.verdict.console import verdict_lines
+from sandbar.verdict.stored import Verdicts
 from sandbar.warehouse.notices import notices, unfitted
 from sandbar.warehouse.relations import rows_of
 
@@ -14,11 +16,7 @@ _INDICES = """
         status.origin,
         coalesce('version ' || status.version || if(versions.fitted_at >= ?, ', new', ''), 'NOT FITTED') as result,
         (select count(*) from analysis.sets where index_id = status.index_id) as sets,
-        (select count(distinct set_id) from quality.exclusions where index_id = status.index_id) as excluded,
-        (
-            select string_agg(check_name, ', ' order by check_name) from indices.health
-            where index_id = status.index_id and version = status.version and not is_ok
-        ) as "health warnings"
+        (select count(distinct set_id) from quality.exclusions where index_id = status.index_id) as excluded
     from indices.status as status
     left join indices.versions as versions using (index_id, version)
     order by status.index_id
@@ -29,12 +27,13 @@ _COMBINATIONS = """
 """
 
 
-def print_summary(warehouse_file: Path, build_started_at: datetime) -> None:
+def print_summary(warehouse_file: Path, build_started_at: datetime, with_notes: bool = False) -> None:
     with warehouse.connect(warehouse_file) as connection:
         table = connection.sql(_INDICES, params=[build_started_at])
         headers = table.columns
         indices = rows_of(table)
         combinations = [words for (words,) in connection.execute(_COMBINATIONS).fetchall()]
+        verdicts = Verdicts.in_full(connection).current()
         warnings = notices(connection)
         warnings += [f"Warning: {row['name']}: {row['message']}" for row in rows_of(unfitted(connection))]
 
@@ -45,8 +44,8 @@ def print_summary(warehouse_file: Path, build_started_at: datetime) -> None:
         print(f"Combined: {', '.join(combinations)}.")
     for line in warnings:
         print(line)
-    if any(index["health warnings"] for index in indices):
-        print("indices.health explains each health warning and its remedy.")
+    if verdicts:
+        print("", *verdict_lines(verdicts, with_notes), "", sep="\n")
     if any(index["origin"] == "synthetic" for index in indices):
         print("Synthetic data is made up: do not use those indices in an assessment.")
     print(f"Published in {warehouse_file.parent / 'published'}")

@@ -13,11 +13,15 @@ from sandbar.disclosure import CONFIDENTIAL_MARK
 from sandbar.errors import SandbarError
 from sandbar.output.text_table import aligned
 from sandbar.stats.families import FAMILIES, Family
+from sandbar.stats.trend import MIN_YEARS, trends
+from sandbar.verdict.console import verdict_lines
+from sandbar.verdict.stored import Trend, Verdict, Verdicts
+from sandbar.verdict.wording import change_in_brief
 from sandbar.warehouse.reading import up_to_date
 from sandbar.warehouse.relations import Row
 from sandbar.warehouse.versions import Version, build_warning, choose_versions
 
-# Any two points lie on a line, so a trend or a correlation needs three.
+# Any two points lie on a line, so a correlation needs three.
 MIN_COMMON_YEARS = 3
 
 
@@ -42,15 +46,18 @@ def run(options: Namespace) -> None:
         log_indices = pd.DataFrame({label: np.log(years["estimate"]) for label, years in estimates.items()})
         common_years = log_indices.dropna().index
 
+        stored_verdicts = Verdicts.in_full(connection)
+        verdicts = {label: stored_verdicts.of(version) for label, version in versions.items()}
         summaries = {}
         for label, version in versions.items():
-            summaries[label] = _summary(connection, version, estimates[label], common_years)
+            summaries[label] = _summary(connection, version, verdicts[label], estimates[label], common_years)
         aic_groups = _likelihoods_of_the_same_catches(connection, versions)
         for label, columns in _aic_columns(aic_groups).items():
             summaries[label].update(columns)
 
         _print_summaries(summaries)
         _print_unranked_families(aic_groups)
+        print("\nEach over all its own years", *verdict_lines(list(verdicts.values()), options.notes), sep="\n")
         _print_terms(connection, versions)
     _print_correlations(log_indices)
 
@@ -70,27 +77,36 @@ def _positive_estimates(connection: DuckDBPyConnection, version: Version) -> pd.
     return _rows(connection, version, "estimates").query("estimate > 0").set_index("year")
 
 
-def _summary(connection: DuckDBPyConnection, version: Version, estimates: pd.DataFrame, common_years: pd.Index) -> Row:
+def _summary(
+    connection: DuckDBPyConnection, version: Version, verdict: Verdict, estimates: pd.DataFrame, common_years: pd.Index
+) -> Row:
     """Returns a version's row of the comparison.
 
     The trend and the mean CV are over the years that all the versions have or, if those are too few, over its own.
     """
-    years = common_years if len(common_years) >= MIN_COMMON_YEARS else estimates.index
-    # The trend is exp(slope) - 1, from the least-squares line ln(index) = intercept + slope * year.
-    slope, _intercept = np.polyfit(years, np.log(estimates["estimate"][years]), deg=1)
+    years = common_years if len(common_years) >= MIN_YEARS else estimates.index
+    change = "no trend"
+    if verdict.trends:
+        change = _annual_change(estimates.loc[years].reset_index())
 
     model = version.settings["model"]
     if version.settings.get("spatial"):
         model += ", spatial"
-    is_check_failed = ~_rows(connection, version, "health")["is_ok"]
     return {
         "model": model,
         "sets": int(_rows(connection, version, "versions")["n_sets"].item()),
         "years": f"{years.min()}-{years.max()}",
-        "trend, % a year": round(100 * np.expm1(slope), 2),
+        "change a year (95% limits)": change,
         "mean CV": round(estimates["cv"][years].mean(), 3),
-        "health warnings": int(is_check_failed.sum()),
     }
+
+
+def _annual_change(series: pd.DataFrame) -> str:
+    """Returns the `annual` trend of some years of a series, in words."""
+    annual = trends(series).query("measure == 'annual'").to_dict("records")
+    if not annual:
+        return "no trend"
+    return change_in_brief(Trend(**annual[0]))
 
 
 def _likelihoods_of_the_same_catches(

@@ -9,6 +9,9 @@ from sandbar import warehouse
 from sandbar.disclosure import Outlet
 from sandbar.export import jabba, ss3, tables
 from sandbar.export.source import Source
+from sandbar.export.staging import write_all_or_none
+from sandbar.verdict.console import verdict_lines
+from sandbar.verdict.stored import Verdicts
 from sandbar.warehouse.combinations import choose
 from sandbar.warehouse.reading import up_to_date
 from sandbar.warehouse.versions import unfitted
@@ -22,8 +25,9 @@ def run(options: Namespace) -> None:
         options.out.mkdir(parents=True, exist_ok=True)
         for caution in source.cautions:
             print(f"Warning: {caution}")
-        files = _write(source, options)
+        files = write_all_or_none(options.out, lambda folder: _write(source, options, folder))
         print("\n".join(source.descriptions))
+        _print_verdicts(source, options.notes)
         if not options.indices:
             for index_id, reason in unfitted(connection).items():
                 print(f"Left out, because it is not fitted: {index_id}: {reason}")
@@ -36,11 +40,25 @@ def _source(connection: DuckDBPyConnection, options: Namespace) -> Source:
         # Beside its members, a combination would count their data twice. So it is exported only when it is named.
         combinations = []
     index_ids = {version.index_id for version in versions}
+    # Some tables have a combination's id as their index_id.
+    index_ids |= {combination.combination_id for combination in combinations}
     outlet = Outlet(connection, options.include_withheld, index_ids)
     return Source(outlet, versions, combinations, requested_names=options.indices)
 
 
-def _write(source: Source, options: Namespace) -> list[Path]:
+def _print_verdicts(source: Source, with_notes: bool) -> None:
+    print(*verdict_lines(source.chosen_verdicts, with_notes), sep="\n")
+    # The analyst must hear of a serious concern even where the files may not tell of it.
+    in_full = Verdicts.in_full(source.outlet.connection)
+    for version in source.versions:
+        if in_full.of(version).is_serious and not source.verdicts.of(version).is_serious:
+            print(
+                f"Warning: {version.label} has a SERIOUS CONCERN, which the three-vessel rule keeps out of the files. "
+                "See indices.health in the warehouse."
+            )
+
+
+def _write(source: Source, options: Namespace, folder: Path) -> list[Path]:
     if options.format == "ss3":
         model = ss3.AssessmentModel(
             first_fleet=options.first_fleet,
@@ -49,9 +67,9 @@ def _write(source: Source, options: Namespace) -> list[Path]:
             bin_cm=options.bin_cm,
             bin_range=options.bin_range,
         )
-        return ss3.write_ss3(source, options.out, model)
+        return ss3.write_ss3(source, folder, model)
     if options.format == "jabba":
-        return jabba.write_jabba(source, options.out, options.years)
+        return jabba.write_jabba(source, folder, options.years)
     if options.format == "xlsx":
-        return tables.write_workbook(source, options.out)
-    return tables.write_csv_files(source, options.out)
+        return tables.write_workbook(source, folder)
+    return tables.write_csv_files(source, folder)

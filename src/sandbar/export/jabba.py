@@ -12,7 +12,7 @@ FILE_BY_QUANTITY = {"estimate": "jabba_cpue.csv", "se": "jabba_se.csv"}
 
 
 def write_jabba(source: Source, folder: Path, year_span: tuple[int, int] | None) -> list[Path]:
-    """Writes the two tables, and returns their paths.
+    """Writes the two tables and a text that says what they hold, and returns their paths.
 
     JABBA wants the same years as its catch series has. `year_span` gives the first and the last of those, and without
     it the tables span the years of the indices.
@@ -30,9 +30,10 @@ def write_jabba(source: Source, folder: Path, year_span: tuple[int, int] | None)
     for quantity, file_name in FILE_BY_QUANTITY.items():
         columns = {series.column_name: series.years[quantity] for series in all_series}
         table = pd.DataFrame(columns).reindex(every_year)
+        # There is no byte order mark, which R's read.csv can take for a part of the name `year`.
         table.to_csv(folder / file_name, na_rep="NA", float_format="%.8g", lineterminator="\n")
         paths.append(folder / file_name)
-    return paths
+    return [*paths, source.write_about_file(folder / "jabba_about.txt")]
 
 
 def _check_years_left_out(series: Series, every_year: pd.RangeIndex) -> None:

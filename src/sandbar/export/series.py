@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from sandbar.disclosure import CONFIDENTIAL_MARK, Disclosed, Outlet
-from sandbar.export.source import Source, describe
+from sandbar.disclosure import CONFIDENTIAL_MARK, Disclosed
+from sandbar.export.source import SERIOUS_MARK, Source, describe, describe_combination
+from sandbar.verdict.stored import Verdict
 from sandbar.warehouse.combinations import Combination
 from sandbar.warehouse.relations import Relation
+from sandbar.warehouse.versions import Version
 
 # The standard deviation of ln(x), where x is lognormal with this coefficient of variation.
 _LOG_SCALE_SE = "sqrt(ln(1 + cv * cv))"
@@ -30,14 +32,14 @@ class Series:
 
 def series_of(source: Source) -> list[Series]:
     """Returns the series in the order in which the user named them, since that order numbers the fleets."""
-    all_series = [_index_series(index) for index in source.indices]
-    all_series += [_combined_series(source.outlet, combination) for combination in source.combinations]
+    all_series = [_index_series(source, index) for index in source.indices]
+    all_series += [_combined_series(source, combination) for combination in source.combinations]
     return sorted(all_series, key=lambda series: _position(series, source.requested_names))
 
 
-def _index_series(index: Disclosed) -> Series:
+def _index_series(source: Source, index: Disclosed) -> Series:
     version = index.version
-    column_name = _column_name(version.index_id, version.version, version.is_synthetic)
+    column_name = _column_name(version.index_id, version, source.verdicts.of(version))
     if index.needs_confidential_mark:
         column_name += f"_{CONFIDENTIAL_MARK}"
     return Series(
@@ -50,22 +52,25 @@ def _index_series(index: Disclosed) -> Series:
     )
 
 
-def _combined_series(outlet: Outlet, combination: Combination) -> Series:
-    estimates = outlet.table("indices.combined").filter(combination.condition)
+def _combined_series(source: Source, combination: Combination) -> Series:
+    estimates = source.outlet.table("indices.combined").filter(combination.condition)
     return Series(
         name=combination.combination_id,
         version=combination.version,
-        column_name=_column_name(combination.combination_id, combination.version, combination.is_synthetic),
-        description=f"{combination.label}, a combined index without a unit",
+        column_name=_column_name(combination.combination_id, combination, source.verdicts.of(combination)),
+        description=describe_combination(combination),
         years=_positive_years(estimates),
         index=None,
     )
 
 
-def _column_name(name: str, version: int, is_synthetic: bool) -> str:
-    if is_synthetic:
-        return f"{name}_v{version}_synthetic"
-    return f"{name}_v{version}"
+def _column_name(name: str, version: Version | Combination, verdict: Verdict) -> str:
+    parts = [name, f"v{version.version}"]
+    if version.is_synthetic:
+        parts.append("synthetic")
+    if verdict.is_serious:
+        parts.append(SERIOUS_MARK)
+    return "_".join(parts)
 
 
 def _positive_years(estimates: Relation) -> pd.DataFrame:

@@ -1,10 +1,19 @@
 """What an export is written from."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 
 from sandbar.disclosure import CONFIDENTIAL_MARK, Disclosed, Outlet
+from sandbar.printable import on_one_line
+from sandbar.verdict.stored import Verdict, Verdicts, worst_first
+from sandbar.verdict.wording import concern_sentences, trend_sentences
 from sandbar.warehouse.combinations import Combination
 from sandbar.warehouse.versions import Version, build_warning
+from sandbar.words import listed
+
+# A file that can hold no comment has this in the name of a column.
+SERIOUS_MARK = "SERIOUS_CONCERN"
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,16 @@ class Source:
         """Whether the three-vessel rule is lifted for any index, so that each file must say that it is confidential."""
         return any(index.needs_confidential_mark for index in self.indices)
 
+    @cached_property
+    def verdicts(self) -> Verdicts:
+        """The concerns and the trends, as far as they may leave the warehouse."""
+        return Verdicts(self.outlet.table)
+
+    @property
+    def chosen_verdicts(self) -> list[Verdict]:
+        chosen: list[Version | Combination] = [*self.versions, *self.combinations]
+        return [self.verdicts.of(version) for version in chosen]
+
     @property
     def cautions(self) -> list[str]:
         """The warnings with which each file should open."""
@@ -35,14 +54,38 @@ class Source:
         failed_build = build_warning(self.outlet.connection)
         if failed_build:
             cautions.append(failed_build)
+        serious_names = [verdict.name for verdict in self.chosen_verdicts if verdict.is_serious]
+        if serious_names:
+            cautions.append(f"SERIOUS CONCERN about {listed(serious_names)}. Read the findings before any use.")
         return cautions
 
     @property
     def descriptions(self) -> list[str]:
         """A line on each index, and then one on each combination."""
         lines = [describe(index) for index in self.indices]
-        lines += [combination.label for combination in self.combinations]
+        lines += [describe_combination(combination) for combination in self.combinations]
         return lines
+
+    @property
+    def judgements(self) -> list[str]:
+        """Lines on the concern, the findings and the trend of each index and combination, with the worst first."""
+        lines = []
+        for verdict in worst_first(self.chosen_verdicts):
+            sentences = concern_sentences(verdict)
+            sentences += [finding.message for finding in verdict.findings if finding.is_a_concern and finding.message]
+            sentences += trend_sentences(verdict)
+            lines += [f"{verdict.name}: {sentence}" for sentence in sentences]
+        return lines
+
+    def write_about_file(self, path: Path) -> Path:
+        """Writes what a comment would say, beside files that can hold none. Returns the path."""
+        lines = [*self.cautions, *self.descriptions, "", *self.judgements]
+        path.write_text("".join(f"{on_one_line(line)}\n" for line in lines), encoding="utf-8")
+        return path
+
+
+def describe_combination(combination: Combination) -> str:
+    return f"{combination.label}, a combined index without a unit, with {combination.priors_in_words}"
 
 
 def describe(index: Disclosed) -> str:

@@ -15,6 +15,7 @@ from sandbar.disclosure import Disclosed
 from sandbar.errors import SandbarError
 from sandbar.export.series import Series, series_of
 from sandbar.export.source import Source
+from sandbar.printable import on_one_line
 
 # The codes for the units of an index.
 NUMBERS = 0
@@ -66,6 +67,7 @@ def write_ss3(source: Source, folder: Path, model: AssessmentModel) -> list[Path
     heading = list(source.cautions)
     for fleet, series in fleets.items():
         heading.append(f"Fleet {fleet}: {series.description}")
+    heading += source.judgements
     comments = [_comment(text) for text in heading]
 
     blocks = {
@@ -226,7 +228,7 @@ def _median_months(index: Disclosed) -> dict[int, int]:
 
 def _comment(text: str) -> str:
     """Returns the text as a comment of one line, since a line break in a unit's name would end the comment."""
-    return f"# {' '.join(text.split())}"
+    return f"# {on_one_line(text)}"
 
 
 def _data_line(values: Iterable[float]) -> str:

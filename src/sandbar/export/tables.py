@@ -1,5 +1,6 @@
 """The published tables of the chosen versions, as CSV files or as a workbook."""
 
+import io
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,11 +14,15 @@ from xlsxwriter.worksheet import Worksheet
 from sandbar.disclosure import CONFIDENTIAL_MARK
 from sandbar.export.source import Source
 from sandbar.output.text_table import is_number, write_csv
-from sandbar.warehouse.relations import Relation
+from sandbar.printable import on_one_line
+from sandbar.warehouse.relations import Relation, quoted
 from sandbar.warehouse.results import Declaration, declared_models
 
 # A reader looks for these first.
-LEADING_MODELS = ["indices_versions", "indices_estimates"]
+LEADING_MODELS = ["indices_summary", "indices_versions", "indices_estimates"]
+
+# These hold the series themselves, and are often passed on alone.
+TABLES_OF_SERIES = ("estimates", "combined")
 
 # These have a column `version`, but they describe the last build and not the version that was asked for.
 TABLES_OF_THE_LAST_BUILD = ("current", "status")
@@ -33,14 +38,19 @@ class _Table:
 
 
 def write_csv_files(source: Source, folder: Path) -> list[Path]:
-    """Writes a file for each table, and returns their paths."""
+    """Writes a file for each table and a text that says what they hold, and returns their paths."""
     paths = []
     for table in _tables(source):
         path = folder / f"{table.name}.csv"
-        with path.open("w", encoding="utf-8", newline="") as file:
-            write_csv(file, table.headers, table.rows)
+        file = io.StringIO()
+        write_csv(file, table.headers, table.rows)
+        text = file.getvalue()
+        # Excel reads accents as UTF-8 only after a byte order mark. Some other readers trip on one, so a file that
+        # has no need of it has none.
+        encoding = "utf-8" if text.isascii() else "utf-8-sig"
+        path.write_text(text, encoding=encoding, newline="")
         paths.append(path)
-    return paths
+    return [*paths, source.write_about_file(folder / "about.txt")]
 
 
 def write_workbook(source: Source, folder: Path) -> list[Path]:
@@ -67,12 +77,25 @@ def _tables(source: Source) -> Iterator[_Table]:
         parts = _rows_by_version(source, schema, name, published[model])
         if not parts:
             continue
+        if name in TABLES_OF_SERIES:
+            parts = _with_concern_if_any_is_serious(source, name, parts)
         headers = list(parts[0].columns)
         rows = [row for part in parts for row in part.fetchall()]
         if source.needs_confidential_mark:
             headers.append("confidentiality")
             rows = [(*row, CONFIDENTIAL_MARK) for row in rows]
         yield _Table(name, headers, rows)
+
+
+def _with_concern_if_any_is_serious(source: Source, name: str, parts: list[Relation]) -> list[Relation]:
+    """Adds a column `concern` to the rows of each version, which `parts` has in the order in which they were chosen."""
+    chosen = source.combinations if name == "combined" else source.versions
+    verdicts = [source.verdicts.of(version) for version in chosen]
+    if not any(verdict.is_serious for verdict in verdicts):
+        return parts
+    return [
+        part.select(f"*, {quoted(verdict.concern)} as concern") for part, verdict in zip(parts, verdicts, strict=True)
+    ]
 
 
 def _rows_by_version(source: Source, schema: str, name: str, declared: Declaration) -> list[Relation]:
@@ -87,6 +110,11 @@ def _rows_by_version(source: Source, schema: str, name: str, declared: Declarati
         return [
             source.outlet.table(f"indices.{name}").filter(combination.condition) for combination in source.combinations
         ]
+    if "is_combination" in declared.columns:
+        conditions = [f"{version.condition} and is_combination is not true" for version in source.versions]
+        conditions += [combination.condition_by_index_id for combination in source.combinations]
+        table = source.outlet.table(f"indices.{name}")
+        return [table.filter(condition) for condition in conditions]
     if schema == "indices" and "version" in declared.columns and name not in TABLES_OF_THE_LAST_BUILD:
         return [index.rows(name) for index in source.indices]
     return []
@@ -96,8 +124,8 @@ def _write_about_sheet(sheet: Worksheet, source: Source, bold: Format) -> None:
     heading = [*source.cautions, "The tables of these index versions"]
     for row_number, text in enumerate(heading):
         sheet.write_string(row_number, 0, text, bold)
-    for row_number, text in enumerate(source.descriptions, start=len(heading)):
-        sheet.write_string(row_number, 0, text)
+    for row_number, text in enumerate([*source.descriptions, "", *source.judgements], start=len(heading)):
+        sheet.write_string(row_number, 0, on_one_line(text))
 
 
 def _write_table_sheet(sheet: Worksheet, table: _Table, bold: Format) -> None:

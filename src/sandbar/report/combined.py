@@ -12,9 +12,13 @@ from sandbar.report.document import Exhibit, Section, Table
 from sandbar.report.exhibits import make_exhibits, marks_of
 from sandbar.report.figures.canvas import Plot
 from sandbar.report.figures.overview import combination_plot
+from sandbar.report.figures.sensitivities import sensitivity_plots
 from sandbar.report.prose.citing import Citer, paragraphs
-from sandbar.report.tables.cells import table_of
+from sandbar.report.tables.cells import check_in_words, table_of
+from sandbar.report.tables.diagnostics import health_table
 from sandbar.report.wording import spelled_count
+from sandbar.verdict.stored import Verdict, Verdicts
+from sandbar.verdict.wording import concern_sentences, trend_sentences
 from sandbar.warehouse.combinations import Combination
 
 METHOD = (
@@ -43,6 +47,9 @@ class _Results:
     member_series: pd.DataFrame
     # The correlation of each pair of members.
     agreement: pd.DataFrame
+    health: pd.DataFrame
+    sensitivities: pd.DataFrame
+    verdict: Verdict
 
 
 def combined_sections(outlet: Outlet, combinations: Sequence[Combination], figure_folder: Path) -> SectionsAndExhibits:
@@ -63,7 +70,7 @@ def combined_sections(outlet: Outlet, combinations: Sequence[Combination], figur
         source = f"{combination.combination_id} version {combination.version}"
         marks = marks_of(is_synthetic=combination.is_synthetic, is_confidential=False)
         exhibits.update(make_exhibits(_tables_and_plots(results, prefix), source, marks, figure_folder))
-        sentences = _sentences(results, prefix, source, Citer(exhibits))
+        sentences = _sentences(results, prefix, source, combination.priors_in_words, Citer(exhibits))
         sections.append(Section(title, paragraphs(sentences), level=2))
     return SectionsAndExhibits(sections, exhibits)
 
@@ -72,16 +79,25 @@ def _read_results(outlet: Outlet, combination: Combination) -> _Results:
     def read(table: str) -> pd.DataFrame:
         return outlet.table(table).filter(combination.condition).to_arrow_table().to_pandas()
 
+    def read_by_index_id(table: str) -> pd.DataFrame:
+        return outlet.table(table).filter(combination.condition_by_index_id).to_arrow_table().to_pandas()
+
     return _Results(
         years=read("indices.combined"),
         members=read("indices.combined_members"),
         member_series=read("indices.combined_series"),
         agreement=read("indices.combined_agreement"),
+        health=read_by_index_id("indices.health"),
+        sensitivities=read_by_index_id("indices.sensitivities"),
+        verdict=Verdicts(outlet.table).of(combination),
     )
 
 
 def _tables_and_plots(results: _Results, prefix: str) -> Iterator[Plot | Table]:
     yield combination_plot(prefix, results.years, results.member_series)
+    yield from sensitivity_plots(
+        f"{prefix}_sensitivities", _as_scaled(results.years), results.sensitivities, results.verdict
+    )
     members_table = table_of(
         f"{prefix}_members",
         "Each member's process error.",
@@ -102,20 +118,36 @@ def _tables_and_plots(results: _Results, prefix: str) -> Iterator[Plot | Table]:
         results.years,
         ["year", "estimate", "cv", "lcl", "ucl"],
     )
-    for table in (members_table, pairs_table, years_table):
+    checks = results.health.assign(check_name=results.health["check_name"].map(check_in_words))
+    checks_table = health_table(f"{prefix}_health", checks, shows_remedies=True)
+    for table in (members_table, pairs_table, years_table, checks_table):
         if table is not None:
             yield table
 
 
-def _sentences(results: _Results, prefix: str, source: str, cite: Citer) -> Iterator[str]:
+def _as_scaled(years: pd.DataFrame) -> pd.DataFrame:
+    """Returns a combination's years as an index has them: one for each calendar year, with the scaled columns."""
+    scaled = years.rename(columns={"estimate": "scaled", "lcl": "scaled_lcl", "ucl": "scaled_ucl"})
+    return scaled.set_index("year").reindex(range(years["year"].min(), years["year"].max() + 1))
+
+
+def _sentences(results: _Results, prefix: str, source: str, priors: str, cite: Citer) -> Iterator[str]:
     members = spelled_count(len(results.members), "member")
     citations = cite.in_brackets(prefix, f"{prefix}_members")
-    yield f"This is {source}, of {members}{citations}."
+    yield f"This is {source}, of {members}, with {priors}{citations}."
 
     if results.members["index_id"].str.startswith("papers.").all():
         yield "They are the series that the working papers print, and rest on real data."
+
+    yield from concern_sentences(results.verdict)
+    for finding in results.verdict.findings:
+        if finding.is_a_concern and finding.message:
+            yield finding.message
+    yield cite.showing("the index as it would be with each remedy", f"{prefix}_sensitivities")
+    yield from trend_sentences(results.verdict, dash="\N{EN DASH}")
 
     estimates = results.years.set_index("year")["estimate"]
     citations = cite.in_brackets(f"{prefix}_years")
     yield f"It was highest in {estimates.idxmax()} and lowest in {estimates.idxmin()}{citations}."
     yield cite.showing("how well the members agree", f"{prefix}_pairs")
+    yield cite.showing("the health checks", f"{prefix}_health")

@@ -13,6 +13,7 @@ from sandbar.report.term_names import TermNames
 from sandbar.stats.method import Factor
 from sandbar.survey.loading import survey_class
 from sandbar.survey.schema import Index, Rule, Survey
+from sandbar.verdict.stored import Verdict, Verdicts
 from sandbar.warehouse.relations import Row, rows_of
 from sandbar.warehouse.versions import Version, choose_versions
 
@@ -101,6 +102,11 @@ class ReportData(Disclosed):
         """The version's row of `indices.versions`, which is empty if the whole version is withheld."""
         rows = rows_of(self.rows("versions"))
         return next(iter(rows), {})
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """The version's concern, failed checks and trends."""
+        return Verdicts(lambda table: self.rows(table.removeprefix("indices."))).of(self.version)
 
     @property
     def mohns_rho(self) -> float | None:

@@ -20,6 +20,9 @@ from sandbar.report.formats.html import write_html
 from sandbar.report.paper import page_name
 from sandbar.report.prose.citing import Citer, paragraphs, with_references
 from sandbar.report.tables.cells import table_of
+from sandbar.verdict.console import HEADERS, verdict_row
+from sandbar.verdict.stored import CAUTION, SERIOUS, worst_first
+from sandbar.verdict.wording import concern_sentences
 from sandbar.warehouse.combinations import Combination, unfitted_combinations
 from sandbar.warehouse.versions import Version, build_warning
 
@@ -42,7 +45,7 @@ def write_overview(outlet: Outlet, versions: Sequence[Version], combinations: Se
 
     sections = []
     if indices:
-        sections.append(_indices_section(Citer(exhibits)))
+        sections.append(_indices_section(indices, Citer(exhibits)))
     combined = combined_sections(outlet, combinations, figure_folder)
     sections.extend(combined.sections)
     exhibits.update(combined.exhibits)
@@ -62,12 +65,29 @@ def write_overview(outlet: Outlet, versions: Sequence[Version], combinations: Se
     return page
 
 
-def _indices_section(cite: Citer) -> Section:
+def _indices_section(indices: list[ReportData], cite: Citer) -> Section:
+    concerns = []
+    for verdict in worst_first([data.verdict for data in indices]):
+        if verdict.concern in (SERIOUS, CAUTION):
+            concerns.append([f"{verdict.name}:", *concern_sentences(verdict)])
     sentences = [
         cite.showing("the indices of this report", "versions", "overview"),
         cite.showing("how well each pair agrees", "pairs"),
     ]
-    return Section("Indices", paragraphs(sentences))
+    opening = [cite.showing("which way each index goes, and how far it can be trusted", "verdicts")]
+    return Section("Indices", paragraphs(opening, *concerns, sentences))
+
+
+def _verdicts_table(indices: list[ReportData]) -> Table | None:
+    """Returns the table that the console shows, with a link from each row to its paper."""
+    page_by_name = {data.verdict.name: f"{page_name(data.version)}.html" for data in indices}
+    verdicts = worst_first([data.verdict for data in indices])
+    rows = pd.DataFrame([verdict_row(verdict) for verdict in verdicts], columns=HEADERS)
+    caption = "Each index's concern, and its change from its first years to its last and over its recent years."
+    table = table_of("verdicts", caption, rows, HEADERS)
+    if table is None:
+        return None
+    return replace(table, links=[page_by_name[verdict.name] for verdict in verdicts])
 
 
 def _failure_notices(outlet: Outlet) -> list[str]:
@@ -78,6 +98,8 @@ def _failure_notices(outlet: Outlet) -> list[str]:
 
 
 def _tables_and_plots(indices: list[ReportData]) -> Iterator[Plot | Table]:
+    if verdicts_table := _verdicts_table(indices):
+        yield verdicts_table
     if versions_table := _versions_table(indices):
         yield versions_table
     shown_indices = [data for data in indices if data.has_estimates]
@@ -99,7 +121,6 @@ def _versions_table(indices: list[ReportData]) -> Table | None:
         "years",
         "n_sets",
         "relative_difference",
-        "health_warnings",
     ]
     rows = pd.DataFrame([_summary_row(data) for data in indices])
     rows = rows.reindex(columns=columns).astype({"n_sets": "Int64"})
@@ -118,15 +139,13 @@ def _summary_row(data: ReportData) -> dict[str, object]:
         "model": wording.model_name(data.index),
     }
     if not data.has_estimates:
-        row["health_warnings"] = "Withheld under the three-vessel rule"
+        row["years"] = "Withheld under the three-vessel rule"
         return row
 
-    failed_checks = data.table("health").query("is_ok == False")["check_name"]
     row["unit"] = data.version.cpue_unit
     row["years"] = f"{data.years.index[0]}\N{EN DASH}{data.years.index[-1]}"
     row["n_sets"] = data.version_row["n_sets"]
     row["relative_difference"] = data.mohns_rho
-    row["health_warnings"] = ", ".join(failed_checks.str.replace("_", " ")) or "none"
     return row
 
 

@@ -13,6 +13,7 @@ from sandbar.report.document import Document, Picture, Section, Table
 from sandbar.report.exhibits import make_exhibits, marks_of, notices_of
 from sandbar.report.figures import catches, comparisons, fields, influence, lengths, maps, model, residuals, series
 from sandbar.report.figures.canvas import Plot
+from sandbar.report.figures.sensitivities import sensitivity_plots
 from sandbar.report.prose.abstract import abstract_section
 from sandbar.report.prose.citing import Citer, with_references
 from sandbar.report.prose.methods import methods_sections, sources_section
@@ -86,6 +87,8 @@ def paper_of(data: ReportData, figure_folder: Path) -> Document:
         exhibits = make_exhibits(_tables_and_plots(data), source, marks, new_folder, final_folder=figure_folder)
 
     notices = notices_of(marks, build_warning(data.outlet.connection))
+    if data.verdict.is_serious:
+        notices.append("SERIOUS CONCERN. Read the diagnostics before using this index.")
     if not version.is_current:
         notices.append("This is not the current version.")
 
@@ -117,6 +120,7 @@ def _tables_and_plots(data: ReportData) -> Iterator[Plot | Table]:
             yield table
     yield from series.series_plots(data)
     yield from comparisons.comparison_plots(data)
+    yield from sensitivity_plots("sensitivities", data.years, data.table("sensitivities"), data.verdict)
     yield from influence.influence_plots(data)
     yield from catches.catch_plots(data)
     yield from residuals.residual_plots(data)

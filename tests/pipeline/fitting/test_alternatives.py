@@ -9,12 +9,17 @@ import yaml
 from building import made_up_settings, made_up_survey, write_survey
 
 from sandbar.errors import Faults, SandbarError
+from sandbar.stats import trends
 from sandbar.survey.combinations import find_combinations
 from sandbar.survey.discovery import find_surveys
 
 LONE_YEAR = 2004
 FIELD = {"model": "negative_binomial", "spatial": {"fields": "spatial", "cutoff_km": 60}, "selection": "none"}
-COMBINED = {"trend": {"members": ["shark", "hidden", "theirs.csv"]}, "twice": {"members": ["shark", "shark_nb"]}}
+COMBINED = {
+    "trend": {"members": ["shark", "hidden", "theirs.csv"]},
+    "twice": {"members": ["shark", "shark_nb"]},
+    "unpulled": {"members": ["shark", "hidden", "theirs.csv"], "priors": "flat"},
+}
 
 
 def write_data(data):
@@ -104,8 +109,32 @@ def test_a_combination_takes_indices_and_a_file_but_no_withheld_year(place):
     assert published["estimate"].mean() == pytest.approx(1)
     place.sandbar("export", "trend", "shark_deep", "--format", "jabba")
     exported = pd.read_csv(place.folder / "export" / "jabba_cpue.csv")
+    exported.columns = exported.columns.str.removesuffix("_SERIOUS_CONCERN")
     assert list(exported) == ["year", "trend_v1_synthetic", "shark_deep_v1_synthetic"]
     assert list(exported["trend_v1_synthetic"]) == pytest.approx(list(published["estimate"]))
+
+
+def test_a_combination_is_fitted_and_stored_with_its_priors(place):
+    priors = place.rows("select combination_id, priors from indices.combinations where version = 1 order by 1")
+    assert priors == [("trend", "conn"), ("twice", "conn"), ("unpulled", "flat")]
+    # These two have the same members.
+    pair = "where combination_id in ('trend', 'unpulled') and version = 1"
+    assert place.rows(f"select count(distinct fingerprint) from history.combinations {pair}") == [(2,)]
+    assert place.rows(f"select count(distinct estimate) from indices.combined {pair} and year = 2011") == [(2,)]
+    assert "with flat priors" in place.sandbar("export", "unpulled", "--format", "ss3")
+
+
+def test_a_synthetic_combination_is_published_with_its_verdict(place):
+    for table in ("summary", "trends", "health"):
+        assert set(COMBINED) <= set(pd.read_parquet(place.published / f"indices_{table}.parquet")["index_id"])
+    assert re.search(r"^unpulled +(none|caution|SERIOUS) +(up|down|no clear change)", place.summary, re.MULTILINE)
+
+
+def test_a_confidential_trend_is_of_the_years_that_are_shown(place):
+    shown = pd.read_parquet(place.published / "indices_current.parquet").query("index_id == 'hidden'")
+    assert LONE_YEAR not in set(shown["year"])
+    stored = place.frame("select measure, change, lcl, ucl from indices.trends where index_id = 'hidden'")
+    pd.testing.assert_frame_equal(stored, trends(shown)[stored.columns], check_dtype=False)
 
 
 def test_members_from_the_same_sets_get_a_warning(place):

@@ -1,4 +1,4 @@
-"""The end of a dbt run: it says the warnings, and publishes if every check passed on this run's input."""
+"""The end of a dbt run: it says the warnings, publishes if every check passed, and gives each index's verdict."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +11,9 @@ from sandbar.pipeline.running.console import say
 from sandbar.pipeline.running.publishing import publish
 from sandbar.projects import current_project
 from sandbar.projects.project import PACKAGE_NAME
-from sandbar.warehouse import last_build
+from sandbar.verdict.console import verdict_lines
+from sandbar.verdict.stored import Verdicts
+from sandbar.warehouse import last_build, path_of
 from sandbar.warehouse.notices import notices, unfitted
 
 # A model, seed or test, as it stands in dbt's graph.
@@ -62,6 +64,18 @@ def finish_run(session: DuckDBPyConnection, run: DbtRun) -> None:
         last_build.mark_passed(session, current_project(), publication)
     except (SandbarError, OSError) as error:
         last_build.mark_failed(session, f"{REFUSAL}: {error}")
+        return
+    _say_verdicts(session)
+
+
+def _say_verdicts(session: DuckDBPyConnection) -> None:
+    """Says the concerns, the trends and where they were published, unless `sandbar build` is about to."""
+    # `sandbar build` turns dbt's console off, and prints a fuller summary of its own.
+    if str(get_flags().LOG_LEVEL).lower() == "none":
+        return
+    for line in verdict_lines(Verdicts.in_full(session).current()):
+        say(line)
+    say(f"Published in {path_of(session).parent / 'published'}")
 
 
 def is_on_a_sample() -> bool:

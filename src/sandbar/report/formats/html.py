@@ -4,6 +4,7 @@ from pathlib import Path
 
 import jinja2
 
+from sandbar.printable import printable
 from sandbar.report.document import Document, Exhibit, plain
 
 TEMPLATES = jinja2.Environment(
@@ -27,4 +28,4 @@ def write_html(document: Document, path: Path) -> None:
 
     template = TEMPLATES.get_template("page.html")
     page = template.render(document=document, folder=path.parent, first_cited_in=first_cited_in)
-    path.write_text(page, encoding="utf-8")
+    path.write_text(printable(page), encoding="utf-8")

@@ -17,8 +17,9 @@ from docx.oxml.ns import qn
 from docx.shared import Inches, Length, Pt, RGBColor
 from docx.text.paragraph import Paragraph
 
+from sandbar.printable import printable
 from sandbar.report.document import Document, Exhibit, Picture, Table, plain
-from sandbar.report.formats.word_tables import TABLE_POINTS, fits_within, table_element, xml_safe
+from sandbar.report.formats.word_tables import TABLE_POINTS, fits_within, table_element
 
 FONT = "Times New Roman"
 TABLE_STYLE = "Table Text"
@@ -101,7 +102,7 @@ class _WordWriter:
 
     def set_properties(self) -> None:
         properties = self.file.core_properties
-        properties.title = xml_safe(plain(self.document.title))[:MAX_PROPERTY_LENGTH]
+        properties.title = printable(plain(self.document.title))[:MAX_PROPERTY_LENGTH]
         # python-docx names itself in these two.
         properties.author = ""
         properties.comments = ""
@@ -110,7 +111,7 @@ class _WordWriter:
         self._add_runs(self.file.add_paragraph(style="Title"), self.document.title)
         self._add_runs(self.file.add_paragraph(style="Subtitle"), self.document.subtitle)
         for notice in self.document.notices:
-            run = self.file.add_paragraph().add_run(xml_safe(notice))
+            run = self.file.add_paragraph().add_run(printable(notice))
             run.font.color.rgb = WARNING_COLOUR
         for section in self.document.sections:
             self.file.add_heading(section.title, section.level)
@@ -146,7 +147,7 @@ class _WordWriter:
                 # The switch \h makes the citation a link.
                 _add_field(paragraph, f"REF {self._bookmark_name(run.cited)} \\h", run.text)
                 continue
-            word_run = paragraph.add_run(xml_safe(run.text))
+            word_run = paragraph.add_run(printable(run.text))
             # None leaves the run to its paragraph's style, which False would overrule.
             word_run.italic = True if run.is_italic else None
 
@@ -178,7 +179,7 @@ class _WordWriter:
         image.width = Length(int(image.width * scale))
         image.height = Length(int(image.height * scale))
         # This is the text that a screen reader gives for the image.
-        image._inline.docPr.set("descr", xml_safe(plain(picture.caption)))
+        image._inline.docPr.set("descr", printable(plain(picture.caption)))
 
         caption = self._add_caption(picture)
         caption.paragraph_format.keep_together = True

@@ -3,7 +3,6 @@
 Widths are in twips, which are twentieths of a point. Word's XML calls that unit `dxa`.
 """
 
-import re
 from functools import cache
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
@@ -14,6 +13,7 @@ from docx.oxml.ns import nsdecls
 from matplotlib import font_manager
 from PIL import ImageFont
 
+from sandbar.printable import printable
 from sandbar.report.document import Table
 
 TABLE_POINTS = 8
@@ -36,7 +36,6 @@ CELL_MARGINS = (
 )
 HEADER_CELL_PROPERTIES = '<w:tcBorders><w:bottom w:val="single" w:sz="4"/></w:tcBorders><w:vAlign w:val="bottom"/>'
 BOLD = "<w:rPr><w:b/></w:rPr>"
-CHARACTERS_ILLEGAL_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 
 
 class _WidthLimits(NamedTuple):
@@ -46,11 +45,6 @@ class _WidthLimits(NamedTuple):
     narrowest: np.ndarray
     # At this width no cell below the header wraps.
     widest: np.ndarray
-
-
-def xml_safe(text: str) -> str:
-    """Puts a space in the place of each control character, which XML cannot hold."""
-    return CHARACTERS_ILLEGAL_IN_XML.sub(" ", text)
 
 
 def fits_within(table: Table, text_width: int) -> bool:
@@ -93,7 +87,7 @@ def _row_xml(
 
 def _cell_xml(text: str, width: int, is_number: bool, *, is_header: bool, keeps_with_next: bool) -> str:
     cell_properties = f'<w:tcW w:w="{width}" w:type="dxa"/>'
-    run = f'<w:t xml:space="preserve">{escape(xml_safe(text))}</w:t>'
+    run = f'<w:t xml:space="preserve">{escape(printable(text))}</w:t>'
     if is_header:
         cell_properties += HEADER_CELL_PROPERTIES
         run = BOLD + run
@@ -142,7 +136,7 @@ def _longest_word_width(header: str, cells: list[str]) -> float:
 
 @cache
 def _text_width(text: str, weight: str) -> float:
-    one_line = xml_safe(text).replace("\n", " ")
+    one_line = printable(text).replace("\n", " ")
     return _measuring_font(weight).getlength(one_line)
 
 

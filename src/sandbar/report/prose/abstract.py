@@ -7,8 +7,9 @@ from sandbar.report.data import ReportData
 from sandbar.report.document import Section
 from sandbar.report.prose.citing import Citer, paragraphs
 from sandbar.report.prose.final_model import final_model_sentences
-from sandbar.report.prose.results import health_sentence, sample_sentence
-from sandbar.report.prose.trend import extremes_sentence, recent_change_sentence
+from sandbar.report.prose.results import sample_sentence
+from sandbar.report.prose.trend import course_sentences
+from sandbar.verdict.wording import concern_sentences
 
 
 def abstract_section(data: ReportData) -> Section:
@@ -22,15 +23,18 @@ def _sentences(data: ReportData) -> Iterator[str]:
     yield _opening_sentence(data)
     if data.version.is_synthetic:
         yield "The data are synthetic, and say nothing about any real population."
+    # A reader must meet a serious concern before any figure.
+    if data.verdict.is_serious:
+        yield from concern_sentences(data.verdict)
     yield sample_sentence(data, cite_nothing)
     yield from final_model_sentences(data, cite_nothing)
 
     n_years_with_too_few = int((data.years["status"] == "too_few_positives").sum())
     if n_years_with_too_few:
         yield f"In {wording.spelled_count(n_years_with_too_few, 'year')} the catches were too few for an estimate."
-    yield extremes_sentence(data)
-    yield recent_change_sentence(data)
-    yield health_sentence(data, cite_nothing)
+    yield from course_sentences(data)
+    if not data.verdict.is_serious:
+        yield from concern_sentences(data.verdict)
 
 
 def _opening_sentence(data: ReportData) -> str:

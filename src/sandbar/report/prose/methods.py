@@ -12,6 +12,7 @@ from sandbar.report.prose.citing import Citer, paragraphs
 from sandbar.report.prose.estimators import estimator_paragraphs
 from sandbar.survey.loading import survey_class
 from sandbar.survey.schema import Rule
+from sandbar.verdict.stored import NOT_GRADED
 from sandbar.words import listed
 
 # What a set must meet in every index, by the name that the tables give to failing it.
@@ -143,6 +144,17 @@ def _diagnostics(data: ReportData, cite: Citer) -> Iterator[str]:
         yield "The fit was judged by randomized quantile residuals (Dunn and Smyth 1996)."
     if cite.has("influence"):
         yield "The influence of each term was measured as its mean effect in each year (Bentley et al. 2012)."
+
+    if data.verdict.trends:
+        yield (
+            "Trends were estimated by a regression of the log index that allows for each year's CV and for further "
+            "variation between years. A change whose 95% limits include zero is called no clear change."
+        )
+    if data.verdict.concern != NOT_GRADED:
+        yield (
+            "A health check that failed was graded as a note, a caution or serious, where possible by how far its "
+            "remedy moved the index. The checks cannot see a fault that leaves no trace in the data."
+        )
 
     # Each peel is a refit with one more year removed from the end of the data.
     peels = data.table("peels")

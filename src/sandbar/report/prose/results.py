@@ -9,43 +9,11 @@ from sandbar.report.data import ReportData
 from sandbar.report.document import Section
 from sandbar.report.prose.citing import Citer, paragraphs
 from sandbar.report.prose.final_model import final_model_sentences
-from sandbar.report.prose.trend import extremes_sentence, recent_change_sentence
+from sandbar.report.prose.trend import course_sentences
 from sandbar.report.term_names import FIELD_NAMES
+from sandbar.verdict.stored import NOTE
+from sandbar.verdict.wording import concern_sentences
 from sandbar.words import listed
-
-# What the paper says of each health check that fails, by the check's name.
-FINDINGS = {
-    "convergence": "some candidate terms did not converge",
-    "terms_passed_over": "some terms could not be tried",
-    "variance_at_zero": "the variance of a random term was estimated at zero",
-    "overdispersion": "presence varied more than the binomial distribution allows",
-    "underdispersion": "the dispersion of presence was low enough to understate the CV",
-    "unlikely_catches": "some outcomes were very unlikely under the model",
-    "bias_correction": "the residual variance, and so the correction for bias, was large",
-    "finney_df": "the CV rests on few degrees of freedom",
-    "residual_normality": "the residuals departed from normal",
-    "stuck_levels": "some levels had no catch, or a catch every time",
-    "curvature": "a variable that was offered as a straight line had a curved effect",
-    "confounded_with_year": "a factor could hardly be told from year",
-    "effort_in_one_submodel": "a measure of effort was a term of only one part of the model",
-    "thin_years": "some years had fewer than five positive catches",
-    "all_positive_years": "some years had no zeros, so their CV is understated",
-    "effort_by_year": "the mean effort differed more than twofold between years",
-    "mohns_rho": "the retrospective pattern was strong",
-    "peels_fitted": "some shortened series could not be fitted",
-    "parameters_at_a_bound": "a parameter of the distribution ended at its bound",
-    "whole_counts": "the catches were not plain counts",
-    "zeros": "the number of zeros differed from what the model expects",
-    "cells_left_out": "part of the domain was left out",
-    "extrapolation": "part of the domain lies beyond the sampled range of a variable",
-    "collapsed_fields": "a field had no variance, and was dropped",
-    "field_range": "a field's range was too short for the mesh or too long for the domain",
-    "coverage_by_year": "some years sampled little of the domain",
-    "spatial_correlation": "neighbouring residuals were still correlated",
-    "unsampled_strata": "some strata were not sampled in some years",
-    "single_set_strata": "some strata were sampled only once in a year",
-    "sets_outside_domain": "some of the data lay in strata that the domain lacks",
-}
 
 
 def results_sections(data: ReportData, cite: Citer) -> list[Section]:
@@ -54,7 +22,11 @@ def results_sections(data: ReportData, cite: Citer) -> list[Section]:
         Section("Sampling and catches", paragraphs(_sampling(data, cite)), level=2),
         Section("The model", paragraphs(_model(data, cite)), level=2),
         Section("The index", paragraphs(_index(data, cite), _comparisons(cite)), level=2),
-        Section("Diagnostics", paragraphs(_goodness_of_fit(data, cite), _stability(data, cite)), level=2),
+        Section(
+            "Diagnostics",
+            paragraphs(_health(data, cite), _goodness_of_fit(data, cite), _stability(data, cite)),
+            level=2,
+        ),
     ]
     sections = [Section("Results", [])]
     sections.extend(subsection for subsection in subsections if subsection.paragraphs)
@@ -117,8 +89,8 @@ def _model(data: ReportData, cite: Citer) -> Iterator[str]:
 
 def _index(data: ReportData, cite: Citer) -> Iterator[str]:
     yield cite.showing("the standardized index beside the nominal CPUE", "index_table", "index")
-    yield extremes_sentence(data)
-    yield recent_change_sentence(data)
+    yield from course_sentences(data)
+    yield cite.showing("the trends", "trends")
     cv = data.years["cv"]
     yield f"The CV ranged from {cv.min():.2f} to {cv.max():.2f}."
     yield _missing_years_sentence(data)
@@ -153,29 +125,22 @@ def _comparisons(cite: Citer) -> Iterator[str]:
     yield cite.showing("how it compares with the published index", "published", "published_terms")
 
 
-def health_sentence(data: ReportData, cite: Citer) -> str:
-    """Says how many health checks the index failed, and what they found."""
-    all_checks = data.table("health")
-    # A check whose result is withheld has neither passed nor failed.
-    shown_checks = all_checks.dropna(subset="is_ok")
-    if shown_checks.empty:
-        return ""
+def _health(data: ReportData, cite: Citer) -> Iterator[str]:
+    """Yields the concern, and the message of each check behind it. The notes are left to the table."""
+    yield from concern_sentences(data.verdict)
+    for finding in data.verdict.findings:
+        if finding.is_a_concern and finding.message:
+            yield wording.with_capital(data.term_names.put_into(finding.message))
+    yield cite.showing("the index as it would be with each remedy", "sensitivities")
 
-    checks_in_words = wording.spelled_count(len(shown_checks), "health check")
-    if len(shown_checks) < len(all_checks):
-        checks_in_words += " that can be shown"
-    checks_in_words += cite.in_brackets("health")
-
-    has_passed = shown_checks["is_ok"].astype(bool)
-    if has_passed.all():
-        return f"The index passed all {checks_in_words}."
-    findings = [FINDINGS.get(name, name.replace("_", " ")) for name in shown_checks.loc[~has_passed, "check_name"]]
-    n_failed = wording.spelled_number(len(findings))
-    return f"The index failed {n_failed} of the {checks_in_words}: {wording.listed_with_semicolons(findings)}."
+    subject = "the health checks"
+    n_notes = len(data.verdict.graded(NOTE))
+    if n_notes:
+        subject += f", with {wording.spelled_count(n_notes, 'note')} of little effect"
+    yield cite.showing(subject, "health")
 
 
 def _goodness_of_fit(data: ReportData, cite: Citer) -> Iterator[str]:
-    yield health_sentence(data, cite)
     yield cite.showing("the distribution of the share of positive catches", "shares_positive")
     for submodel, response in data.responses.items():
         figures = [f"qq_{submodel}", f"residuals_{submodel}"]

@@ -127,11 +127,11 @@ def in_words(rows: pd.DataFrame, term_names: TermNames) -> pd.DataFrame:
         if column in rows:
             rows[column] = rows[column].map(term_names.put_into, na_action="ignore")
     if "check_name" in rows:
-        rows["check_name"] = rows["check_name"].map(_check_in_words, na_action="ignore")
+        rows["check_name"] = rows["check_name"].map(check_in_words, na_action="ignore")
     return rows
 
 
-def _check_in_words(check_name: str) -> str:
+def check_in_words(check_name: str) -> str:
     return CHECK_NAMES.get(check_name, check_name.replace("_", " "))
 
 

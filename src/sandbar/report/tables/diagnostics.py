@@ -1,12 +1,18 @@
-"""Tables that help a reader judge an index: warnings, health checks, influence and the retrospective analysis."""
+"""Tables that help a reader judge an index: warnings, trends, health checks, influence and retrospective peels."""
+
+import pandas as pd
 
 from sandbar.report.data import ReportData
 from sandbar.report.document import Table
 from sandbar.report.tables.cells import in_words, table_of
+from sandbar.verdict.stored import CAUTION, NOTE, SERIOUS
+from sandbar.verdict.wording import change_in_brief, years_compared
+
+RESULTS_IN_ORDER = [SERIOUS, CAUTION, "failed", NOTE, "ok", "withheld"]
 
 
 def diagnostic_tables(data: ReportData) -> list[Table | None]:
-    return [_warnings_table(data), _health_table(data), _influence_table(data), _peels_table(data)]
+    return [_warnings_table(data), _trends_table(data), _health_table(data), _influence_table(data), _peels_table(data)]
 
 
 def _warnings_table(data: ReportData) -> Table | None:
@@ -15,15 +21,29 @@ def _warnings_table(data: ReportData) -> Table | None:
 
 
 def _health_table(data: ReportData) -> Table | None:
-    checks = in_words(data.table("health"), data.term_names)
-    checks["result"] = checks["is_ok"].map({True: "ok", False: "WARNING"}).fillna("withheld")
-    checks["remedy"] = checks["remedy"].where(checks["result"] == "WARNING")
-    # Capitals sort before small letters, so the warnings come first.
-    checks = checks.sort_values("result", kind="stable")
+    return health_table("health", in_words(data.table("health"), data.term_names), data.shows_remedies)
+
+
+def health_table(name: str, checks: pd.DataFrame, shows_remedies: bool) -> Table | None:
+    """Returns some rows of indices.health as a table, with the worst first."""
+    checks = checks.copy()
+    # A failed check has no grade if its version is old, and the three-vessel rule can leave any result blank.
+    checks["result"] = checks["grade"].fillna(checks["is_ok"].map({True: "ok", False: "failed"})).fillna("withheld")
+    checks["remedy"] = checks["remedy"].where(~checks["result"].isin(["ok", "withheld"]))
+    checks = checks.sort_values("result", key=lambda results: results.map(RESULTS_IN_ORDER.index), kind="stable")
     columns = ["check_name", "result", "message"]
-    if data.shows_remedies:
+    if shows_remedies:
         columns.append("remedy")
-    return table_of("health", "Health checks.", checks, columns)
+    return table_of(name, "Health checks.", checks, columns)
+
+
+def _trends_table(data: ReportData) -> Table | None:
+    rows = []
+    for trend in data.verdict.trends.values():
+        rows.append([trend.measure, years_compared(trend, dash="\N{EN DASH}"), change_in_brief(trend)])
+    columns = ["measure", "years", "change"]
+    caption = "The trends of the index, with their 95% limits."
+    return table_of("trends", caption, pd.DataFrame(rows, columns=columns), columns)
 
 
 def _influence_table(data: ReportData) -> Table | None:
