@@ -38,6 +38,7 @@ class Block:
     codes: dict[str, Array]
     covariates: dict[str, Columns]
     cell_of_pattern: Array
+    # The number of combinations of levels that occur. For a main effect, this is the number of its levels.
     n_cells: int
 
     @property

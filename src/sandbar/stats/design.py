@@ -41,6 +41,7 @@ class Design:
         block_of_column: For every fixed column, the position of its block in `fixed`.
         kept: The positions of the kept columns among every fixed column.
         x: The kept columns, in the shape (patterns, rank).
+        penalty: A classic fit takes b'P b / 2 from its log likelihood. This is P, which is usually all zeros.
     """
 
     def __init__(self, sample: Sample, fixed: Sequence[str], random: Sequence[str] = ()) -> None:
@@ -69,6 +70,7 @@ class Design:
         self.kept = independent_columns(self._gram, self._sums_of_squares)
         self.x = every_column[:, self.kept]
         self.rank = len(self.kept)
+        self.penalty = np.zeros((self.rank, self.rank))
 
     def sum_by_pattern(self, by_group: Array) -> Array:
         """Sums a value of each group over each pattern."""

@@ -1,4 +1,18 @@
-"""Rows that every model treats alike are gathered into groups, so that a fit's cost grows with groups and not sets."""
+"""Rows that every model treats alike are gathered into groups, so that a fit's cost grows with groups and not sets.
+
+A *set* is one deployment of the gear. A *row* is what a model counts as one observation, and a *group* holds the rows
+that it cannot tell apart. In a binomial model, each set is one *trial*, which succeeds if the set has a catch.
+
+Take five sets from the same year and region, two of them with a catch:
+
+    the model                        rows               trials in a row    groups
+    positive                         2, the catches     1                  1
+    presence                         5, the sets        1                  2: the catches, and the zeros
+    presence, with `data: cells`     1, a *cell*        5                  1, with y = 2/5
+
+So a binomial cell adds up the sets that have the same value of every variable. Elsewhere in this package, a cell of
+some variables is likewise one combination of their levels, such as 2001 in the north.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -67,10 +81,12 @@ class Variables:
     codes: dict[str, Array]
     # For each variable, the value of each code.
     values: dict[str, Array]
-    # A variable with a curve is continuous, and is called a covariate. Any other is a category.
+    # A curve is the shape of a continuous variable's effect: a straight line, a polynomial or a spline. A variable
+    # that has one is called a covariate, and any other is a category.
     curves: dict[str, Curve]
-    # Whether covariates are centred even where that gives another model than the one written, as it does in an
-    # interaction without its main effects.
+    # Whether covariates are always measured from their means. That makes no difference to `gear + gear:depth`. But
+    # `gear:depth` alone forces the gears' lines to meet: at a depth of zero as it is written, and at the mean depth
+    # if it is centred. An index is centred, so that it does not depend on where a covariate's zero lies.
     centres_slopes: bool = False
 
     @classmethod
@@ -119,7 +135,10 @@ class Variables:
         return self.values[name][self.codes[name]]
 
     def n_cells(self, *names: str) -> int:
-        """Counts the combinations of these variables that occur."""
+        """Counts the combinations of these variables' levels that occur. For one variable, those are its levels.
+
+        Three years in two regions make 6, or 5 if one year missed a region.
+        """
         codes = [self.codes[name] for name in names]
         cells = group_rows(codes, size=len(codes[0]))
         return len(cells.first_rows)

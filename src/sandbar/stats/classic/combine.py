@@ -8,6 +8,7 @@ A lognormal index models ln(CPUE + 1) and has no presence submodel, so p = 1 and
 """
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -33,8 +34,20 @@ MIN_RANGE_TO_CORRELATE = 1e-9
 MIN_VARIANCE = 1e-300
 
 
+class ClassicSeries(NamedTuple):
+    # There is a row for each year with an estimate.
+    series: pd.DataFrame
+    # The jackknife could not refit the model without any one of the sets at these positions in the data.
+    failed_deletions: list[int]
+
+
 def combine(fits: Mapping[str, SubmodelFit], method: Method, n_sets: int) -> pd.DataFrame:
     """Returns the index in each year that has one. `n_sets` includes the sets that neither submodel uses."""
+    return series_and_failures(fits, method, n_sets).series
+
+
+def series_and_failures(fits: Mapping[str, SubmodelFit], method: Method, n_sets: int) -> ClassicSeries:
+    """Returns what `combine` does, together with the deletions that a jackknife could not refit."""
     positive = positive_means(fits["positive"], method)
     presence = presence_by_year(fits.get("presence"), positive.index.to_numpy())
 
@@ -49,8 +62,9 @@ def combine(fits: Mapping[str, SubmodelFit], method: Method, n_sets: int) -> pd.
     var_c = positive["variance"].to_numpy()
     _require_valid_means(years, c, var_c, method)
 
+    failed_deletions: list[int] = []
     if method.variance == "jackknife":
-        variance = jackknife_variance(fits, method, years, c, p, n_sets)
+        variance, failed_deletions = jackknife_variance(fits, method, years, c, p, n_sets)
     else:
         variance = var_c * p**2 + c**2 * var_p
         if method.covariance == "pearson":
@@ -71,7 +85,7 @@ def combine(fits: Mapping[str, SubmodelFit], method: Method, n_sets: int) -> pd.
             "log_ucl": log_mean + half_width,
         }
     cv = np.sqrt(variance) / np.where(estimate > 0, estimate, np.nan)
-    return with_limits(years, estimate, cv, LIMIT_MULTIPLIER, **components)
+    return ClassicSeries(with_limits(years, estimate, cv, LIMIT_MULTIPLIER, **components), failed_deletions)
 
 
 def _require_valid_means(years: Array, c: Array, var_c: Array, method: Method) -> None:

@@ -1,7 +1,7 @@
 """The papers' index: two submodels, each with its own terms, and their least-squares means."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ import pandas as pd
 from sandbar.errors import SettingsError, TooLittleDataError
 from sandbar.stats import remedies
 from sandbar.stats.classic.checks import CHECKS
-from sandbar.stats.classic.combine import combine, log_covariance
+from sandbar.stats.classic.combine import combine, log_covariance, series_and_failures
 from sandbar.stats.classic.model_fit import ModelFit
 from sandbar.stats.classic.residuals import pearson_residuals
 from sandbar.stats.classic.selection import Selection, select_terms
@@ -40,7 +40,7 @@ class Classic(Estimator):
         if "presence" in self.models and np.isnan(self.models["presence"].scale):
             remedy = remedies.write("dispersion", "fixed", "presence")
             raise SettingsError(f"the presence model has no degrees of freedom left for its dispersion; {remedy}")
-        self.series = combine(self.fits, self.method, n_sets=len(cpue))
+        self.series, self.failed_deletions = series_and_failures(self.fits, self.method, n_sets=len(cpue))
         if self.method.family.has_presence_model:
             self.years_without_zeros = self._find_years_without_zeros(cpue)
 
@@ -51,6 +51,12 @@ class Classic(Estimator):
     def series_before(self, year: int) -> pd.DataFrame:
         n_earlier_sets = int(np.count_nonzero(self._year_of_set < year))
         return combine(_refit_before(self.fits, year), self.method, n_earlier_sets)
+
+    def series_with_penalty(self, sd: float) -> pd.DataFrame:
+        """Returns the series that the chosen terms give with another penalty on the curves of presence."""
+        fit = self.fits["presence"]
+        refit = fit.submodel.fit(fit.fixed, fit.random, start_from=fit, penalty_sd=sd)
+        return combine({**self.fits, "presence": refit}, self.method, n_sets=len(self._year_of_set))
 
     @property
     def terms(self) -> pd.DataFrame:
@@ -97,15 +103,18 @@ class Classic(Estimator):
         """The index with year alone, and then as each of the chosen terms is added."""
         # The table shows no variance, so a jackknife would be wasted.
         method = self.method.model_copy(update={"variance": "delta"})
-        latest_fits: dict[str, SubmodelFit] = {}
+
+        # A submodel that lacks a step's new term has the same terms as at the step before, and is not fitted again.
+        @cache
+        def refit(name: str, own_terms: tuple[str, ...]) -> SubmodelFit:
+            return _refit_with_only(self.fits[name], own_terms)
 
         def series_with(terms_so_far: list[str]) -> pd.DataFrame:
-            new_term = terms_so_far[-1]
+            fits = {}
             for name, final_fit in self.fits.items():
-                # A submodel that lacks the new term keeps its fit from an earlier step.
-                if new_term in final_fit.fixed or new_term in final_fit.random:
-                    latest_fits[name] = _refit_with_only(final_fit, terms_so_far)
-            return combine(latest_fits, method, n_sets=len(self._year_of_set))
+                own_terms = tuple(term for term in terms_so_far if term in final_fit.fixed + final_fit.random)
+                fits[name] = refit(name, own_terms)
+            return combine(fits, method, n_sets=len(self._year_of_set))
 
         fixed = [term for fit in self.fits.values() for term in fit.fixed]
         random = [term for fit in self.fits.values() for term in fit.random]
@@ -156,7 +165,7 @@ def _refit_with_only(final_fit: SubmodelFit, terms: Sequence[str]) -> SubmodelFi
     random = [term for term in final_fit.random if term in terms]
     if fixed == final_fit.fixed and random == final_fit.random:
         return final_fit
-    return final_fit.submodel.fit(fixed, random, start_from=final_fit)
+    return final_fit.submodel.fit(fixed, random, start_from=final_fit, penalty_sd=final_fit.penalty_sd)
 
 
 def _refit_before(fits: Mapping[str, SubmodelFit], year: int) -> dict[str, SubmodelFit]:

@@ -2,7 +2,7 @@
 
 The notation is McCullagh and Nelder's (1989): y is the share of a row's n sets that have a catch, eta = X b is the
 linear predictor, and mu = 1 / (1 + exp(-eta)) is the probability of a catch. IRLS is iteratively reweighted least
-squares.
+squares. P is the design's penalty, which is zero unless a curve needs one (see `penalty.py`).
 """
 
 import warnings
@@ -76,14 +76,14 @@ def working_data(sample: Sample, eta: Array) -> WorkingData:
 def is_separated(design: Design, eta: Array) -> bool:
     """Says whether some combination of the coefficients is on its way to infinity.
 
-    Extreme logits are needed for that, but do not prove it. The test is whether the information X'WX has vanished in
-    some direction, relative to X'NX, where N counts the sets.
+    Extreme logits are needed for that, but do not prove it. The test is whether the information X'WX + P has
+    vanished in some direction, relative to X'NX, where N counts the sets.
     """
     if np.abs(eta).max() < -np.log(MIN_INFORMATION):
         return False
     sample = design.sample
     group_weights = working_data(sample, eta).weights * sample.n_rows
-    information = cross_product(design.x, design.sum_by_pattern(group_weights))
+    information = cross_product(design.x, design.sum_by_pattern(group_weights)) + design.penalty
     information_at_unit_variance = cross_product(design.x, design.sum_by_pattern(sample.n_sets))
     least_eigenvalue = linalg.eigvalsh(information, information_at_unit_variance)[0]
     return bool(least_eigenvalue < MIN_INFORMATION)
@@ -94,6 +94,7 @@ class _SparseLogit(GLM):
 
     def __init__(self, design: Design) -> None:
         self.x = design.x
+        self.penalty = design.penalty
         n_sets = design.sum_by_pattern(design.sample.n_sets)
         share_with_catch = design.sum_by_pattern(design.sample.n_sets * design.sample.y) / n_sets
         super().__init__(share_with_catch, self.x.toarray(), Binomial(), var_weights=n_sets, hasconst=True)
@@ -106,14 +107,14 @@ class _SparseLogit(GLM):
         self.df_resid = n_patterns - rank
 
     def score(self, params: Array, *_: Any, **__: Any) -> Array:
-        """Returns the gradient of the log likelihood, X' n (y - mu)."""
+        """Returns the gradient of the log likelihood, X' n (y - mu) - P b."""
         mu = special.expit(self.x @ params)
-        return self.x.T @ (self.var_weights * (self.endog - mu))
+        return self.x.T @ (self.var_weights * (self.endog - mu)) - self.penalty @ params
 
     def hessian(self, params: Array, *_: Any, **__: Any) -> Array:
-        """Returns the second derivatives of the log likelihood, -X'WX."""
+        """Returns the second derivatives of the log likelihood, -X'WX - P."""
         mu = special.expit(self.x @ params)
-        return -cross_product(self.x, self.var_weights * mu * (1 - mu))
+        return -cross_product(self.x, self.var_weights * mu * (1 - mu)) - self.penalty
 
 
 def _fit_by_newton(design: Design, start_beta: Array) -> Any:
@@ -133,12 +134,12 @@ def _fit_by_newton(design: Design, start_beta: Array) -> Any:
 
 
 def _irls_step(design: Design, eta: Array) -> Array:
-    """Returns the coefficients after one step of IRLS from eta: b = (X'WX)^-1 X'Wz."""
+    """Returns the coefficients after one step of IRLS from eta: b = (X'WX + P)^-1 X'Wz."""
     working = working_data(design.sample, eta)
     group_weights = working.weights * design.sample.n_rows
     xwx = cross_product(design.x, design.sum_by_pattern(group_weights))
     xwz = design.x.T @ design.sum_by_pattern(group_weights * working.response)
-    return linalg.cho_solve(linalg.cho_factor(xwx), xwz)
+    return linalg.cho_solve(linalg.cho_factor(xwx + design.penalty), xwz)
 
 
 def _damped_start(design: Design) -> Array:
@@ -151,7 +152,7 @@ def _damped_start(design: Design) -> Array:
     for _ in range(MAX_DAMPED_ITERATIONS):
         beta_step = _irls_step(design, eta) - beta
         eta_step = (design.x @ beta_step)[design.pattern_of_group]
-        step_length = _step_length(design.sample, eta, eta_step)
+        step_length = _step_length(design, beta, beta_step)
         beta = beta + step_length * beta_step
         eta = eta + step_length * eta_step
         if is_separated(design, eta):
@@ -163,15 +164,17 @@ def _damped_start(design: Design) -> Array:
     return beta
 
 
-def _step_length(sample: Sample, eta: Array, eta_step: Array) -> float:
+def _step_length(design: Design, beta: Array, beta_step: Array) -> float:
     """Returns the first of 1, 1/2, 1/4 and so on that does not lower the likelihood, or 0 if all of them do."""
-    current = _negative_log_likelihood(sample, eta)
+    current = _negative_log_likelihood(design, beta)
     for n_halvings in range(MAX_STEP_HALVINGS):
         step_length = 0.5**n_halvings
-        if _negative_log_likelihood(sample, eta + step_length * eta_step) <= current:
+        if _negative_log_likelihood(design, beta + step_length * beta_step) <= current:
             return step_length
     return 0.0
 
 
-def _negative_log_likelihood(sample: Sample, eta: Array) -> float:
-    return float(sample.n_sets @ (np.logaddexp(0, eta) - sample.y * eta))
+def _negative_log_likelihood(design: Design, beta: Array) -> float:
+    sample = design.sample
+    eta = (design.x @ beta)[design.pattern_of_group]
+    return float(sample.n_sets @ (np.logaddexp(0, eta) - sample.y * eta) + beta @ design.penalty @ beta / 2)

@@ -113,6 +113,7 @@ def _cross_products(design: Design, response: Array, weights: Array) -> CrossPro
 
     # Each name spells its product: t is the narrow columns T, z the wide term Z_0, and w the weights W.
     twt = cross_product(design.narrow, pattern_weights)
+    twt[: design.rank, : design.rank] += design.penalty
     twy = design.narrow.T @ weighted_response
     ywy = group_weights @ response**2 + sample.within_ss.sum()
     zwt = cross_product(design.narrow, pattern_weights, design.wide)

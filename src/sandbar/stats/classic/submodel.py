@@ -1,6 +1,10 @@
-"""The two submodels of a delta-lognormal index, presence and positive: the sets that each uses, and its fits."""
+"""The two submodels of a delta-lognormal index, presence and positive: the sets that each uses, and its fits.
 
-from collections.abc import Mapping, Sequence
+`sandbar.stats.sample` defines set, row, cell, group and trial, with an example.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -8,9 +12,11 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from sandbar.errors import ConvergenceError
 from sandbar.stats.classic.fitting import fit_design
 from sandbar.stats.classic.logistic import empirical_logits
 from sandbar.stats.classic.model_fit import ModelFit, ratio
+from sandbar.stats.classic.penalty import PENALTY_SD, curve_columns, has_usable_curves, with_penalty
 from sandbar.stats.design import Design
 from sandbar.stats.method import YEAR, Method, PositiveSettings, PresenceSettings
 from sandbar.stats.sample import Array, Sample, Variables, binomial_sample, normal_sample
@@ -30,7 +36,8 @@ class Submodel:
     positions: Array
     response: Array
     group_of_set: Array
-    # Presence and absence on all the usable sets, from which even the positive submodel can find cells with no catch.
+    # Presence and absence on all the usable sets. Only the selection of terms reads this, so that even the positive
+    # submodel can refuse an interaction if one of its combinations of levels has no catch.
     outcomes: Sample | None = None
 
     @classmethod
@@ -64,10 +71,14 @@ class Submodel:
         )
 
     def without_set(self, set_number: int) -> Self:
-        """Returns the submodel without one set. Sets are numbered from 0 within the submodel."""
+        """Returns the submodel without one set. Sets are numbered from 0 within the submodel.
+
+        It has no `outcomes`, which would still count that set. It is for refitting terms that are already chosen.
+        """
         is_kept = np.arange(len(self.positions)) != set_number
         variables = self.sample.variables.take(self.group_of_set[is_kept])
-        return self.from_sets(self.settings, variables, self.positions[is_kept], self.response[is_kept])
+        smaller = self.from_sets(self.settings, variables, self.positions[is_kept], self.response[is_kept])
+        return replace(smaller, outcomes=None)
 
     def separation(self, fixed: Sequence[str]) -> Separation:
         """Finds the levels of these terms that have no catch, or a catch on every set. Only presence can have any."""
@@ -89,8 +100,12 @@ class Submodel:
         random: Sequence[str] = (),
         start_from: "SubmodelFit | None" = None,
         dispersion: str | None = None,
+        penalty_sd: float | None = None,
     ) -> "SubmodelFit":
-        """Fits these terms. `start_from` is a fit to the same groups, and `dispersion` overrides the settings."""
+        """Fits these terms. `start_from` is a fit to the same groups, and `dispersion` overrides the settings.
+
+        The curves of presence get a penalty if they need one, or if `penalty_sd` asks for one.
+        """
         separation = self.separation(fixed)
         design = self.design(fixed, random, separation)
         eta = empirical_logits(self.sample) if self.sample.is_binomial else self.sample.y.copy()
@@ -103,9 +118,30 @@ class Submodel:
             start_eta = start_from.eta[separation.stays_in_fit]
             if start_from.model is not None:
                 start_ratios = start_from.model.variance_ratios
-        model = fit_design(design, dispersion or self.dispersion, start_eta, start_ratios)
+
+        def fit_to(design: Design) -> ModelFit:
+            return fit_design(design, dispersion or self.dispersion, start_eta, start_ratios)
+
+        if self.sample.is_binomial and curve_columns(design):
+            model, penalty_sd = _fit_curves(design, fit_to, penalty_sd)
+        else:
+            model = fit_to(design)
+            penalty_sd = None
         eta[separation.stays_in_fit] = model.eta
-        return SubmodelFit(self, list(fixed), list(random), separation, model, eta)
+        return SubmodelFit(self, list(fixed), list(random), separation, model, eta, penalty_sd)
+
+
+def _fit_curves(
+    design: Design, fit_to: Callable[[Design], ModelFit], penalty_sd: float | None
+) -> tuple[ModelFit, float | None]:
+    """Fits a presence model that has curves. Returns it with the SD of its penalty, or None if it needed none."""
+    if penalty_sd is None:
+        with suppress(ConvergenceError):
+            model = fit_to(design)
+            if has_usable_curves(design, model.design_covariance):
+                return model, None
+        penalty_sd = PENALTY_SD
+    return fit_to(with_penalty(design, penalty_sd)), penalty_sd
 
 
 @dataclass(frozen=True)
@@ -122,8 +158,11 @@ class SubmodelFit:
     separation: Separation
     # The model of the sets that are not at a separated level, or None if there are no such sets.
     model: ModelFit | None
-    # The linear predictor of every group. A separated group has only a finite value for another fit to start from.
+    # The linear predictor of every group. At a separated level it would be infinite, so the group's empirical logit
+    # stands in for it. That is no estimate, and serves only as a starting value for another fit.
     eta: Array
+    # The SD of the penalty on the curves, or None if they have no penalty.
+    penalty_sd: float | None = None
 
     @cached_property
     def rank(self) -> int:
@@ -166,7 +205,11 @@ class SubmodelFit:
     def refit(self, subset: Submodel, is_group_kept: Array) -> "SubmodelFit":
         """Fits the same terms to `subset`, which is this submodel with only the groups that are kept."""
         start_from = replace(self, eta=self.eta[is_group_kept])
-        return subset.fit(self.fixed, self.random, start_from)
+        return subset.fit(self.fixed, self.random, start_from, penalty_sd=self.penalty_sd)
+
+    def without_set(self, set_number: int) -> "SubmodelFit":
+        """Fits the same terms without one set, for the jackknife."""
+        return self.submodel.without_set(set_number).fit(self.fixed, self.random, penalty_sd=self.penalty_sd)
 
 
 def build_submodels(variables: Variables, cpue: Array, method: Method) -> list[Submodel]:
@@ -189,6 +232,8 @@ def build_submodels(variables: Variables, cpue: Array, method: Method) -> list[S
     if not method.family.has_presence_model:
         if method.zeros == "drop":
             is_usable = is_usable & has_catch
+        # Adding 1 gives a set without a catch a logarithm, as in Carlson and Mathers (2026, SEDAR101-DW-17), and
+        # `combine` takes it off again. The 1 does not scale with the CPUE, so this index depends on its unit.
         return [submodel_of(method.positive, is_usable, np.log1p(cpue))]
 
     # A year without a zero has p = 1, and needs no model of presence.

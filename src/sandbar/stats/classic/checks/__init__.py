@@ -3,12 +3,14 @@
 A check's name is its function's name. It returns None where it does not apply.
 """
 
-from sandbar.stats.classic.checks import positive, presence, terms
+from sandbar.stats.classic.checks import fitting, positive, presence, terms
 from sandbar.stats.health import levels, years
 
 CHECKS = [
     levels.convergence,
     levels.terms_passed_over,
+    fitting.penalized_curves,
+    fitting.jackknife_refits,
     terms.variance_at_zero,
     presence.overdispersion,
     presence.underdispersion,

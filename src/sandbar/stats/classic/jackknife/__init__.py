@@ -5,6 +5,7 @@ model is refitted only where they fail, as when a coefficient rests on the delet
 """
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +16,16 @@ from sandbar.stats.method import Method
 from sandbar.stats.sample import Array
 
 
+class Jackknife(NamedTuple):
+    # There is a value for each year.
+    variance: Array
+    # The model could not be refitted without any one of these sets, which are given by their positions in the data.
+    failed_positions: list[int]
+
+
 def jackknife_variance(
     fits: Mapping[str, SubmodelFit], method: Method, years: Array, c: Array, p: Array, n_sets: int
-) -> Array:
+) -> Jackknife:
     """Returns V(I) = (N - 1) / N sum (I_j - mean I_j)^2 for each year, where I_j is the index without set j.
 
     `c` and `p` are the positive mean and the probability of a catch in each year, from all N sets.
@@ -29,10 +37,14 @@ def jackknife_variance(
 
     positive = fits["positive"]
     rows = np.searchsorted(used_positions, positive.submodel.positions)
-    replicates[rows] = p * positive_replicates(positive, method, years)
+    c_replicates = positive_replicates(positive, method, years)
+    replicates[rows] = p * c_replicates.values
+    failed_positions = set(c_replicates.failed_positions.tolist())
 
     presence = fits.get("presence")
     if presence is not None and presence.model is not None:
         rows = np.searchsorted(used_positions, presence.submodel.positions)
-        replicates[rows] *= presence_replicates(presence, years, p) / p
-    return (n_sets - 1) * replicates.var(axis=0)
+        p_replicates = presence_replicates(presence, years, p)
+        replicates[rows] *= p_replicates.values / p
+        failed_positions.update(p_replicates.failed_positions.tolist())
+    return Jackknife((n_sets - 1) * replicates.var(axis=0), sorted(failed_positions))

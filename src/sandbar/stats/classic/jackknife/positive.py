@@ -9,7 +9,6 @@ Let C = (X'X)^-1. Deleting a set with design row x, residual e and leverage h = 
 A year's log mean is then l'b_j, with variance sigma_j^2 l'C_j l, where l is the year's contrast without the set.
 """
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ import numpy as np
 from sandbar.errors import SandbarError
 from sandbar.stats.classic.back_transform import lognormal_mean, positive_means
 from sandbar.stats.classic.jackknife.batches import deletion_batches
+from sandbar.stats.classic.jackknife.replicates import Replicates
 from sandbar.stats.classic.model_fit import ModelFit
 from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.contrasts import mean_contrasts_without
@@ -40,7 +40,7 @@ class _PatternProducts(NamedTuple):
     leverage: Array
 
 
-def positive_replicates(fit: SubmodelFit, method: Method, years: Array) -> Array:
+def positive_replicates(fit: SubmodelFit, method: Method, years: Array) -> Replicates:
     """Returns the positive mean c of each year without each of the submodel's sets, with shape (sets, years)."""
     submodel = fit.submodel
     model = fit.model
@@ -64,13 +64,15 @@ def positive_replicates(fit: SubmodelFit, method: Method, years: Array) -> Array
 
     # A year that loses its only catch has an index of zero. A lognormal index is c - 1, so there c is 1.
     mean_without_catch = 0.0 if method.family.has_presence_model else 1.0
+    has_failed = np.zeros(len(replicates), dtype=bool)
     for set_number in np.flatnonzero(needs_refit).tolist():
-        # If the refit fails, as when a mean is no longer estimable, the value from the formulas stands.
-        with suppress(SandbarError):
-            refit = submodel.without_set(set_number).fit(fit.fixed)
-            means = positive_means(refit, method)["mean"]
+        try:
+            means = positive_means(fit.without_set(set_number), method)["mean"]
             replicates[set_number] = means.reindex(years, fill_value=mean_without_catch)
-    return replicates
+        except SandbarError:
+            # A mean is no longer estimable. The value from the formulas stands, and a health check names the set.
+            has_failed[set_number] = True
+    return Replicates(replicates, failed_positions=submodel.positions[has_failed])
 
 
 def _pattern_products(model: ModelFit, weights: str, years: Array) -> _PatternProducts:

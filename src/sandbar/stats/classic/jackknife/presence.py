@@ -3,7 +3,6 @@
 Sets with the same pattern and the same outcome give the same replicate, so each distinct deletion is solved once.
 """
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from scipy import special
 from sandbar.errors import SandbarError
 from sandbar.stats.classic.back_transform import presence_by_year
 from sandbar.stats.classic.jackknife.batches import MANY_PATTERNS, deletion_batches
+from sandbar.stats.classic.jackknife.replicates import Replicates
 from sandbar.stats.classic.model_fit import ModelFit
 from sandbar.stats.classic.obstacles import is_interaction
 from sandbar.stats.classic.submodel import SubmodelFit
@@ -41,7 +41,7 @@ class _Deletions(NamedTuple):
     n_rows_removed: Array
 
 
-def presence_replicates(fit: SubmodelFit, years: Array, p: Array) -> Array:
+def presence_replicates(fit: SubmodelFit, years: Array, p: Array) -> Replicates:
     """Returns the probability of a catch in each year without each of the submodel's sets, with shape (sets, years).
 
     `p` is the probability from all the sets. Deleting a set at a separated level does not change it.
@@ -71,15 +71,18 @@ def presence_replicates(fit: SubmodelFit, years: Array, p: Array) -> Array:
         logits = np.einsum("jyc,jc->jy", contrasts, beta)
         p_by_deletion[np.ix_(batch, is_year_fitted)] = special.expit(logits[:, is_year_wanted])
 
+    has_failed = np.zeros(n_deletions, dtype=bool)
     for deletion in np.flatnonzero(needs_refit):
-        # If the refit has no finite estimate, the value from above stands.
-        with suppress(SandbarError):
-            refit = submodel.without_set(deletions.set_number[deletion]).fit(fit.fixed)
+        try:
+            refit = fit.without_set(deletions.set_number[deletion])
             p_by_deletion[deletion] = presence_by_year(refit, years).probability
+        except SandbarError:
+            # The refit has no finite estimate. The value from above stands, and a health check names the set.
+            has_failed[deletion] = True
 
     replicates = np.tile(p, (len(submodel.positions), 1))
     replicates[fitted_sets] = p_by_deletion[deletion_of_set]
-    return replicates
+    return Replicates(replicates, failed_positions=submodel.positions[fitted_sets[has_failed[deletion_of_set]]])
 
 
 def _distinct_deletions(fit: SubmodelFit, design: Design, fitted_sets: Array) -> tuple[_Deletions, Array]:
@@ -151,6 +154,7 @@ def _coefficients_after_deletion(model: ModelFit, patterns: Array, outcomes: Arr
         if iteration > 0:
             expected_catches = n_sets[:, None] * special.expit(design.x @ beta[active].T)
             score += (design.x.T @ (n_catches[:, None] - expected_catches)).T
+            score -= beta[active] @ design.penalty
 
         correction = inflated_weight[active] * (x_covariance[active] * score).sum(axis=1)
         step = score @ covariance + x_covariance[active] * correction[:, None]

@@ -12,7 +12,7 @@ from sandbar.stats.classic.selection.forward import add_by_forward_rule
 from sandbar.stats.classic.selection.state import Selection, TableRow, Trial
 from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.method import YEAR
-from sandbar.stats.terms import Obstacle, distinct, refusal
+from sandbar.stats.terms import NOT_CONVERGED, Obstacle, distinct, refusal
 
 # Chi-squares that agree to this many decimals are a tie, since each criterion comes from an iteration.
 CHI_SQUARE_DECIMALS = 4
@@ -47,7 +47,8 @@ def add_random_terms(selection: Selection) -> None:
 
     # The trials all treated the dispersion as the base model did. The final model decides for itself.
     if selection.random != requested and submodel.dispersion == "auto":
-        selection.fit = submodel.fit(selection.fixed, selection.random, start_from=selection.fit)
+        fit = selection.fit
+        selection.fit = submodel.fit(fit.fixed, fit.random, start_from=fit, penalty_sd=fit.penalty_sd)
 
 
 def _add_requested(selection: Selection, requested: list[str]) -> None:
@@ -121,6 +122,9 @@ def _try_candidates(selection: Selection, candidates: list[str], step: int) -> d
     for term in candidates:
         obstacle = random_obstacle(selection.submodel, selection.fixed, selection.random, term)
         outcome = obstacle or selection.try_fit(selection.fixed, [*selection.random, term], dispersion)
+        if isinstance(outcome, SubmodelFit) and outcome.penalty_sd != selection.fit.penalty_sd:
+            # A penalized criterion cannot be compared with a plain one.
+            outcome = Obstacle(NOT_CONVERGED, f"with {term}, a curve has no usable estimate")
         if isinstance(outcome, Obstacle):
             selection.pass_over_random(term, outcome, step)
             continue

@@ -69,8 +69,10 @@ class Selection:
         self, fixed: list[str], random: Sequence[str] = (), dispersion: str | None = None
     ) -> SubmodelFit | Obstacle:
         """Returns a fit of these terms, or an obstacle if it does not converge. The current model stays as it is."""
+        # Random terms are judged against the same fixed terms without them, so both fits need the same penalty.
+        penalty_sd = self.fit.penalty_sd if fixed == self.fixed else None
         try:
-            return self.submodel.fit(fixed, random, start_from=self.fit, dispersion=dispersion)
+            return self.submodel.fit(fixed, random, self.fit, dispersion, penalty_sd)
         except ConvergenceError as error:
             return Obstacle(NOT_CONVERGED, str(error))
 
