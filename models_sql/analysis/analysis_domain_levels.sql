@@ -4,7 +4,6 @@ with cells as (
     select
         *,
         cell::varchar as set_id,
-        null::integer as year,
         null::integer as month,
         null::double as soak_minutes,
         null::double as hooks

@@ -6,6 +6,8 @@ models:
         description: '{{ doc("survey_id") }}'
       - name: cell
         description: "Its place among the domain's rows, from 1."
+      - name: year
+        description: The year that the stratum or cell is for. Null if the domain serves every year.
       - name: area
         description: The area of the stratum or cell, in the unit of its file.
       - name: latitude
@@ -22,3 +24,7 @@ models:
         description: '{{ doc("attributes") }}'
       - name: origin
         description: '{{ doc("origin") }}'
+      - name: path
+        description: The file that the cell was read from.
+      - name: line
+        description: Its line in that file.

@@ -3,6 +3,7 @@
 select
     files.survey_id,
     cells.row_id,
+    {{ field_value('year') }}::double::integer as year,
     {{ field_value('area') }}::double as area,
     {{ field_value('latitude') }}::double as latitude,
     {{ within_180(field_value('longitude') ~ '::double') }} as longitude,

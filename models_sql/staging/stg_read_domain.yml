@@ -6,6 +6,8 @@ models:
         description: '{{ doc("survey_id") }}'
       - name: row_id
         description: '{{ doc("row_id") }}'
+      - name: year
+        description: The year that the stratum or cell is for. Null if the domain serves every year.
       - name: area
         description: The area of the stratum or cell, in the unit of its file.
       - name: latitude

@@ -10,8 +10,10 @@ from pydantic import ValidationError
 
 from sandbar.errors import InputError, SettingsError, TooLittleDataError
 from sandbar.stats.design import MAX_LEVELS
+from sandbar.stats.domain_repeats import refuse_repeated_positions, refuse_unmapped_years
 from sandbar.stats.method import AREA, YEAR, Factor, Method
 from sandbar.stats.sample import Array, Variables, finite_numbers
+from sandbar.words import year_ranges
 
 if TYPE_CHECKING:
     from sandbar.stats.spatial.mesh import Mesh
@@ -73,10 +75,31 @@ def _read_numbers(table: Any, columns: list[str]) -> Array:
 
 
 def checked_domain(domain: pd.DataFrame, factors: Collection[str]) -> pd.DataFrame:
-    """Returns the domain with its areas in the column where the estimators look for them."""
+    """Returns the domain with its areas where the estimators look for them, and refuses one that repeats itself."""
     if "area" not in domain or "area" in factors:
         raise InputError("the domain needs its areas in a column 'area', and then no factor can have that name")
+    how_to_give_years = "give the years in a column named 'year'"
+    if YEAR in domain:
+        years = finite_numbers(domain[YEAR], "the domain's year")
+        if (years % 1 != 0).any():
+            raise InputError("the domain's 'year' must be a whole number in every row")
+        domain = domain.assign(year=years.astype(int))
+    else:
+        refuse_unmapped_years(domain, ["area", *factors], how_to_give_years)
+    refuse_repeated_positions(domain, how_to_give_years)
     return domain.rename(columns={"area": AREA})
+
+
+def require_cells_in_each_year(domain: pd.DataFrame, sampled_years: Collection[int]) -> None:
+    """Refuses a domain by year that gives no area to some year that has sets."""
+    if YEAR not in domain:
+        return
+    missing_years = set(sampled_years) - set(domain.loc[domain[AREA] > 0, YEAR])
+    if missing_years:
+        raise InputError(
+            f"the domain has no cell with an area in {year_ranges(missing_years)}, when there were sets. "
+            "Add those cells to the domain, or remove those sets with a rule"
+        )
 
 
 def with_cpue(data: pd.DataFrame, factors: Collection[str], per: float | None) -> SetsWithCpue:

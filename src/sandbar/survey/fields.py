@@ -126,6 +126,8 @@ FIELDS = {
     },
     "domain": {
         "area": Field("number", min=0),
+        # A domain may have cells for years that are yet to be sampled.
+        "year": Field("whole_number", min=1900, max=2200),
         **LOCATION_FIELDS,
     },
     "mesh_vertices": {

@@ -5,6 +5,7 @@ index's random fields are defined.
 """
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -13,12 +14,19 @@ import numpy as np
 import pandas as pd
 
 from sandbar.errors import InputError
+from sandbar.pipeline.ingestion.source_files import TableSearch, header_specs
 from sandbar.reading.file_patterns import matching_files
-from sandbar.stats.method import AREA
+from sandbar.reading.files import members_of, read_file
+from sandbar.reading.grid import text_of
+from sandbar.reading.header import Layout
+from sandbar.stats.domain_repeats import refuse_repeated_positions, refuse_unmapped_years
+from sandbar.stats.method import AREA, YEAR
 from sandbar.survey.columns import domain_columns, position_columns
 from sandbar.survey.fields import MESH_TABLES
 from sandbar.survey.schema import Index, Survey
 from sandbar.warehouse.relations import Relation, where
+
+HOW_TO_GIVE_YEARS = "map `year` under domain.columns"
 
 
 class MeshArrays(NamedTuple):
@@ -41,7 +49,7 @@ class DomainAndMesh:
         """Returns a hash of the domain and the mesh, which is part of the index's fingerprint."""
         digest = hashlib.sha256()
         if self.domain is not None:
-            digest.update(self.domain.to_csv().encode())
+            digest.update(self.domain.to_csv(lineterminator="\n").encode())
         if self.mesh is not None:
             digest.update(self.mesh.vertices.tobytes())
             digest.update(self.mesh.triangles.tobytes())
@@ -51,8 +59,8 @@ class DomainAndMesh:
 def domain_of(survey: Survey, index: Index, cells: Relation, levels: Relation) -> pd.DataFrame | None:
     """Returns a row for each cell of the domain, or None if the index uses no domain.
 
-    A row has the cell's position if the index is spatial, its area, and its value of each factor that the domain has.
-    A blank value stays blank.
+    A row has the cell's position if the index is spatial, its year if the domain has years, its area, and its value
+    of each factor that the domain has. A blank value stays blank.
     """
     if index.is_classic or not survey.domain:
         return None
@@ -61,7 +69,17 @@ def domain_of(survey: Survey, index: Index, cells: Relation, levels: Relation) -
     if not has_area:
         raise InputError("the domain has no area; give it rows, or remove `domain`")
 
+    has_years = survey.has("domain", YEAR)
+    if has_years:
+        _refuse_blank_years(cell_rows)
+    else:
+        cell_rows = cell_rows.drop(columns=YEAR)
+        _refuse_unmapped_years(survey, cell_rows)
+    refuse_repeated_positions(cell_rows, HOW_TO_GIVE_YEARS)
+
     domain = cell_rows[position_columns(survey, index)].copy()
+    if has_years:
+        domain[YEAR] = cell_rows[YEAR].astype(int)
     domain[AREA] = cell_rows["area"]
     columns_of_domain = domain_columns(survey)
     for name, factor in index.factors.items():
@@ -74,6 +92,46 @@ def domain_of(survey: Survey, index: Index, cells: Relation, levels: Relation) -
             values = values.astype(float)
         domain[name] = values
     return domain
+
+
+def _refuse_blank_years(cell_rows: pd.DataFrame) -> None:
+    without_year = cell_rows[cell_rows[YEAR].isna()]
+    if len(without_year) > 0:
+        first = without_year.iloc[0]
+        raise InputError(f"{Path(first['path']).name}, line {first['line']}: the domain's year is blank; give the year")
+
+
+def _refuse_unmapped_years(survey: Survey, cell_rows: pd.DataFrame) -> None:
+    """Looks in the domain's files for a column of years, since the warehouse has only the columns that are mapped."""
+    tables = []
+    mapped_headers: set[str] = set()
+    for path, lines in cell_rows.groupby("path")["line"]:
+        for layout in _domain_layouts(survey, Path(str(path))):
+            tables.append(_text_table(layout, set(lines)))
+            mapped_headers.update(layout.headers[position] for position in layout.mapped_positions)
+    if tables:
+        refuse_unmapped_years(pd.concat(tables, ignore_index=True), mapped_headers, HOW_TO_GIVE_YEARS)
+
+
+def _domain_layouts(survey: Survey, path: Path) -> Iterator[Layout]:
+    """Yields the place of the domain's table in a file, in each of its sheets, or in each member of an archive."""
+    assert survey.domain is not None
+    search = TableSearch("domain", survey.domain, header_specs(survey, "domain"), is_optional=False)
+    for member in members_of(path.name, read_file(path)):
+        if member.name is None:
+            yield from search.layouts_in_file(path.name, member.content)
+        else:
+            layouts = search.layouts_in_member(member.name, member.content)
+            yield from (layout for layout in layouts if not layout.missing_fields)
+
+
+def _text_table(layout: Layout, lines: set[int]) -> pd.DataFrame:
+    """Returns every column of some lines of a table, as text. Of two columns with one header, the last is kept."""
+    rows = []
+    for line, row in layout.grid.rows():
+        if line in lines and line > layout.header_line:
+            rows.append(dict(zip(layout.headers, map(text_of, row), strict=False)))
+    return pd.DataFrame(rows)
 
 
 def mesh_of(index: Index, folder: str | None, mesh_rows: Relation) -> MeshArrays | None:

@@ -10,13 +10,14 @@ Every module uses the usual notation of a generalized linear mixed model:
     f                     the joint negative log likelihood of the catches and u
     H                     the Hessian of f in u
 
-A prime is a transpose. The modules build on each other in this order:
+A prime is a transpose, and a name such as `dS_du` is a derivative; `d_dp` is that of the result at hand.
+The modules build on each other in this order:
 
     distributions, tweedie, observation               the likelihood of a catch, given eta
     sets, random_terms                                the data, and each random term's part of Z and Q
     arrow, cholesky, random_design, random_effects    Z, Q and H for all the random terms together
     laplace, curvature, optimum                       the marginal likelihood, its derivatives and its maximum
     penalty, model, fit, obstacles, selection         from the names of terms to a chosen, fitted model
-    domain, prediction                                from a fitted model to an index
+    roles, domain, prediction                         from a fitted model to an index
     tables, residuals, checks, estimator              what is reported
 """

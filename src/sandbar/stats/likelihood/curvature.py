@@ -41,17 +41,17 @@ def half_log_determinant_hessian(point: LaplacePoint) -> Array:
     third = point.likelihood.third
 
     # d eta / d beta = X + Z du/dbeta
-    eta_by_beta = problem.x + problem.z.matrix @ point.mode_jacobian[:, : problem.n_fixed]
-    eta_by_beta = eta_by_beta.reshape(problem.n_predictors, problem.n_sets, -1)
+    deta_dbeta = problem.x + problem.z.matrix @ point.mode_jacobian[:, : problem.n_fixed]
+    deta_dbeta = deta_dbeta.reshape(problem.n_predictors, problem.n_sets, -1)
 
     # H_jk has a part from the second derivative of W in eta, and a part from that of the mode in beta.
     weights = np.einsum("abcdn,cdn->abn", _fourth_derivatives(point), point.eta_covariances) / 2
     weights -= np.einsum("abcn,cn->abn", third, problem.z.times(point.mode_minus_mean))
-    weighted = np.einsum("abn,bnk->ank", weights, eta_by_beta)
-    sum_over_sets = np.tensordot(eta_by_beta, weighted, axes=([0, 1], [0, 1]))
+    weighted = np.einsum("abn,bnk->ank", weights, deta_dbeta)
+    sum_over_sets = np.tensordot(deta_dbeta, weighted, axes=([0, 1], [0, 1]))
 
-    w_by_beta = np.einsum("abcn,cnk->nabk", third, eta_by_beta)
-    return sum_over_sets - _sum_over_pairs(point, w_by_beta) / 2
+    dW_dbeta = np.einsum("abcn,cnk->nabk", third, deta_dbeta)
+    return sum_over_sets - _sum_over_pairs(point, dW_dbeta) / 2
 
 
 def _fourth_derivatives(point: LaplacePoint) -> Array:
@@ -67,13 +67,13 @@ def _fourth_derivatives(point: LaplacePoint) -> Array:
     return np.array(differences) / (2 * DIFFERENCE_STEP)
 
 
-def _sum_over_pairs(point: LaplacePoint, w_by_beta: Array) -> Array:
+def _sum_over_pairs(point: LaplacePoint, dW_dbeta: Array) -> Array:
     """Returns tr(H^-1 H_j H^-1 H_k) for each two fixed effects, where H_j = Z'W_j Z.
 
     With K = Z H^-1 Z', which is the covariance of eta between sets, that is tr(K W_j K W_k).
-    `w_by_beta` holds the W_j, with shape (n_sets, n_predictors, n_predictors, n_fixed).
+    `dW_dbeta` holds the W_j, with shape (n_sets, n_predictors, n_predictors, n_fixed).
     """
-    n_sets, n_predictors, _, n_fixed = w_by_beta.shape
+    n_sets, n_predictors, _, n_fixed = dW_dbeta.shape
     # Z is reordered set by set, so that a batch of sets is a slice of its rows.
     rows_by_set = np.arange(n_predictors * n_sets).reshape(n_predictors, n_sets).T
     z = point.problem.z.matrix[rows_by_set.ravel()]
@@ -94,5 +94,5 @@ def _sum_over_pairs(point: LaplacePoint, w_by_beta: Array) -> Array:
         k[:, :, :batch_size] /= np.sqrt(2)
         for a, b, c, d in product(range(n_predictors), repeat=4):
             k_products = k[:, a, :, d] * k[:, b, :, c]
-            one_order += w_by_beta[start:end, a, b].T @ (k_products @ w_by_beta[start:, c, d])
+            one_order += dW_dbeta[start:end, a, b].T @ (k_products @ dW_dbeta[start:, c, d])
     return one_order + one_order.T

@@ -106,12 +106,12 @@ class NegativeBinomial:
         p = odds / (1 + odds)
         p_slope = odds / (1 + odds) ** 2  # p (1 - p), which is the derivative of p in ln mu
         digammas = special.digamma(self._counts + phi) - special.digamma(phi)
-        by_log_phi = TwoDerivatives(
+        d_dlog_phi = TwoDerivatives(
             value=phi * (np.log1p(odds) - digammas[self._count_of_set]) + y - (y + phi) * p,
             first=phi * p - (y + phi) * p_slope,
             second=p_slope * (phi - (y + phi) * (1 - 2 * p)),
         )
-        return [by_log_phi]
+        return [d_dlog_phi]
 
     def probabilities(self, log_mu: Array, psi: Array) -> Probabilities:
         # P(Y <= k) is the regularized incomplete beta function I_q(phi, k + 1), where q = phi / (phi + mu).
@@ -153,12 +153,12 @@ class Gamma:
         phi = np.exp(psi[0])
         log_ratio = self._log_y - log_mu
         scaled_y = phi * np.exp(log_ratio)
-        by_log_phi = TwoDerivatives(
+        d_dlog_phi = TwoDerivatives(
             value=scaled_y - phi * (log_ratio + psi[0] + 1 - special.digamma(phi)),
             first=phi - scaled_y,
             second=scaled_y,
         )
-        return [by_log_phi]
+        return [d_dlog_phi]
 
     def probabilities(self, log_mu: Array, psi: Array) -> Probabilities:
         phi = np.exp(psi[0])
@@ -188,12 +188,12 @@ class Lognormal:
     def psi_derivatives(self, log_mu: Array, psi: Array) -> list[TwoDerivatives]:
         variance = np.exp(2 * psi[0])
         error = self._log_y - log_mu + variance / 2
-        by_log_phi = TwoDerivatives(
+        d_dlog_phi = TwoDerivatives(
             value=1 + error - error**2 / variance,
             first=2 * error / variance - 1,
             second=np.full_like(log_mu, -2 / variance),
         )
-        return [by_log_phi]
+        return [d_dlog_phi]
 
     def probabilities(self, log_mu: Array, psi: Array) -> Probabilities:
         phi = np.exp(psi[0])

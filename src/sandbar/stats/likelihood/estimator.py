@@ -1,6 +1,7 @@
 """The likelihood estimator selects and fits a model, predicts its index, and provides the index's tables."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +13,7 @@ from sandbar.stats.design import Design
 from sandbar.stats.estimator import Estimator, Inputs, by_submodel, smooth_terms, with_limits
 from sandbar.stats.influence import annual_influence, influence_of, step_series
 from sandbar.stats.likelihood.checks import CHECKS
-from sandbar.stats.likelihood.domain import Domain
+from sandbar.stats.likelihood.domain import NO_CODE, Domain
 from sandbar.stats.likelihood.fit import Fit, fit_model
 from sandbar.stats.likelihood.model import Model, Terms
 from sandbar.stats.likelihood.prediction import Prediction
@@ -52,8 +53,8 @@ class Likelihood(Estimator):
             self.space = build_space(inputs)
             cells = self.space.cells
             cell_locations = self.space.mesh.locate(self.space.cell_positions, "domain's cells")
-        sets = sets_to_fit(inputs, self.space)
-        self.domain = Domain(inputs.variables, cells, cell_locations)
+        self.domain = Domain(inputs, cells, cell_locations)
+        sets = sets_to_fit(replace(inputs, variables=self.domain.set_variables), self.space, self.domain.cell_codes)
 
         try:
             self._selection = Selection(inputs, sets, self.domain)
@@ -62,6 +63,7 @@ class Likelihood(Estimator):
             self.series = self._series(self.fit, self.prediction)
         except ConvergenceError as error:
             message = f"the {method.model} model did not converge: {error}. {_what_to_try(method)}"
+            message += _advice_on_cells(self.domain)
             raise ConvergenceError(message) from None
         self.covariance = self.prediction.covariance
         self.passed_over = self._selection.passed_over
@@ -74,6 +76,11 @@ class Likelihood(Estimator):
             raise TooLittleDataError("fewer than two years with an estimate remain")
         fit = self._refit(Model(sets, self.fit.model.terms), f"without {year} and later")
         return self._series(fit, Prediction(fit, self.domain))
+
+    def series_over(self, domain: Domain) -> pd.DataFrame:
+        """Returns the series that the final fit gives over other cells, or with other roles. Nothing is refitted."""
+        self._require_estimable(self.fit.model, domain)
+        return self._series(self.fit, Prediction(self.fit, domain))
 
     def series_with_penalty(self, penalty_sd: float) -> pd.DataFrame:
         """Returns the series that the final model gives with another penalty on its curves."""
@@ -194,10 +201,14 @@ class Likelihood(Estimator):
 
     def _refit(self, model: Model, label: str) -> Fit:
         """Fits a variant of the final model, starting from its estimates. `label` begins each progress message."""
-        inestimable_year = self.domain.first_inestimable_year(model)
+        self._require_estimable(model, self.domain)
+        return fit_model(model, self.fit, lambda message: self._inputs.progress(f"{label}, {message}"))
+
+    @staticmethod
+    def _require_estimable(model: Model, domain: Domain) -> None:
+        inestimable_year = domain.first_inestimable_year(model)
         if inestimable_year:
             raise TooLittleDataError(f"the mean of {inestimable_year} is not estimable")
-        return fit_model(model, self.fit, lambda message: self._inputs.progress(f"{label}, {message}"))
 
     def _series(self, fit: Fit, prediction: Prediction) -> pd.DataFrame:
         """Returns each year's estimate with its CV and limits, and its total if the user gave a domain."""
@@ -236,6 +247,20 @@ def _checked_log_se(fit: Fit, prediction: Prediction) -> Array:
         first_unusable_year = prediction.years[~is_usable][0]
         raise ConvergenceError(f"the index of {first_unusable_year} is all but unknown")
     return log_se
+
+
+def _advice_on_cells(domain: Domain) -> str:
+    """Names the cell that is farthest beyond the sets' range of each covariate, since it can overflow an index."""
+    advice = ""
+    for name in domain.cell_codes:
+        cells = np.flatnonzero(~domain.is_sampled(name) & (domain.cell_codes[name] != NO_CODE))
+        if name in domain.set_variables.curves and len(cells) > 0:
+            values = domain.values_at(name, cells)
+            farthest = np.abs(values - domain.set_variables.curves[name].pivot).argmax()
+            advice += (
+                f". Check the domain's cell {cells[farthest] + 1}, whose {name} of {values[farthest]:g} no set has"
+            )
+    return advice
 
 
 def _what_to_try(method: Method) -> str:

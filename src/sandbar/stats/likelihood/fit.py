@@ -32,7 +32,7 @@ class Fit:
     collapsed: list[Key]
     model: Model
     optimum: Optimum
-    # The point where the search ended. `optimum.point` may later be replaced by one with a more exact mode.
+    # The point where the search ended.
     point: LaplacePoint
 
     @property

@@ -142,17 +142,17 @@ class LaplacePoint:
         z_s = problem.z.times(self.mode_minus_mean)
 
         through_mode = np.einsum("abn,bn->an", self.likelihood.second, z_s)
-        by_eta = self.likelihood.first + self._half_log_determinant_by_eta - through_mode
-        by_beta = problem.x_transposed @ by_eta.ravel() + self._p_beta
+        dobjective_deta = self.likelihood.first + self._dhalf_log_det_deta - through_mode
+        dobjective_dbeta = problem.x_transposed @ dobjective_deta.ravel() + self._p_beta
 
-        by_psi = []
-        for derivatives in self._likelihood_by_psi:
+        dobjective_dpsi = []
+        for derivatives in self._dl_dpsi:
             through_determinant = np.vdot(derivatives.second, self.eta_covariances) / 2
-            by_psi.append(derivatives.value.sum() + through_determinant - np.vdot(derivatives.first, z_s))
+            dobjective_dpsi.append(derivatives.value.sum() + through_determinant - np.vdot(derivatives.first, z_s))
 
-        by_theta = (self.u / 2 - self.mode_minus_mean) @ self._q_u_by_theta
-        by_theta += self._q.log_determinant_gradient(self.h_inverse) / 2
-        return np.concatenate([by_beta, by_psi, by_theta])
+        dobjective_dtheta = (self.u / 2 - self.mode_minus_mean) @ self._dQu_dtheta
+        dobjective_dtheta += self._q.log_determinant_gradient(self.h_inverse) / 2
+        return np.concatenate([dobjective_dbeta, dobjective_dpsi, dobjective_dtheta])
 
     @cached_property
     def h_inverse(self) -> Array:
@@ -167,7 +167,7 @@ class LaplacePoint:
     @cached_property
     def mode_minus_mean(self) -> Array:
         """The distribution of u is skewed, so its mode exceeds its mean by about s = H^-1 d(ln|H|/2)/du."""
-        return self.cholesky.solve(self.problem.z.transposed_times(self._half_log_determinant_by_eta))
+        return self.cholesky.solve(self.problem.z.transposed_times(self._dhalf_log_det_deta))
 
     @cached_property
     def mode_jacobian(self) -> Array:
@@ -175,8 +175,8 @@ class LaplacePoint:
 
         Since df/du stays zero at the mode, they are -H^-1 times the derivatives of df/du in the parameters.
         """
-        by_psi = [self.problem.z.transposed_times(derivatives.first) for derivatives in self._likelihood_by_psi]
-        return -self.cholesky.solve(np.column_stack([self._z_w_x, *by_psi, self._q_u_by_theta]))
+        d2f_du_dpsi = [self.problem.z.transposed_times(derivatives.first) for derivatives in self._dl_dpsi]
+        return -self.cholesky.solve(np.column_stack([self._z_w_x, *d2f_du_dpsi, self._dQu_dtheta]))
 
     def change_in_mode(self, step: Array) -> Array:
         """Returns `mode_jacobian` times a step in the parameters, at less cost than the whole Jacobian."""
@@ -184,9 +184,9 @@ class LaplacePoint:
         beta_step, psi_step, theta_step = problem.split(step)
         through_beta = np.einsum("abn,bn->an", self.likelihood.second, problem.x_times(beta_step))
         through_psi = sum(
-            change * derivatives.first for change, derivatives in zip(psi_step, self._likelihood_by_psi, strict=True)
+            change * derivatives.first for change, derivatives in zip(psi_step, self._dl_dpsi, strict=True)
         )
-        through_theta = self._q_u_by_theta @ theta_step
+        through_theta = self._dQu_dtheta @ theta_step
         return -self.cholesky.solve(problem.z.transposed_times(through_beta + through_psi) + through_theta)
 
     def profile_hessian(self) -> Array:
@@ -198,16 +198,16 @@ class LaplacePoint:
         return x_w_x + self._z_w_x.T @ self.mode_jacobian[:, : self.problem.n_fixed] + self.problem.penalty
 
     @cached_property
-    def _half_log_determinant_by_eta(self) -> Array:
+    def _dhalf_log_det_deta(self) -> Array:
         """This is the derivative of ln|H|/2 in eta, with shape (n_predictors, n_sets)."""
         return np.einsum("abcn,bcn->an", self.likelihood.third, self.eta_covariances) / 2
 
     @cached_property
-    def _likelihood_by_psi(self) -> list[TwoDerivatives]:
+    def _dl_dpsi(self) -> list[TwoDerivatives]:
         return self.problem.observation_model.psi_derivatives(self.eta, self.psi)
 
     @cached_property
-    def _q_u_by_theta(self) -> Array:
+    def _dQu_dtheta(self) -> Array:
         return self._q.derivatives_times(self.u)
 
     @cached_property

@@ -18,7 +18,7 @@ from sandbar.stats.likelihood.penalty import (
     curve_columns,
     leaves_curve_undetermined,
 )
-from sandbar.stats.likelihood.random_effects import Key, RandomEffects
+from sandbar.stats.likelihood.random_effects import NO_PREDICTOR, Key, RandomEffects
 from sandbar.stats.likelihood.random_terms import FIELDS, IndependentTerm, MaternField, RandomTerm
 from sandbar.stats.likelihood.sets import Rows, Sets
 from sandbar.stats.sample import Array
@@ -114,9 +114,8 @@ class Model:
 
     @property
     def variance_parameter_keys(self) -> list[Key]:
-        """These identify psi and theta, in order. The distribution's parameters count as the last predictor's."""
-        last_predictor = len(self.terms) - 1
-        psi_keys = [Key(last_predictor, parameter.name) for parameter in self.sets.observation_model.parameters]
+        """These identify psi and theta, in order. The distribution's parameters belong to no predictor."""
+        psi_keys = [Key(NO_PREDICTOR, parameter.name) for parameter in self.sets.observation_model.parameters]
         return [*psi_keys, *self.problem.random_effects.parameters]
 
     def limits_at(self, rows: Rows) -> Limits:
@@ -167,7 +166,7 @@ class Model:
                 if sets.mesh is not None and name in FIELDS:
                     random_terms.append(MaternField(name, predictor, sets.variables, sets.mesh))
                 else:
-                    random_terms.append(IndependentTerm(name, predictor, sets.variables))
+                    random_terms.append(IndependentTerm(name, predictor, sets.variables, sets.domain_codes))
         return random_terms
 
 

@@ -98,8 +98,8 @@ class LogLink(ObservationModel):
         return ThreeDerivatives(value, first, second, density.third[None, None, None])
 
     def psi_derivatives(self, eta: Array, psi: Array) -> list[TwoDerivatives]:
-        by_parameter = self._distribution.psi_derivatives(eta[0] + self._offset, psi)
-        return [self._with_predictor_axes(derivatives) for derivatives in by_parameter]
+        for_each_parameter = self._distribution.psi_derivatives(eta[0] + self._offset, psi)
+        return [self._with_predictor_axes(derivatives) for derivatives in for_each_parameter]
 
     def probabilities(self, eta: Array, psi: Array) -> Probabilities:
         return self._distribution.probabilities(eta[0] + self._offset, psi)
@@ -145,8 +145,8 @@ class TwoPartModel(ObservationModel):
 
     def psi_derivatives(self, eta: Array, psi: Array) -> list[TwoDerivatives]:
         presence = self._presence(eta[0])
-        by_parameter = self._distribution.psi_derivatives(self._log_mu(eta, presence), psi)
-        return [self._chain_rule(derivatives, presence.mean_term) for derivatives in by_parameter]
+        for_each_parameter = self._distribution.psi_derivatives(self._log_mu(eta, presence), psi)
+        return [self._chain_rule(derivatives, presence.mean_term) for derivatives in for_each_parameter]
 
     def probabilities(self, eta: Array, psi: Array) -> Probabilities:
         zero = self._chance_of_zero(eta[0])

@@ -61,17 +61,24 @@ class Optimum:
 
     @cached_property
     @np.errstate(all="ignore")
+    def exact_point(self) -> LaplacePoint:
+        """This is `point` with the mode of u found exactly, which the search does not need and the Hessian does."""
+        return self._with_exact_mode()
+
+    @cached_property
+    @np.errstate(all="ignore")
     def hessian(self) -> Array:
-        """This is the objective's Hessian in all the parameters. Reading it makes the mode of `point` exact."""
+        """This is the objective's Hessian in all the parameters."""
         self._progress("standard errors")
         problem = self._problem
+        point = self.exact_point
         n_fixed = problem.n_fixed
         if not problem.has_random_effects:
-            return self._hessian_by_differences(first_column=n_fixed)
+            return self._hessian_by_differences(point, first_column=n_fixed)
         if not pairs_are_quicker(problem):
-            return self._hessian_by_differences(first_column=0)
-        hessian = self._hessian_by_differences(first_column=n_fixed)
-        hessian[:n_fixed, :n_fixed] += half_log_determinant_hessian(self.point)
+            return self._hessian_by_differences(point, first_column=0)
+        hessian = self._hessian_by_differences(point, first_column=n_fixed)
+        hessian[:n_fixed, :n_fixed] += half_log_determinant_hessian(point)
         return hessian
 
     @cached_property
@@ -90,7 +97,7 @@ class Optimum:
     def largest_scaled_gradient(self) -> float:
         """This is the largest of the parameters' gradients, each multiplied by its standard error."""
         standard_errors = np.sqrt(np.diag(self.covariance))
-        return float(np.abs(standard_errors * self.point.gradient).max())
+        return float(np.abs(standard_errors * self.exact_point.gradient).max())
 
     def _search(self) -> None:
         hessian = self._hessian_for_search()
@@ -115,18 +122,19 @@ class Optimum:
             if self._problem.has_random_effects and steps_since_hessian < STEPS_PER_HESSIAN and s @ y > 0:
                 hessian += _bfgs_update(hessian, s, y)
             else:
+                self.point = self._with_exact_mode()
+                self._mode_is_exact = True
                 hessian = self._hessian_for_search()
                 steps_since_hessian = 0
         if decrement > STALLED_TOLERANCE:
             raise ConvergenceError("the likelihood was still rising when the search stopped")
 
-    def _hessian_by_differences(self, first_column: int) -> Array:
+    def _hessian_by_differences(self, point: LaplacePoint, first_column: int) -> Array:
         """Returns the Hessian, with its columns from `first_column` on by forward differences of the gradient.
 
         `first_column` is 0, or else the number of fixed effects, whose block is then the profile Hessian.
+        The point's mode must be exact.
         """
-        self._make_mode_exact()
-        point = self.point
         n_parameters = self._problem.n_parameters
         hessian = np.zeros((n_parameters, n_parameters))
         if first_column > 0:
@@ -141,14 +149,14 @@ class Optimum:
         hessian[first_column:, :first_column] = hessian[:first_column, first_column:].T
         return (hessian + hessian.T) / 2
 
-    def _make_mode_exact(self) -> None:
-        if not self._mode_is_exact:
-            self.point = LaplacePoint(self._problem, self.point.parameters, self.point.u, self.point.cholesky)
-            self._mode_is_exact = True
+    def _with_exact_mode(self) -> LaplacePoint:
+        if self._mode_is_exact:
+            return self.point
+        return LaplacePoint(self._problem, self.point.parameters, self.point.u, self.point.cholesky)
 
     def _hessian_for_search(self) -> Array:
         """Returns an approximate Hessian, made positive definite by taking the absolute values of its eigenvalues."""
-        hessian = self._hessian_by_differences(first_column=self._problem.n_fixed)
+        hessian = self._hessian_by_differences(self.point, first_column=self._problem.n_fixed)
         if not np.isfinite(hessian).all():
             raise ConvergenceError("the likelihood has no finite curvature")
         # It is scaled to a unit diagonal first, so that the parameters' units do not matter.

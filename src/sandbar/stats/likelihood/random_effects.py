@@ -1,6 +1,6 @@
 """All of a model's random terms share one vector of effects u, and one precision matrix Q."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,9 @@ from sandbar.stats.likelihood.random_terms import Pattern, Precision, RandomTerm
 from sandbar.stats.likelihood.sets import Rows
 from sandbar.stats.method import SPATIOTEMPORAL
 from sandbar.stats.sample import Array
+
+# A parameter of the catch's distribution has this in its key, so that a random factor named `phi` has another.
+NO_PREDICTOR = -1
 
 
 class Key(NamedTuple):
@@ -59,13 +62,13 @@ class RandomEffects:
     def n_effects(self) -> int:
         return self.layout.n_rows
 
-    def design(self, rows: Rows, for_prediction: bool = False) -> RandomDesign:
-        """Returns Z for some rows. For a prediction, it leaves out the terms that are zero there."""
+    def design(self, rows: Rows, only_terms: Collection[str] | None = None) -> RandomDesign:
+        """Returns Z for some rows. If the names of some terms are given, the others' columns are zero."""
         no_entries = SparseRows(np.empty((len(rows), 0), np.int64), np.empty((len(rows), 0)))
         by_predictor = [no_entries] * self._n_predictors
         for placement in self.placements:
             term = placement.term
-            if for_prediction and not term.is_in_prediction:
+            if only_terms is not None and term.name not in only_terms:
                 continue
             so_far = by_predictor[term.predictor]
             added = term.design(rows)

@@ -1,5 +1,6 @@
 """A random term is an intercept, a slope, a year interaction or a field. Each supplies its own part of Z and of Q."""
 
+from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -13,8 +14,8 @@ from sandbar.stats.sample import Array, Variables
 from sandbar.stats.spatial.mesh import Mesh
 
 FIELDS = (SPATIAL, SPATIOTEMPORAL)
-# The name of a field's range parameter.
-RANGE = "range"
+# This names a field's range. No term has a space beside a colon, so a random factor named `range` cannot share it.
+RANGE = "field: range"
 
 # These standard deviations are on the scale of the link, where an effect as small as the least is as good as none.
 MIN_SD = 0.005
@@ -53,8 +54,6 @@ class RandomTerm(Protocol):
     pattern: Pattern
     # The first is the standard deviation, named after the term. Terms of one predictor share a parameter by its name.
     parameters: list[Parameter]
-    # A term that is not in the prediction is zero there.
-    is_in_prediction: bool
     # A random slope is fitted to its covariate divided by this.
     covariate_scale: float
 
@@ -70,20 +69,20 @@ def _log_sd(name: str) -> Parameter:
 
 
 class IndependentTerm:
-    """This term has an independent effect for each sampled cell, which is a combination of its categories' levels.
+    """This term has an independent effect for each group, which is a combination of its categories' levels.
 
-    If the term has covariates, the effects are slopes. If it has year, every year has an effect for every cell,
-    whether or not it sampled that cell, since the prediction needs them all.
+    If the term has covariates, the effects are slopes. The prediction needs effects that no set informs, and these
+    leave the likelihood as it is: a group that only the domain has gets one, and so does every group in every year
+    if the term has year. `domain_codes` has the codes of the domain's cells, for each factor that they have.
     """
 
     block_size = 1
 
-    def __init__(self, name: str, predictor: int, variables: Variables) -> None:
+    def __init__(self, name: str, predictor: int, variables: Variables, domain_codes: Mapping[str, Array]) -> None:
         self.name = name
         self.predictor = predictor
         self.parameters = [_log_sd(name)]
         self._has_year = YEAR in variables_of(name)
-        self.is_in_prediction = self._has_year
 
         self._n_levels: dict[str, int] = {}
         self._covariate_centres: dict[str, float] = {}
@@ -93,29 +92,33 @@ class IndependentTerm:
             elif variable != YEAR:
                 self._n_levels[variable] = len(variables.values[variable])
         self._years = np.unique(variables.codes[YEAR])
-        self._sampled_cells = np.unique(self._cell_ids(variables))
-        n_cells = len(self._sampled_cells)
-        if n_cells > MAX_RANDOM_LEVELS:
-            raise TooWideError(f"{name} has {n_cells:,} levels and the limit is {MAX_RANDOM_LEVELS:,}")
+        self._groups = np.unique(self._group_ids(variables.codes, len(variables.codes[YEAR])))
+        n_groups = len(self._groups)
+        if n_groups > MAX_RANDOM_LEVELS:
+            raise TooWideError(f"{name} has {n_groups:,} levels and the limit is {MAX_RANDOM_LEVELS:,}")
+        with_domain_groups = np.union1d(self._groups, self._groups_of_domain(domain_codes))
+        # Beyond the limit, the groups that were never sampled are predicted with an effect of zero.
+        if len(with_domain_groups) <= MAX_RANDOM_LEVELS:
+            self._groups = with_domain_groups
 
         # Scaling makes the bounds of the standard deviation suit a covariate in any unit.
         root_mean_square = float(np.sqrt(np.mean(self._covariate(variables) ** 2)))
         self.covariate_scale = root_mean_square or 1.0
 
-        self.n_blocks = n_cells
+        self.n_blocks = len(self._groups)
         if self._has_year:
             self.n_blocks *= len(self._years)
         diagonal = np.arange(self.n_blocks)
         self.pattern = Pattern(diagonal, diagonal)
 
     def design(self, rows: Rows) -> SparseRows:
-        n_cells = len(self._sampled_cells)
-        cell_ids = self._cell_ids(rows.variables)
-        columns = np.searchsorted(self._sampled_cells, cell_ids).clip(max=n_cells - 1)
-        is_sampled = self._sampled_cells[columns] == cell_ids
-        values = np.where(is_sampled, self._covariate(rows.variables) / self.covariate_scale, 0)
+        n_groups = len(self._groups)
+        group_ids = self._group_ids(rows.variables.codes, len(rows))
+        columns = np.searchsorted(self._groups, group_ids).clip(max=n_groups - 1)
+        has_effect = self._groups[columns] == group_ids
+        values = np.where(has_effect, self._covariate(rows.variables) / self.covariate_scale, 0)
         if self._has_year:
-            columns += n_cells * np.searchsorted(self._years, rows.variables.codes[YEAR])
+            columns += n_groups * np.searchsorted(self._years, rows.variables.codes[YEAR])
         return SparseRows(columns[:, None], values[:, None])
 
     def precision(self, theta: Array) -> tuple[Precision, list[Precision]]:
@@ -123,14 +126,22 @@ class IndependentTerm:
         log_sd = theta[0]
         values = np.full(self.n_blocks, np.exp(-2 * log_sd))
         precision = Precision(values, log_determinant=-2 * self.n_blocks * log_sd)
-        by_log_sd = Precision(-2 * values, log_determinant=-2 * self.n_blocks)
-        return precision, [by_log_sd]
+        dQ_dlog_sd = Precision(-2 * values, log_determinant=-2 * self.n_blocks)
+        return precision, [dQ_dlog_sd]
 
-    def _cell_ids(self, variables: Variables) -> Array:
-        """Returns a number for each row's cell, which is the same whatever the other rows are."""
-        ids = np.zeros(len(variables.codes[YEAR]), np.int64)
+    def _groups_of_domain(self, domain_codes: Mapping[str, Array]) -> Array:
+        """Returns the ids of the groups of the domain's cells, or none if the cells lack one of the categories."""
+        if not self._n_levels or not self._n_levels.keys() <= domain_codes.keys():
+            return np.empty(0, np.int64)
+        # A cell with a blank has a negative code.
+        has_levels = np.all([domain_codes[category] >= 0 for category in self._n_levels], axis=0)
+        return self._group_ids(domain_codes, len(has_levels))[has_levels]
+
+    def _group_ids(self, codes: Mapping[str, Array], n_rows: int) -> Array:
+        """Returns a number for each row's group, which is the same whatever the other rows are."""
+        ids = np.zeros(n_rows, np.int64)
         for category, n_levels in self._n_levels.items():
-            ids = ids * n_levels + variables.codes[category]
+            ids = ids * n_levels + codes[category]
         return ids
 
     def _covariate(self, variables: Variables) -> Array:
@@ -152,7 +163,6 @@ class MaternField:
     Its parameters are the logs of sd = 1 / (tau kappa sqrt(4 pi)) and of range = sqrt(8) / kappa.
     """
 
-    is_in_prediction = True
     covariate_scale = 1.0
 
     def __init__(self, name: str, predictor: int, variables: Variables, mesh: Mesh) -> None:
@@ -205,12 +215,12 @@ class MaternField:
         log_determinant = n_vertices * np.log(tau2) + 2 * np.log(eigenvalues).sum() + elements.log_determinant_of_mass
 
         precision = self._for_all_blocks(values, log_determinant)
-        by_log_sd = self._for_all_blocks(-2 * values, -2 * n_vertices)
-        by_log_range = self._for_all_blocks(
+        dQ_dlog_sd = self._for_all_blocks(-2 * values, -2 * n_vertices)
+        dQ_dlog_range = self._for_all_blocks(
             2 * (squared_term - mass_term),
             2 * n_vertices - 4 * (kappa2 / eigenvalues).sum(),
         )
-        return precision, [by_log_sd, by_log_range]
+        return precision, [dQ_dlog_sd, dQ_dlog_range]
 
     def _for_all_blocks(self, values: Array, log_determinant: float) -> Precision:
         return Precision(np.tile(values, self.n_blocks), self.n_blocks * log_determinant)

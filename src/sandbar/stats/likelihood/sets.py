@@ -1,6 +1,7 @@
 """These are the data that a likelihood model is fitted to."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -50,6 +51,8 @@ class Sets:
     offset: Array  # the log of the effort, in the unit that the CPUE is per
     data_rows: Array  # the sets' row numbers in the caller's data frame
     mesh: Mesh | None
+    # For each factor of the domain, its code in each cell. A random term needs effects for the cells' levels too.
+    domain_codes: Mapping[str, Array] = field(default_factory=dict)
 
     def take(self, rows: Array) -> "Sets":
         return replace(
@@ -82,7 +85,7 @@ class Sets:
         )
 
 
-def sets_to_fit(inputs: Inputs, space: Space | None) -> Sets:
+def sets_to_fit(inputs: Inputs, space: Space | None, domain_codes: Mapping[str, Array]) -> Sets:
     """Returns the sets of the years that have enough positive catches."""
     effort = _relative_effort(inputs)
     _check_effort_and_areas(effort, inputs)
@@ -102,6 +105,7 @@ def sets_to_fit(inputs: Inputs, space: Space | None) -> Sets:
         offset=np.log(effort),
         data_rows=np.arange(len(inputs.data)),
         mesh=mesh,
+        domain_codes=domain_codes,
     )
 
     year_of_set = inputs.variables.codes[YEAR]

@@ -10,7 +10,7 @@ from sandbar.stats.contrasts import to_original_units, type3_contrast
 from sandbar.stats.design import Design
 from sandbar.stats.likelihood.distributions import Parameter
 from sandbar.stats.likelihood.fit import Fit
-from sandbar.stats.likelihood.random_effects import key_of
+from sandbar.stats.likelihood.random_effects import NO_PREDICTOR, key_of
 from sandbar.stats.likelihood.random_terms import RANGE
 from sandbar.stats.sample import Array
 
@@ -83,7 +83,9 @@ def parameter_table(fit: Fit, submodels: Sequence[str]) -> pd.DataFrame:
             se /= random_terms[key].covariate_scale
         elif name == RANGE:
             name = "range_km"
-        rows.append((submodels[key.predictor], name, estimate, se))
+        # The distribution's parameters are listed under the last submodel, which describes the size of a catch.
+        submodel = submodels[-1] if key.predictor == NO_PREDICTOR else submodels[key.predictor]
+        rows.append((submodel, name, estimate, se))
 
     for key in fit.collapsed:
         rows.append((submodels[key.predictor], f"{SD_PREFIX}{key.name}", 0, np.nan))

@@ -41,8 +41,8 @@ class LogNormalizer(NamedTuple):
     """This holds ln a(y, phi, p) and its derivatives, for each catch."""
 
     value: Array
-    by_log_phi: Array
-    by_p: Array
+    d_dlog_phi: Array
+    d_dp: Array
 
 
 def _power(logit: float) -> float:
@@ -89,21 +89,21 @@ class Tweedie:
     def psi_derivatives(self, log_mu: Array, psi: Array) -> list[TwoDerivatives]:
         p = _power(psi[1])
         mean_term, catch_term = self._terms_in_mu(log_mu, psi)
-        by_log_phi = []
-        by_p = []
+        d_dlog_phi = []
+        d_dp = []
         for order in range(3):
             exponent = order - 1
             mean_part = mean_term * (2 - p) ** exponent
             catch_part = catch_term * (1 - p) ** exponent
-            by_log_phi.append(catch_part - mean_part)
-            by_p.append(catch_part * (log_mu + exponent / (1 - p)) - mean_part * (log_mu + exponent / (2 - p)))
+            d_dlog_phi.append(catch_part - mean_part)
+            d_dp.append(catch_part * (log_mu + exponent / (1 - p)) - mean_part * (log_mu + exponent / (2 - p)))
 
         # The normalizer is free of mu, so it enters only the value.
         normalizer = self._log_normalizer(psi)
-        by_log_phi[0] -= normalizer.by_log_phi
-        by_p[0] -= normalizer.by_p
-        by_logit = [derivative * (p - 1) * (2 - p) for derivative in by_p]
-        return [TwoDerivatives(*by_log_phi), TwoDerivatives(*by_logit)]
+        d_dlog_phi[0] -= normalizer.d_dlog_phi
+        d_dp[0] -= normalizer.d_dp
+        d_dlogit = [derivative * (p - 1) * (2 - p) for derivative in d_dp]
+        return [TwoDerivatives(*d_dlog_phi), TwoDerivatives(*d_dlogit)]
 
     def probabilities(self, log_mu: Array, psi: Array) -> Probabilities:
         # The sum of j gamma amounts is gamma too, so P(Y < y) is a Poisson mixture of gamma distribution functions.
@@ -167,11 +167,11 @@ def _sum_series(y: Array, log_phi: float, p: float) -> LogNormalizer:
     # A derivative of ln a is the mean of that of ln W_j, weighted by W_j.
     mean_j = (w * j).sum(axis=1) / total
     mean_j_digamma = (w * _tabulated(lambda k: k * special.digamma(k * shape), j)).sum(axis=1) / total
-    log_z_by_p = (log_phi + np.log(p - 1) - log_y) / (p - 1) ** 2 - shape / (p - 1) + 1 / (2 - p)
+    dlog_z_dp = (log_phi + np.log(p - 1) - log_y) / (p - 1) ** 2 - shape / (p - 1) + 1 / (2 - p)
     return LogNormalizer(
         value=largest_log_w + np.log(total * stride) - log_y,
-        by_log_phi=-(1 + shape) * mean_j,
-        by_p=log_z_by_p * mean_j + mean_j_digamma / (p - 1) ** 2,
+        d_dlog_phi=-(1 + shape) * mean_j,
+        d_dp=dlog_z_dp * mean_j + mean_j_digamma / (p - 1) ** 2,
     )
 
 
