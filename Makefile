@@ -1,5 +1,9 @@
 PYTHON ?= python3
+ifeq ($(OS),Windows_NT)
+BIN := .venv/Scripts
+else
 BIN := .venv/bin
+endif
 PIP := $(BIN)/python -m pip install --quiet
 
 .PHONY: build test lint generated
@@ -8,7 +12,7 @@ build: .venv/installed
 	$(BIN)/dbt build
 
 test: .venv/installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -25,8 +29,8 @@ generated: .venv/installed
 	$(PIP) --constraint constraints.txt --editable .
 	touch $@
 
-# DuckDB 1.1 stands in for a BI tool's driver.
+# DuckDB 1.1 stands in for a BI tool's driver. It has a folder of its own, so it conflicts with nothing.
 .venv/installed-dev: .venv/installed
 	$(PIP) --constraint constraints.txt --editable '.[dev]'
-	$(PIP) --upgrade --target .venv/old-duckdb duckdb==1.1.3
+	$(PIP) --upgrade --no-warn-conflicts --target .venv/old-duckdb duckdb==1.1.3
 	touch $@
