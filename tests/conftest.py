@@ -1,3 +1,4 @@
+import compileall
 import os
 import subprocess
 import sys
@@ -14,6 +15,32 @@ from sandbar import paths
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
 
+# The processes take the files in this order, and all others after them, so that neither is left with a slow one at the
+# end. The example's other readers come late, when they need not wait for it to be built.
+SLOWEST_FIRST = (
+    "tests/whole_builds/test_example.py",
+    "tests/projects/",
+    "tests/warehouse/test_history.py",
+    "tests/disclosure/",
+    "tests/pipeline/",
+    "tests/warehouse/",
+    "tests/whole_builds/",
+    "tests/stats/test_invariance.py",
+    "tests/report/",
+    "tests/stats/",
+)
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=_place_in_order)
+
+
+def _place_in_order(test):
+    for position, path in enumerate(SLOWEST_FIRST):
+        if test.nodeid.startswith(path):
+            return position
+    return len(SLOWEST_FIRST)
+
 
 def _once(tmp_path_factory, name, make):
     """A workplace that the first test process to need it builds, and the others then read."""
@@ -23,7 +50,7 @@ def _once(tmp_path_factory, name, make):
     with FileLock(root / f"{name}.lock"):
         if not (place.folder / "output.txt").exists():
             place.folder.mkdir(exist_ok=True)
-            (place.folder / "output.txt").write_text(make(place))
+            (place.folder / "output.txt").write_text(make(place), encoding="utf-8")
     return place
 
 
@@ -49,19 +76,24 @@ def example(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def real(tmp_path_factory):
-    return _once(tmp_path_factory, "real", lambda place: place.build(data=SHARED / "real"))
+def real(tmp_path_factory, parsed):
+    def build(place):
+        place.borrow_parse_cache(parsed)
+        return place.build(data=SHARED / "real")
+
+    return _once(tmp_path_factory, "real", build)
 
 
 @pytest.fixture(scope="session")
 def installed(tmp_path_factory):
-    """The wheel, unpacked as pip would. tools/check_install.sh tries whole new environments."""
+    """The wheel, unpacked and compiled as pip would. tools/check_install.sh tries whole new environments."""
 
     def unpack(place):
         build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", place.folder, paths.PROJECT]
         subprocess.run(build, check=True, capture_output=True)
         with zipfile.ZipFile(next(place.folder.glob("*.whl"))) as wheel:
             wheel.extractall(place.folder / "site")
+        compileall.compile_dir(place.folder / "site", quiet=1)
         return "unpacked"
 
     return _once(tmp_path_factory, "wheel", unpack).folder / "site"

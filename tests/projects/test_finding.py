@@ -40,7 +40,7 @@ def test_a_second_init_overwrites_nothing(root):
 
 
 def test_another_dbt_project_is_left_alone(tmp_path):
-    (tmp_path / "dbt_project.yml").write_text("name: shop\nprofile: shop\n")
+    (tmp_path / "dbt_project.yml").write_text("name: shop\nprofile: shop\n", encoding="utf-8")
     assert project_at(tmp_path) is None
 
 
@@ -52,7 +52,10 @@ def test_a_programs_staging_model_and_its_listing_must_agree(root):
     with pytest.raises(SandbarError, match=r"write `programs: \{bay: \[catches\]\}`"):
         check_programs(current_project())
     settings = root / "dbt_project.yml"
-    settings.write_text(settings.read_text().replace("programs: {}", "programs: {bay: [sets, catches]}"))
+    settings.write_text(
+        settings.read_text(encoding="utf-8").replace("programs: {}", "programs: {bay: [sets, catches]}"),
+        encoding="utf-8",
+    )
     with pytest.raises(SandbarError, match=r"there is no stg_bay__sets\.sql"):
         check_programs(current_project())
 
@@ -76,7 +79,7 @@ def test_a_stale_link_is_renewed_and_a_drive_without_links_gets_a_copy(root, tmp
     for _ in range(2):
         linking.link_package(current_project())
     assert (package / "models_sql" / "core" / "core_sets.sql").is_file()
-    assert not package.is_symlink()
+    assert package.resolve() != paths.PROJECT
 
 
 def test_in_a_clone_the_python_reads_the_clones_programs_unless_its_python_differs(tmp_path, monkeypatch):

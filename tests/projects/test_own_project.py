@@ -80,7 +80,7 @@ def test_git_takes_the_users_files_and_nothing_of_sandbar_the_data_or_this_machi
         *(".dbtignore", ".gitignore", "README.md", "dbt_project.yml", "profiles.yml"),
         *("data/.gitkeep", "data/bay/expectations.yml", "data/bay/survey.yml"),
     }
-    assert not any(str(project.site) in (project.folder / name).read_text() for name in tracked)
+    assert not any(str(project.site) in (project.folder / name).read_text(encoding="utf-8") for name in tracked)
 
 
 def test_sandbar_build_says_why_a_model_is_published_empty_and_keeps_one_that_is_declared_open(project):

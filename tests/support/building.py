@@ -3,7 +3,7 @@
 import os
 import shutil
 import subprocess
-import sys
+import sysconfig
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,7 +18,7 @@ from sandbar.errors import Faults
 from sandbar.pipeline.running.dry_run import dry_run
 from sandbar.pipeline.running.runner import target_folder
 
-BIN = Path(sys.executable).parent
+BIN = Path(sysconfig.get_path("scripts"))
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith(("SANDBAR_", "DBT_"))}
 # What a command prints is read as UTF-8, which is not the default of a pipe on Windows.
 ENVIRONMENT["PYTHONIOENCODING"] = "utf-8"
@@ -47,7 +47,8 @@ class Workplace:
         if _can_fork(command, variables):
             done = fork_server.run(command, self.folder, environment)
         else:
-            done = subprocess.run(command, cwd=self.folder, env=environment, capture_output=True, encoding="utf-8")
+            encoding = environment["PYTHONIOENCODING"]
+            done = subprocess.run(command, cwd=self.folder, env=environment, capture_output=True, encoding=encoding)
         output = done.stdout + done.stderr
         assert (done.returncode == 0) == succeeds, output
         return output
@@ -86,7 +87,7 @@ class Workplace:
 
     def borrow_parse_cache(self, other):
         cache = target_folder(self.warehouse) / "partial_parse.msgpack"
-        cache.parent.mkdir(parents=True)
+        cache.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(target_folder(other.warehouse) / cache.name, cache)
 
 
@@ -151,7 +152,7 @@ def made_up_settings(index_id):
 
 def write_survey(folder, settings, **tables):
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "survey.yml").write_text(yaml.safe_dump(settings, sort_keys=False))
+    (folder / "survey.yml").write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv", index=False)
     return folder

@@ -27,7 +27,7 @@ def test_eight_synthetic_indices_are_fitted_without_warning_or_noise(example):
         (8, "synthetic", "synthetic")
     ]
     assert example.rows("select count(distinct (index_id, peel)) from indices.retrospective") == [(40,)]
-    output = (example.folder / "output.txt").read_text()
+    output = (example.folder / "output.txt").read_text(encoding="utf-8")
     assert "WARN=1 ERROR=0 SKIP=0" in output
     assert re.findall(r"Warning in test (\w+)", output) == ["indices_raise_no_concern"]
     assert "WARNING" not in output
@@ -132,7 +132,7 @@ def test_synthetic_data_never_counts_as_reproducing_a_paper(example):
 
 @pytest.mark.parametrize("query", QUERIES, ids=lambda path: path.stem)
 def test_the_analyst_query_returns_rows(example, query):
-    assert example.rows(query.read_text())
+    assert example.rows(query.read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize("database", ["warehouse.duckdb", "published/indices.duckdb"])
@@ -155,7 +155,7 @@ def test_every_table_and_column_has_a_stored_description(example, database):
 def test_the_committed_example_is_what_the_generator_writes(tmp_path):
     write_example(tmp_path)
     written, committed = (
-        {path.relative_to(root): path.read_text() for path in root.rglob("*.*")}
+        {path.relative_to(root): path.read_text(encoding="utf-8") for path in root.rglob("*.*")}
         for root in (tmp_path, paths.EXAMPLE_DATA)
     )
     assert [name for name in written | committed if written.get(name) != committed.get(name)] == [], (
@@ -166,8 +166,8 @@ def test_the_committed_example_is_what_the_generator_writes(tmp_path):
 def test_the_generated_pages_are_not_stale(example):
     docs = paths.PROJECT / "docs"
     dictionary = data_dictionary(target_folder(example.warehouse) / "manifest.json", example.warehouse)
-    assert (docs / "dictionary.md").read_text() == dictionary, "run `make generated`"
-    assert (docs / "program-files.md").read_text() == input_columns(), "run `make generated`"
+    assert (docs / "dictionary.md").read_text(encoding="utf-8") == dictionary, "run `make generated`"
+    assert (docs / "program-files.md").read_text(encoding="utf-8") == input_columns(), "run `make generated`"
 
 
 def test_plain_jinja_and_dbt_give_the_same_tables(example):

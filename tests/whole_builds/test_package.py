@@ -25,17 +25,20 @@ def test_the_guide_takes_three_spreadsheets_to_an_index_with_the_wheel(installed
     lengths = catches.drop(columns="Count").assign(**{"Fork length": 700 + catches["Set"], "Sex": "F"})
     for name, table in {"Sets": sets, "Catches": catches, "Lengths": lengths}.items():
         table.to_excel(tmp_path / f"{name}.xlsx", index=False)
-    guide, file = (paths.PROJECT / "docs" / "your-own-data.md").read_text(), place.data / "bay" / "survey.yml"
+    guide, file = (
+        (paths.PROJECT / "docs" / "your-own-data.md").read_text(encoding="utf-8"),
+        place.data / "bay" / "survey.yml",
+    )
     assert f"its {guide.count('# was ANSWER')} ANSWERs" in sandbar(*re.search(r"sandbar (init .*)", guide)[1].split())
     sandbar("init", "data", "--survey", "logbook")
-    file.write_text(re.search(r"```yaml\n(.*?)```", guide, re.DOTALL)[1])
+    file.write_text(re.search(r"```yaml\n(.*?)```", guide, re.DOTALL)[1], encoding="utf-8")
 
     output = sandbar("build", "--data", "data")
     assert "1 of 2 indices fitted" in output
     assert "Warning: logbook: too little data" in output
     assert len(sandbar("query", re.search(r'sandbar query "(.*?)"', guide)[1]).splitlines()) == 1 + 8
     for site, words in (("expectations", "bay incoming sets"), ("dbt", "One row per index and year")):
-        assert words in Path(sandbar("docs", site, "--no-open").splitlines()[-1]).read_text()
+        assert words in Path(sandbar("docs", site, "--no-open").splitlines()[-1]).read_text(encoding="utf-8")
     assert set(installed.rglob("*")) == before
 
 

@@ -23,10 +23,10 @@ def peers(new_workplace):
     (place.data / "iphc").mkdir()
     for file in (*(SHARED / "real" / "iphc_bc").glob("*.csv"), PEERS / "iphc_models" / "survey.yml"):
         shutil.copyfile(file, place.data / "iphc" / file.name)
-    settings = yaml.safe_load((file := place.data / "pcod" / "survey.yml").read_text())
+    settings = yaml.safe_load((file := place.data / "pcod" / "survey.yml").read_text(encoding="utf-8"))
     for index in settings["indices"].values():
         index["retrospective"] = 0  # Its peels would take a minute.
-    file.write_text(yaml.safe_dump(settings))
+    file.write_text(yaml.safe_dump(settings), encoding="utf-8")
     place.build()
     return place
 

@@ -7,6 +7,7 @@ import duckdb
 import pandas as pd
 import pytest
 from astral import Observer, sun
+from building import dry_run_of
 
 from sandbar import paths
 from tools.template import write_template
@@ -55,26 +56,23 @@ def around_sunrise_and_sunset():
 
 
 @pytest.fixture(scope="module")
-def staged(new_workplace):
-    place = new_workplace()
-    folder = place.data / "sefsc_bll"
+def staged(tmp_path_factory):
+    data = tmp_path_factory.mktemp("data")
+    folder = data / "sefsc_bll"
     folder.mkdir(parents=True)
     stations = pd.DataFrame(around_sunrise_and_sunset(), columns=["START_GMT", "STARTLAT", "STARTLON", "expected"])
     stations = stations.assign(STARTDEPTH=50, EFFORT=60, HOOKCOUNT=100, PROJECT="PRIMARY", HOOKTYPE="C")
     stations.rename_axis("STATIONKEY").to_csv(folder / "sets.csv")
-    (folder / "catches.csv").write_text("STATIONKEY,TAXON,COUNT\n")
+    (folder / "catches.csv").write_text("STATIONKEY,TAXON,COUNT\n", encoding="utf-8")
     for name in ("observer", "logbook"):
-        shutil.copytree(paths.EXAMPLE_DATA / name, place.data / name)
-    with (place.data / "logbook" / "survey.yml").open("a") as file:
+        shutil.copytree(paths.EXAMPLE_DATA / name, data / name)
+    with (data / "logbook" / "survey.yml").open("a", encoding="utf-8") as file:
         file.write("landings: {dressed_to_whole: 2, unclassified: {assign: true}, closed_seasons: []}\n")
-    place.build("--select=+core_catches", "--indirect-selection=empty")
-    return place
+    return dry_run_of(data)
 
 
 def test_day_and_night_agree_with_astral(staged):
-    found = staged.rows(
-        "select attributes['time_of_day'] from core.sets where survey_id = 'sefsc_bll' order by set_id::int"
-    )
+    found = staged("select attributes['time_of_day'] from core.sets where survey_id = 'sefsc_bll' order by set_id::int")
     assert [each for (each,) in found] == [expected for *_, expected in around_sunrise_and_sunset()]
 
 
@@ -94,13 +92,13 @@ def test_unclassified_sharks_are_assigned_by_the_observers_ratio(staged, year, o
         .iloc[0]
     )
     weights = dict(
-        staged.rows(f"select species, weight_kg / 0.45359237 from core.catches where set_id = '{trip['TRIP_ID']}'")
+        staged(f"select species, weight_kg / 0.45359237 from core.catches where set_id = '{trip['TRIP_ID']}'")
     )
     assert weights["CARCHARHINUS PLUMBEUS"] == pytest.approx(2 * trip["POUNDS"] * share)
     assert weights["UNCLASSIFIED SHARK"] == pytest.approx(2 * trip["POUNDS"] * (1 - share))
 
 
 def test_the_closed_seasons_can_be_edited(staged):
-    assert staged.rows("select distinct attributes['fishery_status'] from core.sets where survey_id = 'logbook'") == [
+    assert staged("select distinct attributes['fishery_status'] from core.sets where survey_id = 'logbook'") == [
         ("open",)
     ]

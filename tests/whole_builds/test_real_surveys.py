@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from building import dry_run_of
 from shared_data import SHARED, needs_shared
 
 pytestmark = needs_shared
@@ -75,13 +76,11 @@ def test_real_sefsc_stations_load_without_settings_and_are_too_few_for_an_index(
     assert (real.published / "indices.duckdb").exists()
 
 
-def test_regions_derived_from_position_equal_gom_area(new_workplace):
-    place, source = new_workplace(), SHARED / "real" / "sefsc_bll"
+def test_regions_derived_from_position_equal_gom_area(tmp_path):
+    source = SHARED / "real" / "sefsc_bll"
     stations = pd.read_csv(source / "sets.csv", dtype=str)
-    (place.data / "sefsc_bll").mkdir(parents=True)
-    stations.drop(columns="GOM_AREA").to_csv(place.data / "sefsc_bll" / "sets.csv", index=False)
-    (place.data / "sefsc_bll" / "catches.csv").write_bytes((source / "catches.csv").read_bytes())
-    place.build("--select=+core_sets", "--indirect-selection=empty")
-    assert dict(place.rows("select set_id, region from core.sets")) == dict(
-        stations[["STATIONKEY", "GOM_AREA"]].to_numpy()
-    )
+    (tmp_path / "sefsc_bll").mkdir(parents=True)
+    stations.drop(columns="GOM_AREA").to_csv(tmp_path / "sefsc_bll" / "sets.csv", index=False)
+    (tmp_path / "sefsc_bll" / "catches.csv").write_bytes((source / "catches.csv").read_bytes())
+    rows = dry_run_of(tmp_path)
+    assert dict(rows("select set_id, region from core.sets")) == dict(stations[["STATIONKEY", "GOM_AREA"]].to_numpy())

@@ -33,7 +33,7 @@ def stopped(new_workplace):
     write_survey(place.data / "b_ambiguous", lenient, sets=early, catches=catches.head(0))
     write_survey(place.data / "c_copied", lenient, sets=sets, catches=catches, catches_copy=catches)
     folder = write_survey(place.data / "d_grouped", lenient, sets=sets)
-    (folder / "catches.csv").write_text("Set;Species;Count\n1;Sandbar shark;1.200\n")
+    (folder / "catches.csv").write_text("Set;Species;Count\n1;Sandbar shark;1.200\n", encoding="utf-8")
     stated = made_up_settings(None)
     stated["sets"]["columns"]["date"] = {"column": "Date", "format": "%d/%m/%Y"}
     write_survey(place.data / "e_stated", stated, sets=early, catches=catches.head(0))

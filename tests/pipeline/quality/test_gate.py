@@ -9,7 +9,9 @@ def test_a_200_minute_soak_let_past_the_sql_is_stopped_by_great_expectations(new
     place = new_workplace()
     project = place.copy_project()
     rule = project / "models_sql" / "quality" / "quality_rule_failures.sql"
-    rule.write_text(f"select * from ({rule.read_text()}) where value is distinct from '200.0'")
+    rule.write_text(
+        f"select * from ({rule.read_text(encoding='utf-8')}) where value is distinct from '200.0'", encoding="utf-8"
+    )
 
     sets, catches = made_up_survey()
     write_survey(place.data / "sound", made_up_settings("sound"), sets=sets, catches=catches)

@@ -14,7 +14,7 @@ from sandbar import paths
 
 def edited(data, survey_id, settings=None, **edits):
     folder = shutil.copytree(paths.EXAMPLE_DATA / survey_id, data / survey_id)
-    (folder / "survey.yml").write_text(yaml.safe_dump({"origin": "synthetic"} | (settings or {})))
+    (folder / "survey.yml").write_text(yaml.safe_dump({"origin": "synthetic"} | (settings or {})), encoding="utf-8")
     for table, edit in edits.items():
         file = folder / f"{table}_synthetic.csv"
         edit(pd.read_csv(file, dtype=str, keep_default_na=False)).to_csv(file, index=False)
@@ -68,7 +68,7 @@ def test_a_year_with_no_set_left_is_excluded_and_said_on_the_console_and_in_the_
     words = "2012 (149 of 149), for the reason `missing_temperature_band`"
     assert words in place.output
     place.sandbar("report", "coastspan_se_juvenile")
-    assert "2012 (149 of 149)" in (place.folder / "report" / "coastspan_se_juvenile.html").read_text()
+    assert "2012 (149 of 149)" in (place.folder / "report" / "coastspan_se_juvenile.html").read_text(encoding="utf-8")
     assert example.rows("select index_id, year from indices.current where status = 'excluded'") == [("sefsc_bll", 2020)]
     assert not example.rows("from quality.warnings")
 
@@ -85,7 +85,7 @@ def test_a_blank_factor_is_said_with_its_years_and_a_remedy_that_works(tmp_path)
     message = warnings_of(dry_run_of(tmp_path))["lost_sets"]
     assert re.findall(r"(\d{4}) \(", message) == [str(year) for year in range(1992, 1999)]
     settings = {"origin": "synthetic", "indices": {"logbook": pasted({}, message)}}
-    (tmp_path / "logbook" / "survey.yml").write_text(yaml.safe_dump(settings))
+    (tmp_path / "logbook" / "survey.yml").write_text(yaml.safe_dump(settings), encoding="utf-8")
     assert not warnings_of(dry_run_of(tmp_path))
 
 
