@@ -36,7 +36,7 @@ findings as (
         version,
         is_combination,
         grade,
-        string_agg(replace(check_name, '_', ' '), ', ' order by effect desc nulls first, check_name) as check_names
+        string_agg(replace(check_name, '_', ' '), ', ' order by effect desc nulls first, check_name asc) as check_names
     from {{ ref('indices_health') }}
     where grade in ('serious', 'caution')
     group by all

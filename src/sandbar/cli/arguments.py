@@ -132,7 +132,7 @@ def _add_data(command: ArgumentParser) -> None:
 
 
 def _add_notes(command: ArgumentParser) -> None:
-    command.add_argument("--notes", action="store_true", help="also list the failed checks that have little effect")
+    command.add_argument("--notes", action="store_true", help="also list the failed checks that raise no concern")
 
 
 def _add_versions_to_write(command: ArgumentParser, default_folder: str) -> None:

@@ -35,6 +35,20 @@ FINDINGS = {
     "members_overlap": "the members had few years in common",
     "median_cv": "the CV was too large for the index to say much",
     "priors_effect": "the priors shaped the result",
+    "default_roles": "the CV depends on a factor's role, which was not stated",
+    "density_not_in_domain": "the domain lacks a factor that is said to affect density",
+    "dominant_cells": "a few cells of the domain held much of the index",
+    "dominant_sets": "a few very large catches held much of their year",
+    "dropped_factors": "a factor that shifted between years was not in the model",
+    "enormous_cv": "the CV was too large for the index to say much",
+    "jackknife_refits": "some refits of the jackknife failed",
+    "leaps": "the index changed severalfold from one year to the next",
+    "level": "the level of the index was far from the nominal mean",
+    "missing_zeros": "some years seem to lack their records of no catch",
+    "penalized_curves": "a curve could be fitted only with a penalty",
+    "stray_position": "some positions lay far from all the others",
+    "unmodelled_shifts": "the depth, season or place of fishing shifted between years, and the model ignores it",
+    "year_interactions": "the levels of a factor had different trends",
 }
 
 

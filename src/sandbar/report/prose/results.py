@@ -136,7 +136,7 @@ def _health(data: ReportData, cite: Citer) -> Iterator[str]:
     subject = "the health checks"
     n_notes = len(data.verdict.graded(NOTE))
     if n_notes:
-        subject += f", with {wording.spelled_count(n_notes, 'note')} of little effect"
+        subject += f", with {wording.spelled_count(n_notes, 'note')} of no concern"
     yield cite.showing(subject, "health")
 
 
