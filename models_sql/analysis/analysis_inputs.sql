@@ -7,7 +7,7 @@ with excluded as (
 contents as (
     select
         index_id,
-        json_array(set_id, year, month, vessel_id, latitude, longitude, catch, effort) as content
+        json_array(set_id, year, month, vessel_id, latitude, longitude, depth_m, catch, effort) as content
     from {{ ref('analysis_sets') }}
     union all
     select index_id, json_array(set_id, factor, level) from {{ ref('analysis_levels') }}

@@ -39,3 +39,5 @@ models:
         description: '{{ doc("x_km") }}'
       - name: y_km
         description: '{{ doc("y_km") }}'
+      - name: depth_m
+        description: '{{ doc("depth_m") }}'

@@ -45,11 +45,9 @@ def read_analysis_sets(survey: Survey, index: Index, sets: Relation, levels: Rel
 
 def _columns_to_fit(survey: Survey, index: Index) -> list[str]:
     """Returns the columns of analysis.sets that the model needs, other than its factors."""
-    columns = ["set_id", "year", "effort", "cpue"]
-    if index.spatial:
-        positions = {*position_columns(survey, index), "latitude", "longitude"}
-        columns.extend(sorted(positions))
-    return columns
+    # A health check looks for a shift in the last four, even where the model has no use for them.
+    columns = ["set_id", "year", "effort", "cpue", "latitude", "longitude", "depth_m", "month"]
+    return list(dict.fromkeys([*columns, *position_columns(survey, index)]))
 
 
 def _sorted_levels(levels: Relation, factor_names: list[str]) -> pa.Table:

@@ -3,14 +3,28 @@
 A check is a function from `Findings` to a `Result`. The function's name is stored as the name of the check.
 """
 
-from sandbar.stats.health import confounding, years
+from sandbar.stats.health import confounding, effort, level, sets, shifts, years
 from sandbar.stats.health.check import Findings
 from sandbar.stats.health.grading import Health, graded
 
 __all__ = ["Findings", "Health", "check_health"]
 
 # Every index gets these checks, after those of its estimator.
-CHECKS = [confounding.confounded_with_year, years.thin_years, years.mohns_rho, years.peels_fitted]
+CHECKS = [
+    level.level,
+    level.enormous_cv,
+    sets.dominant_sets,
+    sets.missing_zeros,
+    effort.effort_by_year,
+    confounding.confounded_with_year,
+    shifts.dropped_factors,
+    shifts.unmodelled_shifts,
+    shifts.year_interactions,
+    years.leaps,
+    years.thin_years,
+    years.mohns_rho,
+    years.peels_fitted,
+]
 
 
 def check_health(findings: Findings) -> Health:

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
-from sandbar.stats.method import Factor, Method
+from sandbar.stats.method import Factor, Method, variables_of
 from sandbar.stats.refit import Changes
 
 # A message names this many faults, and only counts the rest.
@@ -40,6 +40,16 @@ class Findings:
     domain: pd.DataFrame | None
     # This returns the series of the same index with some changes.
     refit: Callable[[Changes], pd.DataFrame]
+
+    @property
+    def model_factors(self) -> list[str]:
+        """These factors are in some term of the final model."""
+        variables = {name for term in self.estimator.terms["term"] for name in variables_of(term)}
+        return [name for name in self.factors if name in variables]
+
+    def was_passed_over(self, term: str) -> bool:
+        """Says whether some submodel could not try a term."""
+        return any(term in obstacles for obstacles in self.estimator.passed_over.values())
 
     def sensitivity(self, words: str, changes: Changes) -> Sensitivity:
         """Returns the sensitivity that a refit with these changes gives."""

@@ -19,14 +19,16 @@ from sandbar.words import year_ranges
 
 
 class Threshold(NamedTuple):
-    """A year has moved if it has by over this ratio, up or down, and by over this many of its standard errors."""
+    """A year has moved if it has risen or fallen by over this much, and by over this many of its standard errors."""
 
-    ratio: float
+    rise: float
+    fall: float
     standard_errors: float
 
 
-CAUTION = Threshold(ratio=1.2, standard_errors=1.5)
-SERIOUS = Threshold(ratio=1.5, standard_errors=2.0)
+CAUTION = Threshold(rise=0.2, fall=0.2, standard_errors=1.5)
+# A year that the remedy lowers by a third was 50% too high.
+SERIOUS = Threshold(rise=0.5, fall=1 / 3, standard_errors=2.0)
 # A change of the median CV by this ratio is a caution.
 CV_RATIO = 1.5
 # A change of the overall trend by this ratio is serious, if it also takes the trend beyond its limits.
@@ -50,8 +52,7 @@ class Comparison:
         log_ratios = np.log(refit["estimate"] / index["estimate"]).to_numpy()
         self._log_difference_of_level = np.average(log_ratios, weights=1 / variances)
         self._log_moves = log_ratios - self._log_difference_of_level
-        # A fault can inflate the very standard error that it is judged by, so the smaller of the two is taken.
-        self._standard_errors = np.sqrt(np.minimum(variances, log_variance(refit["cv"].to_numpy())))
+        self._standard_errors = _standard_errors(variances, log_variance(refit["cv"].to_numpy()))
         self._cv_ratio = np.median(refit["cv"]) / max(np.median(index["cv"]), np.finfo(float).eps)
 
     @property
@@ -78,7 +79,7 @@ class Comparison:
         clauses = [self._moves_in_words()]
         if self._has_cv_moved:
             clauses.append(f"makes the CV {self._cv_ratio:.2g} times what it is")
-        words = ", and ".join(clauses)
+        words = "; it ".join(clauses)
         if self.grade != "note" and self._overall_trends:
             before, after = map(_trend_in_words, self._overall_trends)
             if self._has_trend_moved or _direction(self._overall_trends[0]) != _direction(self._overall_trends[1]):
@@ -89,8 +90,8 @@ class Comparison:
         has_moved = self._has_moved(CAUTION)
         if not has_moved.any():
             words = f"moves no year by more than {max(self.effect, 0.01):.0%}"
-            if np.abs(self._log_moves).max() > np.log(CAUTION.ratio):
-                words += ", which is within the limits of the years that it moves most"
+            if self.effect > CAUTION.rise:
+                words += ", and none by much more than its error"
             return words
         clauses = []
         for verb, sign in (("raises", 1), ("lowers", -1)):
@@ -103,8 +104,9 @@ class Comparison:
         return ", and ".join(clauses)
 
     def _has_moved(self, threshold: Threshold) -> Array:
-        least_move = np.maximum(np.log(threshold.ratio), threshold.standard_errors * self._standard_errors)
-        return np.abs(self._log_moves) > least_move
+        moves = np.expm1(self._log_moves)
+        is_large = (moves > threshold.rise) | (moves < -threshold.fall)
+        return is_large & (np.abs(self._log_moves) > threshold.standard_errors * self._standard_errors)
 
     @property
     def _has_cv_moved(self) -> bool:
@@ -119,12 +121,22 @@ class Comparison:
     @property
     def _has_trend_moved(self) -> bool:
         # A trend cannot move further than the years do, and most sensitivities are spared the regression.
-        if np.ptp(self._log_moves) < np.log(CAUTION.ratio) or not self._overall_trends:
+        if np.ptp(self._log_moves) < np.log1p(CAUTION.rise) or not self._overall_trends:
             return False
         before, after = self._overall_trends
         ratio = (1 + after["change"]) / (1 + before["change"])
         is_beyond_limits = not before["lcl"] <= after["change"] <= before["ucl"]
         return is_beyond_limits and not 1 / TREND_RATIO <= ratio <= TREND_RATIO
+
+
+def _standard_errors(index_variances: Array, refit_variances: Array) -> Array:
+    """Returns the standard errors against which the moves of the years are judged.
+
+    A fault can inflate its own year's variance, so the smaller of the two is taken. But a refit that is much less
+    precise moves by chance alone, and by the difference of the two variances (Hausman 1978).
+    """
+    smaller = np.minimum(index_variances, refit_variances)
+    return np.sqrt(np.maximum(smaller, refit_variances - index_variances))
 
 
 def _estimated(series: pd.DataFrame) -> pd.DataFrame:

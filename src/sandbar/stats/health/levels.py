@@ -13,9 +13,7 @@ from sandbar.words import count_of
 def separation_result(findings: Findings, separated: Separation, n_sets: int) -> Result:
     """Reports the levels with no catch or a catch on every set, which took `n_sets` sets out of the presence fit."""
     levels = [_describe_level(level) for level in separated.levels]
-    heading = "Levels with no catch, or with a catch on every set"
-    if levels:
-        heading = f"{n_sets:,} of the sets left the presence fit, at"
+    heading = "Levels with no catch, or with a catch on every set, whose sets say nothing of the chance of a catch"
     result = passes_if_none(heading, levels, _separation_remedy(findings, separated))
     return result._replace(value=n_sets)
 

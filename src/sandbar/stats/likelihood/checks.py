@@ -8,13 +8,16 @@ from scipy import special
 
 from sandbar.stats import remedies
 from sandbar.stats.curves import Curve
-from sandbar.stats.health import levels, years
+from sandbar.stats.health import levels
 from sandbar.stats.health.check import Findings, Result, passes_if_none
+from sandbar.stats.health.sets import without_sets
 from sandbar.stats.likelihood import domain_checks
 from sandbar.stats.likelihood.random_terms import FIELDS
 from sandbar.stats.method import YEAR
+from sandbar.stats.refit import Changes
 from sandbar.stats.sample import Array
 from sandbar.stats.spatial import checks as spatial_checks
+from sandbar.words import listed
 
 ALPHA = 0.001
 # A departure must be significant and also as large as these. With many sets, the slightest is significant.
@@ -78,15 +81,15 @@ def whole_counts(findings: Findings) -> Result | None:
         message = f"{share_not_whole:.0%} of the catches are not whole numbers."
     setting = remedies.write("model", "tweedie")
     remedy = f"This family is for animals as they were counted. For raised catches, {setting}."
-    return Result(is_ok, share_not_whole, message, remedy)
+    sensitivity = findings.sensitivity("a Tweedie model", Changes(settings={"model": "tweedie"}))
+    return Result(is_ok, share_not_whole, message, remedy, sensitivity)
 
 
 def stuck_levels(findings: Findings) -> Result:
     """Lists the separated levels, which have no catch or a catch on every set."""
     separation = findings.estimator.fit.model.separation
     n_separated_sets = int((~separation.stays_in_fit).sum())
-    result = levels.separation_result(findings, separation, n_separated_sets)
-    return result._replace(message=result.message.replace("left the presence fit, at", "are at a limit, in"))
+    return levels.separation_result(findings, separation, n_separated_sets)
 
 
 def curvature(findings: Findings) -> Result | None:
@@ -106,7 +109,10 @@ def curvature(findings: Findings) -> Result | None:
     if bent:
         advice = " and ".join(remedies.write_factor(name, factors[name], spline=SPLINE_DF) for name in bent)
     heading = f"Continuous factors along which the residuals bend (p < {ALPHA})"
-    return passes_if_none(heading, bent, f"Let the factor bend: {advice}.")
+    result = passes_if_none(heading, bent, f"Let the factor bend: {advice}.")
+    curves = {name: factors[name].model_copy(update={"spline": SPLINE_DF}) for name in bent}
+    changes = Changes(factors=curves, fixed=bent)
+    return result._replace(sensitivity=findings.sensitivity(f"a curve for {listed(bent)}", changes))
 
 
 def _spline_beats_line(x: Array, y: Array) -> bool:
@@ -152,7 +158,11 @@ def zeros(findings: Findings) -> Result:
     limit = max(critical_excess, MAX_EXCESS_SHARE_OF_ZEROS * len(findings.data))
     message = f"{observed:,} sets caught nothing, where the model expects {expected:,.0f}."
     remedy = f"Give presence its own terms: {remedies.write('model', 'poisson_link_gamma')}."
-    return Result(bool(abs(excess) <= limit), excess, message, remedy)
+    sensitivity = None
+    # With fields, a second linear predictor costs five to eight times the whole fit.
+    if findings.method.family.link != "poisson_link" and not findings.method.spatial:
+        sensitivity = findings.sensitivity("a Poisson-link model", Changes(settings={"model": "poisson_link_gamma"}))
+    return Result(bool(abs(excess) <= limit), excess, message, remedy, sensitivity)
 
 
 def unlikely_catches(findings: Findings) -> Result:
@@ -160,12 +170,14 @@ def unlikely_catches(findings: Findings) -> Result:
     residuals = findings.estimator.residuals
     limit = -special.ndtri(UNLIKELY_CATCH_ALPHA / 2 / len(residuals))
     sizes = residuals["residual"].abs().sort_values(ascending=False)
+    outliers = residuals.loc[sizes.index[sizes > limit]]
     descriptions = []
-    for outlier in residuals.loc[sizes.index[sizes > limit]].itertuples():
+    for outlier in outliers.itertuples():
         year = findings.data[YEAR].iloc[outlier.row]
         descriptions.append(f"{findings.name_of(outlier.row)} ({year}, residual {outlier.residual:.1f})")
     remedy = "Check those sets. If they are right, they pull their year's index: try a family with a longer tail."
-    return passes_if_none("Sets whose catch is very unlikely under the model", descriptions, remedy)
+    result = passes_if_none("Sets whose catch is very unlikely under the model", descriptions, remedy)
+    return result._replace(sensitivity=without_sets(findings, outliers["row"].to_numpy()))
 
 
 CHECKS = [
@@ -180,6 +192,5 @@ CHECKS = [
     stuck_levels,
     curvature,
     *domain_checks.CHECKS,
-    years.effort_by_year,
     *spatial_checks.CHECKS,
 ]

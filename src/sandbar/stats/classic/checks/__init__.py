@@ -22,5 +22,4 @@ CHECKS = [
     terms.curvature,
     terms.effort_in_one_submodel,
     years.all_positive_years,
-    years.effort_by_year,
 ]

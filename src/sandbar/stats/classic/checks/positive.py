@@ -5,7 +5,7 @@ import numpy as np
 from sandbar.errors import SandbarError
 from sandbar.stats import remedies
 from sandbar.stats.classic.combine import combine
-from sandbar.stats.health.check import Findings, Result
+from sandbar.stats.health.check import Findings, Result, Sensitivity
 from sandbar.stats.method import YEAR
 
 # At this residual variance, the bias correction exp(sigma^2 / 2) is a factor of about 4.5.
@@ -53,7 +53,8 @@ def finney_df(findings: Findings) -> Result | None:
         f"back-transformation (limit {MAX_FINNEY_INFLATION})."
     )
     remedy = f"To rest the CV on the residual df, {remedies.write('back_transform', 'plain')}."
-    return Result(inflation <= MAX_FINNEY_INFLATION, inflation, message, remedy)
+    sensitivity = Sensitivity("the plain back-transformation", lambda: plain_series)
+    return Result(inflation <= MAX_FINNEY_INFLATION, inflation, message, remedy, sensitivity)
 
 
 def residual_normality(findings: Findings) -> Result | None:

@@ -8,7 +8,9 @@ from sandbar.stats.classic.model_fit import ModelFit, ratio
 from sandbar.stats.classic.submodel import SubmodelFit
 from sandbar.stats.health.check import Findings, Result, passes_if_none
 from sandbar.stats.health.levels import separation_result
+from sandbar.stats.health.sets import without_sets
 from sandbar.stats.method import YEAR
+from sandbar.stats.refit import Changes
 from sandbar.stats.sample import Array
 
 # A binomial dispersion should be 1. These limits allow a factor of 1.5 either way.
@@ -32,7 +34,13 @@ def overdispersion(findings: Findings) -> Result | None:
     is_overdispersed = dispersion > MAX_DISPERSION
     message = f"Pearson chi-square over df of presence is {dispersion:.2f} (limit {MAX_DISPERSION})."
     remedy = "Look for a missing factor or a year interaction. On single sets, look at the very unlikely catches."
-    return Result(not is_overdispersed, dispersion, message, remedy)
+    # An estimated dispersion is already in the CV, and single sets cannot be overdispersed.
+    sensitivity = None
+    if model.is_scale_fixed and findings.method.presence.data == "cells":
+        remedy = f"The CV is too small: {remedies.write('dispersion', 'estimated', 'presence')}."
+        changes = Changes(settings={"presence": {"dispersion": "estimated"}})
+        sensitivity = findings.sensitivity("an estimated dispersion", changes)
+    return Result(not is_overdispersed, dispersion, message, remedy, sensitivity)
 
 
 def underdispersion(findings: Findings) -> Result | None:
@@ -45,7 +53,8 @@ def underdispersion(findings: Findings) -> Result | None:
         return None
     message = f"The estimated dispersion of presence is {model.scale:.2f} (at least {MIN_DISPERSION})."
     remedy = f"The CV is too small: {remedies.write('dispersion', 'fixed', 'presence')}."
-    return Result(model.scale >= MIN_DISPERSION, model.scale, message, remedy)
+    sensitivity = findings.sensitivity("a dispersion of 1", Changes(settings={"presence": {"dispersion": "fixed"}}))
+    return Result(model.scale >= MIN_DISPERSION, model.scale, message, remedy, sensitivity)
 
 
 def unlikely_catches(findings: Findings) -> Result | None:
@@ -73,7 +82,9 @@ def unlikely_catches(findings: Findings) -> Result | None:
         outcome = "a catch" if submodel.response[set_number] else "no catch"
         descriptions.append(f"{findings.name_of(position)} ({year}, {outcome} at odds of 1 in {odds[set_number]:.2g})")
     remedy = "Check those sets for a wrong depth, position or species. If they are right, band or curve the covariate."
-    return passes_if_none("Sets whose outcome is very unlikely under the presence model", descriptions, remedy)
+    result = passes_if_none("Sets whose outcome is very unlikely under the presence model", descriptions, remedy)
+    unlikely_rows = submodel.positions[least_likely_first[:n_unlikely]]
+    return result._replace(sensitivity=without_sets(findings, unlikely_rows))
 
 
 def stuck_levels(findings: Findings) -> Result | None:

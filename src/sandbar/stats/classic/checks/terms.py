@@ -15,6 +15,8 @@ from sandbar.stats.curves import Curve
 from sandbar.stats.health.check import Findings, Result, passes_if_none
 from sandbar.stats.health.confounding import adjusted_r_squared
 from sandbar.stats.method import variables_of
+from sandbar.stats.refit import Changes
+from sandbar.words import listed
 
 # The keys of a factor that give its shape.
 Shape = dict[str, int]
@@ -54,8 +56,8 @@ def curvature(findings: Findings) -> Result | None:
         return None
 
     descriptions = []
-    setting_of_factor = {}
-    for name, factor in straight_factors.items():
+    shape_of_factor: dict[str, Shape] = {}
+    for name in straight_factors:
         for submodel_name, selection in findings.estimator.selections.items():
             if not _was_offered(selection, name):
                 continue
@@ -65,12 +67,15 @@ def curvature(findings: Findings) -> Result | None:
             decision = "kept" if name in selection.fixed else "dropped"
             descriptions.append(f"{name} ({submodel_name}, {decision})")
             # A factor has one shape in both submodels, so a spline wins over a polynomial.
-            if name not in setting_of_factor or "spline" in curve:
-                setting_of_factor[name] = remedies.write_factor(name, factor, **curve)
+            if name not in shape_of_factor or "spline" in curve:
+                shape_of_factor[name] = curve
 
-    settings = " and ".join(setting_of_factor.values()) or "give it a degree or a spline"
+    curves = {name: straight_factors[name].model_copy(update=shape) for name, shape in shape_of_factor.items()}
+    settings = " and ".join(remedies.write_factor(name, curve) for name, curve in curves.items())
     heading = f"Continuous factors that a curve fits better than a line (p < {CURVATURE_ALPHA})"
-    return passes_if_none(heading, descriptions, f"Let the factor bend: {settings}.")
+    result = passes_if_none(heading, descriptions, f"Let the factor bend: {settings or 'give it a spline'}.")
+    changes = Changes(factors=curves, fixed=list(curves))
+    return result._replace(sensitivity=findings.sensitivity(f"a curve for {listed(curves)}", changes))
 
 
 def _was_offered(selection: Selection, name: str) -> bool:
@@ -91,6 +96,9 @@ def _best_curve(selection: Selection, name: str) -> Shape | None:
             fit = submodel.fit([*other_terms, name], start_from=best_fit or selection.fit)
         except SandbarError:
             continue
+        if best_fit is None and fit.penalty_sd is not None:
+            # The line had no finite estimate, and a curve that needed a penalty is no baseline for the next.
+            return None
         if best_fit is None:
             best_fit = fit
         elif _fits_better(fit, best_fit):
@@ -133,6 +141,7 @@ def effort_in_one_submodel(findings: Findings) -> Result | None:
 
     descriptions: list[str] = []
     settings = []
+    to_share = []
     for submodel_name, other_name in (("presence", "positive"), ("positive", "presence")):
         other = selections[other_name]
         other_terms = [*other.fixed, *other.random]
@@ -141,13 +150,18 @@ def effort_in_one_submodel(findings: Findings) -> Result | None:
         descriptions.extend(f"{name} ({submodel_name})" for name in unshared_effort)
         # Forcing a term that the other submodel could not fit would fail the index.
         can_be_forced = [name for name in unshared_effort if name not in other.passed_over]
+        to_share += can_be_forced
         if can_be_forced:
             settings.append(remedies.write("fixed", [*other.forced, *can_be_forced], other_name))
 
     remedy = "Keep effort in both submodels or in neither"
     if settings:
         remedy += f": {' and '.join(settings)}"
-    return passes_if_none("Measures of effort that are a factor of one submodel only", descriptions, f"{remedy}.")
+    result = passes_if_none("Measures of effort that are a factor of one submodel only", descriptions, f"{remedy}.")
+    if not to_share:
+        return result._replace(least_grade="caution")
+    sensitivity = findings.sensitivity(f"keeping {listed(to_share)} in both submodels", Changes(fixed=to_share))
+    return result._replace(sensitivity=sensitivity)
 
 
 def _is_effort(findings: Findings, name: str) -> bool:

@@ -1,0 +1,137 @@
+"""These checks look for sampling that shifts between years, in a way that the model does not allow for.
+
+Whatever changes with year and is not in the model is taken for a change in abundance.
+"""
+
+import numpy as np
+
+from sandbar.stats import remedies
+from sandbar.stats.health.check import Findings, Result, passes_if_none
+from sandbar.stats.health.confounding import ALIASED_SHARE, share_explained_by_year
+from sandbar.stats.health.residual_tests import residuals_differ_by_year_and_level, residuals_follow
+from sandbar.stats.method import YEAR, Factor, variables_of
+from sandbar.stats.refit import Changes
+from sandbar.words import listed
+
+# A variable has shifted if year explains this share of its variation, beyond what chance would.
+MIN_SHIFT = 0.1
+
+# These columns of the sets are looked at even if the index does not name them. The positions matter only to an
+# index without fields.
+PLACE_AND_SEASON = ("depth_m", "depth", "month")
+POSITIONS = ("latitude", "longitude", "x_km", "y_km")
+SPLINE_DF = 3
+
+
+def dropped_factors(findings: Findings) -> Result | None:
+    """Fails if a factor that shifts between years is missing from a submodel."""
+    if not findings.factors or findings.method.family.is_design_based:
+        return None
+    shares = {}
+    for name in findings.factors:
+        if _is_in_every_submodel(findings, name) or findings.was_passed_over(name):
+            continue
+        share = share_explained_by_year(findings, name)
+        if MIN_SHIFT < share < ALIASED_SHARE:
+            shares[name] = share
+
+    names = list(shares)
+    result = passes_if_none(
+        "Factors that shift between years and are not in the whole model, with the share that year explains",
+        [f"{name} ({share:.0%})" for name, share in shares.items()],
+        f"Keep a factor that shifts, even if its test is weak: {_to_force(findings, 'fixed', names)}.",
+    )
+    return result._replace(sensitivity=findings.sensitivity(f"putting {listed(names)} back", Changes(fixed=names)))
+
+
+def unmodelled_shifts(findings: Findings) -> Result | None:
+    """Fails if the depth, season or position of the sets shifts between years and bears on the catch, unmodelled."""
+    columns = _unmodelled_columns(findings)
+    if not columns or findings.method.family.is_design_based:
+        return None
+    shares = {}
+    values = {}
+    for name in columns:
+        column = findings.data[name].astype(float)
+        # A blank takes its year's mean, where it has no say in the variable's effect.
+        column = column.fillna(column.groupby(findings.data[YEAR].to_numpy()).transform("mean")).fillna(column.mean())
+        if column.isna().any():
+            continue
+        share = share_explained_by_year(findings, name, column)
+        if share > MIN_SHIFT and residuals_follow(findings, column.to_numpy(), SPLINE_DF):
+            shares[name] = share
+            values[name] = column.to_numpy()
+
+    curves = {name: Factor(type="continuous", spline=_spline_df(column)) for name, column in values.items()}
+    settings = " and ".join(remedies.write_factor(name, curve) for name, curve in curves.items())
+    result = passes_if_none(
+        "Variables that shift between years and bear on the catch, but are not factors of the index",
+        [f"{name} (year explains {share:.0%})" for name, share in shares.items()],
+        f"Make them factors, or keep the part that every year sampled: {settings or 'see the influence table'}.",
+    )
+    changes = Changes(factors=curves, columns=values, fixed=list(curves))
+    return result._replace(sensitivity=findings.sensitivity(f"a curve for {listed(curves)}", changes))
+
+
+def year_interactions(findings: Findings) -> Result | None:
+    """Fails if the levels of a factor rise and fall apart, where the model's one common trend cannot stand for them.
+
+    That is so if the survey moves between the levels. It is also so of vessels and other catchability factors, whose
+    good and bad years are error that the CV leaves out.
+    """
+    categories = [name for name, factor in findings.factors.items() if factor.type == "category"]
+    if not categories or findings.method.family.is_design_based or findings.method.spatial:
+        return None
+    terms_with_year = [term for term in findings.estimator.terms["term"] if YEAR in variables_of(term)]
+    faults = []
+    for name in categories:
+        if findings.was_passed_over(name) or any(name in variables_of(term) for term in terms_with_year):
+            continue
+        role = findings.factors[name].role
+        is_catchability = role == "catchability" or (role is None and name == "vessel")
+        could_matter = is_catchability or share_explained_by_year(findings, name) > MIN_SHIFT
+        if could_matter and residuals_differ_by_year_and_level(findings, name):
+            faults.append(name)
+
+    terms = [f"{YEAR}:{name}" for name in faults]
+    remedy = f"Give each level its own years: {_to_force(findings, 'random', terms)}."
+    result = passes_if_none("Factors whose levels rise and fall apart, which the model ignores", faults, remedy)
+    # The jackknife cannot take a random term.
+    changes = Changes(fixed=faults, random=terms, settings={"variance": "delta"})
+    return result._replace(sensitivity=findings.sensitivity(f"a random term for year by {listed(faults)}", changes))
+
+
+def _is_in_every_submodel(findings: Findings, name: str) -> bool:
+    terms = findings.estimator.terms
+    has_factor = terms["term"].map(lambda term: name in variables_of(term))
+    return bool(has_factor.groupby(terms["submodel"]).any().all())
+
+
+def _unmodelled_columns(findings: Findings) -> list[str]:
+    names = list(PLACE_AND_SEASON)
+    if not findings.method.spatial:
+        # Kilometres and degrees say the same thing.
+        has_degrees = "latitude" in findings.data and findings.data["latitude"].notna().any()
+        names += POSITIONS[:2] if has_degrees else POSITIONS[2:]
+    modelled = {*findings.factors, *(factor.column for factor in findings.factors.values())}
+    if modelled & {"depth", "depth_m"}:
+        modelled |= {"depth", "depth_m"}
+    numeric = findings.data.select_dtypes("number").columns
+    return [name for name in names if name in numeric and name not in modelled]
+
+
+def _spline_df(values: np.ndarray) -> int:
+    """A variable with three distinct values, such as the month of a summer survey, has room for two columns."""
+    return max(1, min(SPLINE_DF, len(np.unique(values)) - 1))
+
+
+def _to_force(findings: Findings, key: str, terms: list[str]) -> str:
+    """Returns the instructions that add terms to the `fixed` or the `random` of each submodel."""
+    instructions = []
+    for submodel, settings in findings.method.submodels.items():
+        existing = getattr(settings, key)
+        if existing is None and findings.method.selection == "none":
+            existing = list(findings.factors)
+        forced = list(dict.fromkeys([*(existing or []), *terms]))
+        instructions.append(remedies.write(key, forced, "terms" if submodel == "catch" else submodel))
+    return " and ".join(instructions)
