@@ -1,4 +1,10 @@
-"""A field is defined at the vertices of a triangular mesh, and is linear within each triangle."""
+"""This module holds the triangular mesh on which a field lies.
+
+A field is a random surface that is added to a linear predictor, so that sets near each other have similar catches.
+It has a value at each vertex of the mesh, and is linear within each triangle. Its covariance is Matérn's. Such a field
+solves a stochastic partial differential equation (SPDE), and solving that on the mesh gives the values at the vertices
+a sparse precision matrix, which is the inverse of their covariance (Lindgren et al. 2011).
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,9 +28,13 @@ PAIRS_PER_BATCH = 500_000
 
 
 def extent_of(positions: Array) -> float:
-    """Returns the diagonal of the box around some positions."""
-    width, height = np.ptp(positions, axis=0)
-    return np.hypot(width, height)
+    """Returns the greatest distance between two of some positions."""
+    try:
+        outermost = positions[spatial.ConvexHull(positions).vertices]
+    except spatial.QhullError:
+        # The positions are on one line, which is then the diagonal of the box around them.
+        return float(np.linalg.norm(np.ptp(positions, axis=0)))
+    return float(spatial.distance.pdist(outermost).max())
 
 
 class MeshLocations(NamedTuple):
@@ -47,12 +57,17 @@ class MeshLocations(NamedTuple):
 
 
 class FiniteElements(NamedTuple):
-    """These are the matrices of the SPDE approximation (Lindgren et al. 2011), as values at `rows` and `columns`."""
+    """These are the matrices that make up a field's precision Q, as values at `rows` and `columns`.
+
+        Q = tau^2 (kappa^4 C + 2 kappa^2 G + G C^-1 G)
+
+    kappa sets the field's range, which is sqrt(8) / kappa, and tau its SD, which is 1 / (tau kappa sqrt(4 pi)).
+    """
 
     rows: Array
     columns: Array
-    mass: Array  # the lumped mass matrix C, which is diagonal
-    stiffness: Array  # the stiffness matrix G
+    mass: Array  # the lumped mass matrix C, whose diagonal is the area that each vertex stands for
+    stiffness: Array  # the stiffness matrix G, for which u' G u is the integral of the squared slope of a field u
     squared_stiffness: Array  # G C^-1 G
     eigenvalues: Array  # those of C^-1 G
     log_determinant_of_mass: float
@@ -107,9 +122,9 @@ class Mesh:
     def median_edge(self) -> float:
         return float(np.median(self.edge_lengths))
 
-    @property
+    @cached_property
     def extent(self) -> float:
-        return float(extent_of(self.vertices))
+        return extent_of(self.vertices)
 
     @cached_property
     def finite_elements(self) -> FiniteElements:
@@ -120,11 +135,12 @@ class Mesh:
         mass = np.bincount(self.triangles.ravel(), np.repeat(self.areas / 3, 3), minlength=n_vertices)
 
         # Each triangle gives e_i . e_j / (4 area) to G_ij, where e_i is the edge opposite corner i.
-        contributions = (self.edges @ self.edges.mT / (4 * self.areas[:, None, None])).ravel()
+        edge_products = self.edges @ self.edges.mT  # (n_triangles, 3, 3)
+        contributions = (edge_products / (4 * self.areas[:, None, None])).ravel()
         corner_i = np.repeat(self.triangles, 3, axis=1).ravel()
         corner_j = np.tile(self.triangles, 3).ravel()
         stiffness = sparse.coo_array((contributions, (corner_i, corner_j)), shape).toarray()
-        squared_stiffness = stiffness / mass @ stiffness
+        squared_stiffness = (stiffness / mass) @ stiffness  # (G C^-1) G
 
         # G C^-1 G joins the vertices that are up to two edges apart, and its pattern holds those of C and G.
         adjacency = sparse.coo_array((np.ones(len(contributions)), (corner_i, corner_j)), shape)
@@ -177,11 +193,12 @@ class Mesh:
 
     def _best_of_candidates(self, positions: Array, candidates: Array) -> MeshLocations:
         """Picks from triangles of shape (n_positions, n_candidates) the one whose least weight is greatest."""
-        to_corners = self.vertices[self.triangles[candidates]] - positions[:, None, None]
+        corners = self.vertices[self.triangles[candidates]]  # (n_positions, n_candidates, 3 corners, x and y)
+        to_corners = corners - positions[:, None, None, :]  # the same shape
         # A corner's weight is in proportion to the signed area between the position and the other two corners.
         areas = _cross_product(np.roll(to_corners, -1, axis=2), np.roll(to_corners, 1, axis=2))
-        weights = areas / areas.sum(axis=2, keepdims=True)
-        best = weights.min(axis=2).argmax(axis=1)
+        weights = areas / areas.sum(axis=2, keepdims=True)  # (n_positions, n_candidates, 3 corners)
+        best = weights.min(axis=2).argmax(axis=1)  # (n_positions,)
         rows = np.arange(len(positions))
         return MeshLocations(self.triangles[candidates[rows, best]], weights[rows, best])
 

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import spatial
 
-from sandbar.errors import SettingsError, TooLittleDataError
+from sandbar.errors import SettingsError
 from sandbar.stats import remedies
 from sandbar.stats.sample import Array
 from sandbar.stats.spatial.mesh import MAX_VERTICES, Mesh, extent_of
 
-MIN_DISTINCT_POSITIONS = 4
 # Without a cut-off from the user, one is found by trial that gives about this many vertices.
 TARGET_VERTICES = 200
-ACCEPTED_VERTICES = 1.05 * TARGET_VERTICES
+# A trial is accepted with up to this many times the target.
+MAX_OVERSHOOT = 1.05
 MAX_TRIALS = 6
 # The count of vertices falls with the square of the cut-off over an area, and in proportion along a line.
 # This exponent corrects the cut-off for something between the two.
@@ -26,13 +26,15 @@ CUTOFF_EXPONENT = 0.7
 MAX_CUTOFFS_ACROSS = 500
 
 # A field's variance doubles at the boundary, so the ring is this share of the data's extent away from them.
-MARGIN_SHARE = 0.1
+MARGIN_SHARE = 0.15
 # With fewer vertices, an edge of the ring could cut so far inside the outline that it left a position out.
 MIN_RING_VERTICES = 12
 OUTLINE_DIRECTIONS = 180
 OUTLINE_POINTS_PER_DIRECTION = 20
 # The filling is chosen from a lattice with this many points along each side.
 LATTICE_SIZE = 150
+# Far from the sets, an edge of the ring is at most this many margins long. At pi it could cut off a corner's cells.
+MAX_RING_EDGE_IN_MARGINS = 2.5
 # An edge may grow by this much for each kilometre from the nearest set. Faster growth would make slivers.
 EDGE_GROWTH = 0.5
 # A triangle with an angle below this many degrees is a sliver.
@@ -51,13 +53,27 @@ class Thinning(NamedTuple):
 def make_mesh(set_positions: Array, other_positions: Array, cutoff: float | None) -> Mesh:
     """Returns a mesh that covers the sets and some other positions. The sets' order and repeats do not matter."""
     set_positions = np.unique(set_positions, axis=0)
-    if len(set_positions) < MIN_DISTINCT_POSITIONS:
-        raise TooLittleDataError("too little data: a spatial index needs sets at four or more places")
     to_cover = np.vstack([set_positions, other_positions])
     if cutoff is None:
-        return _mesh_of_target_size(set_positions, to_cover)
+        cutoff = cutoff_for(TARGET_VERTICES, set_positions, other_positions)
     inner = _farthest_point_sample(set_positions, min_distance=cutoff, limit=MAX_VERTICES)
     return _mesh_around(inner.points, set_positions, to_cover, cutoff)
+
+
+def cutoff_for(n_vertices: int, set_positions: Array, other_positions: Array) -> float:
+    """Returns a cut-off that gives about this many vertices, by raising one that gives too many."""
+    set_positions = np.unique(set_positions, axis=0)
+    to_cover = np.vstack([set_positions, other_positions])
+    inner = _farthest_point_sample(set_positions, min_distance=0, limit=n_vertices)
+    cutoff = float(max(inner.distances[-1], extent_of(set_positions) / MAX_CUTOFFS_ACROSS))
+    for _ in range(MAX_TRIALS):
+        vertices, _first_ring_vertex = _vertices_around(
+            inner.points[inner.distances >= cutoff], set_positions, to_cover, cutoff
+        )
+        if len(vertices) <= MAX_OVERSHOOT * n_vertices:
+            break
+        cutoff *= (len(vertices) / n_vertices) ** CUTOFF_EXPONENT
+    return cutoff
 
 
 def smallest_angles(mesh: Mesh) -> Array:
@@ -71,18 +87,6 @@ def smallest_angles(mesh: Mesh) -> Array:
 def lattice(x: Array, y: Array) -> Array:
     """Returns the positions at every combination of some x and some y."""
     return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
-
-
-def _mesh_of_target_size(set_positions: Array, to_cover: Array) -> Mesh:
-    """Raises the cut-off until the inner vertices, the ring and the filling together are few enough."""
-    inner = _farthest_point_sample(set_positions, min_distance=0, limit=TARGET_VERTICES)
-    cutoff = float(max(inner.distances[-1], extent_of(set_positions) / MAX_CUTOFFS_ACROSS))
-    for _ in range(MAX_TRIALS):
-        mesh = _mesh_around(inner.points[inner.distances >= cutoff], set_positions, to_cover, cutoff)
-        if len(mesh.vertices) <= ACCEPTED_VERTICES:
-            break
-        cutoff *= (len(mesh.vertices) / TARGET_VERTICES) ** CUTOFF_EXPONENT
-    return mesh
 
 
 def _farthest_point_sample(
@@ -128,13 +132,18 @@ class EdgeLengths:
         return self._cutoff + EDGE_GROWTH * distances
 
 
-def _mesh_around(inner: Array, set_positions: Array, to_cover: Array, cutoff: float) -> Mesh:
-    """Adds the ring and the filling to the inner vertices, and joins them all by Delaunay's triangulation."""
+def _vertices_around(inner: Array, set_positions: Array, to_cover: Array, cutoff: float) -> tuple[Array, int]:
+    """Returns the inner vertices followed by the filling and the ring, and the number of the ring's first vertex."""
     edge_lengths = EdgeLengths(set_positions, cutoff)
     margin = max(MARGIN_SHARE * extent_of(to_cover), 2 * cutoff)
-    ring = _ring_along(_outline(to_cover, margin), edge_lengths)
+    ring = _ring_along(_outline(to_cover, margin), edge_lengths, MAX_RING_EDGE_IN_MARGINS * margin)
     filling = _filling(inner, ring, edge_lengths)
-    vertices = np.vstack([inner, filling, ring])
+    return np.vstack([inner, filling, ring]), len(inner) + len(filling)
+
+
+def _mesh_around(inner: Array, set_positions: Array, to_cover: Array, cutoff: float) -> Mesh:
+    """Adds the ring and the filling to the inner vertices, and joins them all by Delaunay's triangulation."""
+    vertices, first_ring_vertex = _vertices_around(inner, set_positions, to_cover, cutoff)
     if len(vertices) > MAX_VERTICES:
         doubled_cutoff = float(f"{2 * cutoff:.2g}")
         remedy = remedies.write("cutoff_km", doubled_cutoff, "spatial")
@@ -142,7 +151,7 @@ def _mesh_around(inner: Array, set_positions: Array, to_cover: Array, cutoff: fl
             f"a cut-off of {cutoff:g} km gives over {MAX_VERTICES:,} vertices, which is the limit; {remedy}"
         )
     mesh = Mesh(vertices, spatial.Delaunay(vertices).simplices)
-    return _without_boundary_slivers(mesh, first_ring_vertex=len(vertices) - len(ring))
+    return _without_boundary_slivers(mesh, first_ring_vertex)
 
 
 def _outline(positions: Array, margin: float) -> Array:
@@ -159,10 +168,11 @@ def _outline(positions: Array, margin: float) -> Array:
     return np.column_stack([x, y])
 
 
-def _ring_along(outline: Array, edge_lengths: EdgeLengths) -> Array:
+def _ring_along(outline: Array, edge_lengths: EdgeLengths, max_edge: float) -> Array:
     """Returns vertices on the outline that are about one wanted edge apart."""
     dx, dy = np.diff(outline, axis=0).T
-    edges_so_far = np.r_[0, np.cumsum(np.hypot(dx, dy) / edge_lengths.at(outline[1:]))]
+    wanted = np.minimum(edge_lengths.at(outline[1:]), max_edge)
+    edges_so_far = np.r_[0, np.cumsum(np.hypot(dx, dy) / wanted)]
     n_vertices = max(int(edges_so_far[-1]), MIN_RING_VERTICES)
     evenly_spaced = np.linspace(0, edges_so_far[-1], n_vertices, endpoint=False)
     x = np.interp(evenly_spaced, edges_so_far, outline[:, 0])

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sandbar.errors import SettingsError
+from sandbar.errors import SettingsError, TooLittleDataError
 from sandbar.stats import remedies
 from sandbar.stats.estimator import Inputs
 from sandbar.stats.method import SPATIOTEMPORAL, YEAR
 from sandbar.stats.sample import Array
+from sandbar.stats.spatial.frame import Frame
 from sandbar.stats.spatial.grid import default_domain
 from sandbar.stats.spatial.mesh import Mesh
-from sandbar.stats.spatial.meshing import make_mesh
+from sandbar.stats.spatial.meshing import cutoff_for, make_mesh
 from sandbar.stats.spatial.projection import DEGREES, KILOMETRES, Projection, choose_projection
 
+MIN_DISTINCT_POSITIONS = 4
 # This bounds the years times the square of a year's random effects. A fit holds about ten arrays of that size.
 MAX_HESSIAN_ENTRIES = 30_000_000
 
@@ -24,6 +26,7 @@ class Space:
     """This holds the geometry that a model with fields needs."""
 
     projection: Projection
+    frame: Frame
     mesh: Mesh
     set_positions: Array  # for every row of the data
     cell_positions: Array
@@ -34,6 +37,10 @@ class Space:
         degrees = self.projection.to_degrees(positions)
         return pd.DataFrame(np.hstack([positions, degrees]), columns=[*KILOMETRES, *DEGREES])
 
+    def cutoff_for(self, n_vertices: int) -> float:
+        """Returns the `cutoff_km` that gives a mesh of about this many vertices."""
+        return cutoff_for(n_vertices, self.frame.from_map(self.set_positions), self.frame.from_map(self.cell_positions))
+
 
 def build_space(inputs: Inputs) -> Space:
     """Projects the sets and the domain to kilometres, and makes a domain and a mesh if the user gave none."""
@@ -42,23 +49,29 @@ def build_space(inputs: Inputs) -> Space:
     mesh = inputs.mesh
     projection = choose_projection(inputs.data, inputs.domain, has_mesh=mesh is not None)
     set_positions = projection.to_km(inputs.data)
+    frame = Frame.of_survey(set_positions, inputs.data["cpue"].to_numpy())
+    sets_in_frame = frame.from_map(set_positions)
+    if len(np.unique(sets_in_frame, axis=0)) < MIN_DISTINCT_POSITIONS:
+        raise TooLittleDataError("too little data: a spatial index needs sets at four or more places")
 
     if inputs.domain is not None:
         cells = inputs.domain
         cell_positions = projection.to_km(cells)
     else:
-        cells, cell_positions = default_domain(inputs.data, set_positions, inputs.factors)
+        cells, cells_in_frame = default_domain(inputs.data, sets_in_frame, inputs.factors)
+        cell_positions = frame.to_map(cells_in_frame)
         if mesh is not None:
-            # A user's mesh may end at the outermost sets, and the grid reaches a little beyond them.
+            # A user's mesh may leave out some of what lies between the sets, such as an island.
             is_inside = mesh.covers(cell_positions)
             cells = cells[is_inside]
             cell_positions = cell_positions[is_inside]
 
     if mesh is None:
-        mesh = make_mesh(set_positions, cell_positions, settings.cutoff_km)
+        mesh_in_frame = make_mesh(sets_in_frame, frame.from_map(cell_positions), settings.cutoff_km)
+        mesh = Mesh(frame.to_map(mesh_in_frame.vertices), mesh_in_frame.triangles)
     n_years = inputs.data[YEAR].nunique() if SPATIOTEMPORAL in settings.fields else 1
     _check_memory(mesh, n_years, n_predictors=len(inputs.method.submodels))
-    return Space(projection, mesh, set_positions, cell_positions, cells)
+    return Space(projection, frame, mesh, set_positions, cell_positions, cells)
 
 
 def _check_memory(mesh: Mesh, n_years: int, n_predictors: int) -> None:
