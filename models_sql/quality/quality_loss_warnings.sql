@@ -15,12 +15,13 @@ lost as (
         'lost_sets' as check_name,
         'over a tenth of the sets are left out in ' as lead_in,
         string_agg(printf('%d (%d of %d)', losses.year, losses.n_lost, losses.n_wanted), ', ' order by losses.year)
-            as years,
+            as listing,
         printf(', for the reason `%s`: ', losses.rule) || case
             when losses.rule = 'bad_row' then 'correct the rows in quality.bad_rows'
             when losses.rule = 'not_counted' then 'fill in the blank catches or the missing lengths'
             when losses.rule = 'no_effort' then 'fill in their effort, which must be above zero'
             when losses.rule = 'no_position' then 'fill in their positions'
+            when losses.rule = 'stray_position' then 'correct their positions'
             when factors.factor is not null
                 then printf('fill in %s, or %s', factors.column_name, factors.remedy_for_blanks)
             else 'fill in the value that this rule tests, or remove the rule'
@@ -52,19 +53,36 @@ unmeasured as (
     group by index_id
 ),
 
+-- A stray is a mistake in the files, so even one is reported.
+strays as (
+    select
+        index_id,
+        'stray_position',
+        'a position far from all the others leaves out ',
+        array_to_string(list(printf('set %s (%.0f km away)', set_id, from_middle_km) order by set_id)[:10], ', ')
+        || if(count(*) > 10, printf(' and %d more in quality.stray_positions', count(*) - 10), ''),
+        ': look for a lost sign, a wrong digit or swapped columns. If the position is right, exclude the set by a rule'
+    from {{ ref('quality_stray_positions') }}
+    group by index_id
+),
+
 warnings as (
     select * from lost
     union all
     select * from unmeasured
+    union all
+    select * from strays
 )
 
 select
     settings.survey_id,
     warnings.index_id,
     warnings.check_name,
-    warnings.lead_in || warnings.years || warnings.advice as message,
-    warnings.lead_in || if(
-        warnings.check_name = 'lost_sets', regexp_replace(warnings.years, ' \(.*?\)', '', 'g'), 'some years'
-    ) || warnings.advice as summary
+    warnings.lead_in || warnings.listing || warnings.advice as message,
+    warnings.lead_in || case warnings.check_name
+        when 'lost_sets' then regexp_replace(warnings.listing, ' \(.*?\)', '', 'g')
+        when 'stray_position' then 'some sets'
+        else 'some years'
+    end || warnings.advice as summary
 from warnings
 inner join {{ ref('config_index_settings') }} as settings using (index_id)

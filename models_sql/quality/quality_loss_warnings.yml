@@ -1,6 +1,8 @@
 models:
   - name: quality_loss_warnings
-    description: "One row per index and reason for which over a tenth of some year's sets or animals are not counted."
+    description: >-
+      One row per index and reason for which over a tenth of some year's sets or animals are not counted, and one for
+      its stray positions.
     columns:
       - name: survey_id
         description: '{{ doc("survey_id") }}'

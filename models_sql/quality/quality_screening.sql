@@ -28,10 +28,13 @@ reasons as (
     union all
     select settings.index_id, sets.set_id, 'no_position', true, true from {{ ref('core_sets') }} as sets
     inner join settings using (survey_id)
-    where case settings.position_columns[1]
-        when 'x_km' then sets.x_km + sets.y_km is null
-        when 'latitude' then sets.latitude + sets.longitude is null
-    end
+    where
+        case settings.position_columns[1]
+            when 'x_km' then sets.x_km + sets.y_km is null
+            when 'latitude' then sets.latitude + sets.longitude is null
+        end
+    union all
+    select index_id, set_id, 'stray_position', true, true from {{ ref('quality_stray_positions') }}
 )
 
 select index_id, set_id, rule, bool_and(is_loss) as is_loss, bool_and(is_after_targeting) as is_after_targeting

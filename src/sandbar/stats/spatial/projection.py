@@ -26,14 +26,21 @@ class Projection(Protocol):
 
 def choose_projection(sets: pd.DataFrame, domain: pd.DataFrame | None, has_mesh: bool) -> Projection:
     """Uses the user's own kilometres if every set and cell has them, and otherwise projects their degrees."""
+    if position_columns(sets, domain, has_mesh) == KILOMETRES:
+        return UserProjection(sets)
+    return EqualAreaProjection(sets)
+
+
+def position_columns(sets: pd.DataFrame, domain: pd.DataFrame | None, has_mesh: bool) -> list[str]:
+    """Returns the pair of columns that gives the position of every set and cell."""
     tables = [sets] if domain is None else [sets, domain]
     if all(_is_complete(table, KILOMETRES) for table in tables):
-        return UserProjection(sets)
+        return KILOMETRES
     if has_mesh:
         # The mesh is in the user's kilometres, which a projection of ours would not match.
         raise InputError("a spatial index needs x_km and y_km for every set and every cell of the domain")
     if all(_is_complete(table, DEGREES) for table in tables):
-        return EqualAreaProjection(sets)
+        return DEGREES
     raise InputError(
         "a spatial index needs x_km and y_km, or else latitude and longitude, "
         "for every set and every cell of the domain"
@@ -46,11 +53,11 @@ class EqualAreaProjection:
     def __init__(self, sets: pd.DataFrame) -> None:
         from pyproj import Proj
 
-        longitude, latitude = _spherical_mean(np.unique(_coordinates(sets, DEGREES), axis=0))
+        longitude, latitude = _spherical_mean(np.unique(coordinates(sets, DEGREES), axis=0))
         self._project = Proj(proj="laea", lon_0=longitude, lat_0=latitude, ellps="WGS84", units="km")
 
     def to_km(self, table: pd.DataFrame) -> Array:
-        longitude, latitude = _coordinates(table, DEGREES).T
+        longitude, latitude = coordinates(table, DEGREES).T
         return np.column_stack(self._project(longitude, latitude))
 
     def to_degrees(self, positions: Array) -> Array:
@@ -72,8 +79,8 @@ class UserProjection:
         with_degrees = sets.dropna(subset=DEGREES)
         if len(with_degrees) < MIN_SETS_FOR_INVERSE:
             return
-        positions = _coordinates(with_degrees, KILOMETRES)
-        degrees = _coordinates(with_degrees, DEGREES)
+        positions = coordinates(with_degrees, KILOMETRES)
+        degrees = coordinates(with_degrees, DEGREES)
         # Longitudes are taken within 180 degrees of the first, so that they do not jump at the date line.
         first_longitude = degrees[0, 0]
         degrees[:, 0] = _wrap_longitude(degrees[:, 0] - first_longitude) + first_longitude
@@ -83,7 +90,7 @@ class UserProjection:
         self._coefficients, *_ = np.linalg.lstsq(self._quadratic_terms(positions), degrees)
 
     def to_km(self, table: pd.DataFrame) -> Array:
-        return _coordinates(table, KILOMETRES)
+        return coordinates(table, KILOMETRES)
 
     def to_degrees(self, positions: Array) -> Array:
         if self._coefficients is None:
@@ -114,5 +121,5 @@ def _is_complete(table: pd.DataFrame, columns: list[str]) -> bool:
     return all(name in table and table[name].notna().all() for name in columns)
 
 
-def _coordinates(table: pd.DataFrame, columns: list[str]) -> Array:
+def coordinates(table: pd.DataFrame, columns: list[str]) -> Array:
     return np.column_stack([finite_numbers(table[name], name) for name in columns])
