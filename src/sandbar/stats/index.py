@@ -50,7 +50,13 @@ def fit_index(
     if domain is not None:
         domain = input_checks.checked_domain(domain, factors)
     sets = input_checks.with_cpue(data, factors, per)
-    return IndexFit(sets.data, factors, method, per=sets.per, domain=domain, mesh=mesh)
+    if not (method.spatial and method.has_likelihood):
+        return IndexFit(sets.data, factors, method, per=sets.per, domain=domain, mesh=mesh)
+
+    from sandbar.stats.spatial.strays import without_strays
+
+    kept, stray = without_strays(sets.data, domain, has_mesh=mesh is not None)
+    return IndexFit(kept, factors, method, per=sets.per, domain=domain, mesh=mesh, stray_sets=stray)
 
 
 class IndexFit:
@@ -79,12 +85,14 @@ class IndexFit:
         domain: pd.DataFrame | None = None,
         mesh: "Mesh | None" = None,
         progress: Callable[[str], None] = lambda _: None,
+        stray_sets: pd.DataFrame | None = None,
     ) -> None:
         method.check_against(factors)
         self.method = method
         self.factors = {name: input_checks.checked_factor(name, factor) for name, factor in factors.items()}
         self.data = input_checks.checked_sets(data, self.factors)
         self._excluded_years = list(excluded_years)
+        self._stray_sets = stray_sets
         self._by_year = count_by_year(self.data)
         input_checks.require_enough_catches(self._by_year, method)
 
@@ -247,6 +255,7 @@ class IndexFit:
             mohns_rho=self.mohns_rho,
             domain=self._inputs.domain,
             refit=lambda changes: self.refit(changes).series,
+            stray_sets=self._stray_sets,
         )
         return check_health(findings)
 

@@ -40,6 +40,8 @@ class Findings:
     domain: pd.DataFrame | None
     # This returns the series of the same index with some changes.
     refit: Callable[[Changes], pd.DataFrame]
+    # The sets that `fit_index` left out of a spatial index for their position. A build leaves them out in SQL.
+    stray_sets: pd.DataFrame | None = None
 
     @property
     def model_factors(self) -> list[str]:
