@@ -21,6 +21,7 @@ BUILT_IN_CONDITIONS = {
     "not_counted": "its catch of the species was known",
     "no_effort": "its effort was known and above zero",
     "no_position": "its position was known",
+    "stray_position": "its position was not far from all the others",
     "targeting": "the other species that it caught pointed to the habitat of this one",
 }
 # A rule on one of these columns lists sets or vessels, which a confidential survey must not name.
