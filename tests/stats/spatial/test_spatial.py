@@ -8,9 +8,11 @@ from simulated import simulated_fields
 
 from sandbar.errors import InputError, SettingsError
 from sandbar.stats import fit_index
+from sandbar.stats.likelihood import estimator
 from sandbar.stats.spatial.grid import sampled_area
 from sandbar.stats.spatial.mesh import Mesh
 from sandbar.stats.spatial.meshing import make_mesh, smallest_angles
+from sandbar.stats.spatial.space import build_space
 
 KEYS = {"model": "negative_binomial", "retrospective": 1}
 COARSE = KEYS | {"spatial": {"cutoff_km": 14}}
@@ -75,15 +77,15 @@ def test_heavy_sampling_adds_no_cells_to_the_grid_and_thin_sampling_leaves_no_ho
     rng = np.random.default_rng(1)
     thin = rng.uniform(0, 100, (400, 2))
     heavy = rng.uniform(0, 1, (6000, 2)) * [50, 100]
-    cells, area = sampled_area(np.vstack([thin, heavy]))
-    assert len(cells) * area == pytest.approx(100**2, rel=0.1)
-    assert (cells[:, 0] < 50).mean() == pytest.approx(0.5, abs=0.05)
+    cells, areas = sampled_area(np.vstack([thin, heavy]))
+    assert areas.sum() == pytest.approx(100**2, rel=0.1)
+    assert np.average(cells[:, 0] < 50, weights=areas) == pytest.approx(0.5, abs=0.05)
 
 
 def test_stray_sets_bring_no_open_sea_into_the_grid():
     even = np.random.default_rng(1).uniform(0, 100, (1500, 2))
-    cells, _ = sampled_area(np.vstack([even, [[300, 0], [300, 100], [220, 50]]]))
-    assert (cells[:, 0] > 110).mean() < 0.03
+    cells, areas = sampled_area(np.vstack([even, [[300, 0], [300, 100], [220, 50]]]))
+    assert np.average(cells[:, 0] > 110, weights=areas) < 0.03
 
 
 def test_a_survey_across_the_date_line_gives_what_it_gives_elsewhere():
@@ -105,15 +107,20 @@ def test_a_field_that_collapses_is_dropped_and_the_remedy_gives_the_same_index()
     assert list(both.estimates["estimate"]) == pytest.approx(list(one.estimates["estimate"]), rel=1e-4)
 
 
-def test_a_mesh_too_coarse_for_the_field_is_told_of():
-    failures = failed(fit_index(simulated_fields(range_km=14, per_year=500), **KEYS, spatial={"cutoff_km": 22}))
-    assert "cutoff_km" in failures["remedy"]["field_range"]
-    assert "spatial_correlation" in failures.index
+def test_a_coarse_mesh_is_judged_by_one_fit_on_the_finer_mesh_that_its_remedy_gives(monkeypatch):
+    sets = simulated_fields(range_km=14, n_years=3, per_year=500)
+    keys = KEYS | {"spatial": {"cutoff_km": 22}}
+    fit = fit_index(sets, **keys)
+    spaces = []
+    monkeypatch.setattr(estimator, "build_space", lambda inputs: spaces.append(build_space(inputs)) or spaces[-1])
+    failures = failed(fit)
+    assert {"field_range", "spatial_correlation"} <= set(failures.index)
+    assert len(spaces) == 1
+    assert 1.1 < len(spaces[0].mesh.vertices) / len(fit.mesh_vertices) < 1.6
 
-
-def test_a_year_that_samples_a_corner_is_told_of():
-    sets = simulated_fields().query("year != 2002 or x_km < 30")
-    assert "2002" in failed(fit_index(sets, **COARSE))["message"]["coverage_by_year"]
+    finer = fit_index(sets, **pasted(keys, failures["remedy"]["field_range"]))
+    sensitivity = fit.sensitivities.query("check_name == 'field_range'")["scaled"]
+    assert list(sensitivity / sensitivity.mean()) == pytest.approx(list(finer.series["scaled"]), rel=1e-4)
 
 
 def test_a_peel_equals_a_fit_to_its_own_years():

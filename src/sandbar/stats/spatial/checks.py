@@ -1,22 +1,24 @@
 """These are the health checks of an index with fields. Each returns None for an index without them."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 import pandas as pd
 from scipy import spatial, special
 
 from sandbar.stats import remedies
-from sandbar.stats.health.check import Findings, Result, passes_if_none
+from sandbar.stats.health.check import Findings, Result, Sensitivity, passes_if_none
 from sandbar.stats.likelihood.random_terms import FIELDS
 from sandbar.stats.method import YEAR
 from sandbar.stats.sample import Array
+from sandbar.stats.spatial.coverage import coverage_by_year
 from sandbar.stats.spatial.mesh import Mesh, MeshLocations, extent_of
+
+if TYPE_CHECKING:
+    from sandbar.stats.spatial.estimator import Spatial
 
 # A mesh cannot resolve a field whose range is under this many times the spacing of its vertices.
 MIN_RANGE_IN_SPACINGS = 1.5
-# The cut-off that is then suggested is this share of the spacing.
-FINER_CUTOFF_SHARE = 0.6
-# Each year should have this share of the domain near one of its sets.
-MIN_COVERAGE = 0.7
 # A residual is compared with those of this many of the nearest sets of its year.
 N_NEIGHBOURS = 4
 # The correlation between neighbours must be significant, and also as large as this, to be reported.
@@ -43,36 +45,49 @@ def collapsed_fields(findings: Findings) -> Result | None:
     elif remaining != settings.fields:
         remedy += f" To spare the time, {remedies.write('fields', remaining, 'spatial')}."
     return passes_if_none(
-        "Fields whose variance collapsed, and that were dropped before fitting again", collapsed, remedy
+        "Fields whose variance was estimated at zero, and that were dropped from the model", collapsed, remedy
     )
 
 
 def field_range(findings: Findings) -> Result | None:
-    """Lists the ranges that are too short for the mesh to resolve, or longer than the domain."""
-    settings = findings.method.spatial
-    if settings is None:
+    """Lists the ranges that are too short for the mesh to resolve, or longer than the survey's area."""
+    if findings.method.spatial is None:
         return None
     estimator = findings.estimator
     spacing = _vertex_spacing(estimator.space.mesh, estimator.fit.model.sets.rows.locations)
-    extent = extent_of(estimator.space.cell_positions)
+    extent = extent_of(estimator.space.set_positions)
 
     faults = []
     advice = []
+    sensitivity = None
     for row in estimator.parameters.query("parameter == 'range_km'").itertuples():
-        description = f"{row.estimate:.3g} km ({row.submodel})"
+        description = f"{_km(row.estimate)} ({row.submodel})"
         if row.estimate < MIN_RANGE_IN_SPACINGS * spacing:
-            finer_cutoff = float(f"{FINER_CUTOFF_SHARE * spacing:.2g}")
-            setting = remedies.write("spatial", {"fields": settings.fields, "cutoff_km": finer_cutoff})
-            faults.append(f"{description}, with vertices {spacing:.3g} km apart")
-            advice.append(f"The mesh is too coarse for the field. See whether a finer one moves the index: {setting}.")
+            faults.append(f"{description}, which is short for a mesh whose vertices are {_km(spacing)} apart")
+            setting = _finer_mesh_setting(estimator)
+            advice.append(f"The mesh smooths over patches of that size. For a finer one, {setting}.")
+            sensitivity = _finer_mesh(estimator)
         elif row.estimate > extent:
-            faults.append(f"{description}, in a domain {extent:.3g} km across")
-            advice.append("The field is a mere slope, and is hard to tell from year: try a covariate in its place.")
+            faults.append(f"{description}, which is longer than the {_km(extent)} that the survey spans")
+            advice.append("The field is then a gradient across the area. A covariate such as depth may describe it.")
 
-    remedy = "None is needed."
-    if advice:
-        remedy = " ".join(dict.fromkeys(advice))
-    return passes_if_none("Ranges too short for the mesh, or beyond the domain", faults, remedy)
+    if not faults:
+        return Result(True, 0, "The range of spatial correlation suits the mesh and the area.", "None is needed.")
+    message = f"Catches are correlated over a range of {'; and '.join(faults)}."
+    return Result(False, len(faults), message, " ".join(dict.fromkeys(advice)), sensitivity)
+
+
+def _km(distance: float) -> str:
+    """Writes a distance to three significant figures."""
+    return f"{float(f'{distance:.3g}'):,g} km"
+
+
+def _finer_mesh(estimator: "Spatial") -> Sensitivity:
+    return Sensitivity("a finer mesh", estimator.series_on_finer_mesh)
+
+
+def _finer_mesh_setting(estimator: "Spatial") -> str:
+    return remedies.write("spatial", estimator.finer_settings.model_dump(exclude_none=True))
 
 
 def _vertex_spacing(mesh: Mesh, set_locations: MeshLocations) -> float:
@@ -83,39 +98,28 @@ def _vertex_spacing(mesh: Mesh, set_locations: MeshLocations) -> float:
     return np.median(distances)
 
 
-def coverage_by_year(findings: Findings) -> Result | None:
-    """Lists the years whose sets were far from much of the domain."""
-    estimator = findings.estimator
-    space = estimator.space
-    if space is None:
+def stray_position(findings: Findings) -> Result | None:
+    """Lists the sets that `fit_index` left out for their position. A build reports them among its exclusions."""
+    strays = findings.stray_sets
+    if strays is None:
         return None
-    year_of_set = findings.data[YEAR].to_numpy()
-    distances_by_year = {}
-    for year in estimator.series[YEAR]:
-        distances, _ = spatial.KDTree(space.set_positions[year_of_set == year]).query(space.cell_positions)
-        distances_by_year[year] = distances
-
-    # A cell is near a set within twice the distance in which a well-sampled year has nine tenths of the cells.
-    ninth_deciles = [np.quantile(distances, 0.9) for distances in distances_by_year.values()]
-    near_km = 2 * np.quantile(ninth_deciles, 0.25)
-
-    poorly_covered = []
-    for year, distances in distances_by_year.items():
-        coverage = np.average(distances <= near_km, weights=estimator.domain.areas)
-        if coverage < MIN_COVERAGE:
-            poorly_covered.append(f"{year} ({coverage:.0%})")
+    if "set_id" in strays:
+        names = [f"set {set_id}" for set_id in strays["set_id"]]
+    else:
+        names = [f"row {label}" for label in strays.index]
     return passes_if_none(
-        f"Years with under {MIN_COVERAGE:.0%} of the domain within {near_km:.3g} km of a set",
-        poorly_covered,
-        "The rest of such a year is filled in from the other years. Compare the index with one of a smaller domain.",
+        "Sets that are left out, since their position is far from all the others",
+        names,
+        "Look for a lost sign, a wrong digit or swapped columns, and correct the position.",
     )
 
 
 def spatial_correlation(findings: Findings) -> Result | None:
     """Measures the correlation that is left between the residuals of neighbouring sets, as Moran's I does."""
-    if findings.estimator.space is None:
+    estimator = findings.estimator
+    if estimator.space is None:
         return None
-    residuals = findings.estimator.residuals
+    residuals = estimator.residuals
     year_of_set = findings.data[YEAR].to_numpy()[residuals["row"]]
     products = np.concatenate([_products_with_neighbours(one_year) for _, one_year in residuals.groupby(year_of_set)])
     correlation = products.mean() / residuals["residual"].var()
@@ -124,10 +128,14 @@ def spatial_correlation(findings: Findings) -> Result | None:
     standard_error = np.sqrt(2 / len(products))
     limit = max(MAX_CORRELATION, special.ndtri(1 - ALPHA) * standard_error)
     message = (
-        f"A set's residual has a correlation of {correlation:.2f} with its neighbours' in its year (limit {limit:.2f})."
+        f"The residuals of neighbouring sets in the same year have a correlation of {correlation:.2f} "
+        f"(limit {limit:.2f})."
     )
-    remedy = "Use both fields, a finer mesh, or a covariate of the place."
-    return Result(bool(correlation <= limit), correlation, message, remedy)
+    if correlation <= limit:
+        return Result(True, correlation, message, "None is needed.")
+    message += " The fields miss some of the patchiness, so the CVs may be too small."
+    remedy = f"Use both fields, add a covariate such as depth, or {_finer_mesh_setting(estimator)} for a finer mesh."
+    return Result(False, correlation, message, remedy, _finer_mesh(estimator))
 
 
 def _products_with_neighbours(residuals: pd.DataFrame) -> Array:
@@ -143,4 +151,4 @@ def _products_with_neighbours(residuals: pd.DataFrame) -> Array:
     return products[is_another_set]
 
 
-CHECKS = [collapsed_fields, field_range, coverage_by_year, spatial_correlation]
+CHECKS = [stray_position, collapsed_fields, field_range, coverage_by_year, spatial_correlation]
