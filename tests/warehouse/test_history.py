@@ -54,6 +54,7 @@ def place(new_workplace):
     return place
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows does not rename a folder in which a file is open")
 def test_a_second_build_adds_no_version_and_a_reader_of_published_does_not_block_it(place):
     (place.published / "notes.txt").write_text("mine")
     with held_open(place.published / "indices.duckdb"):
@@ -91,7 +92,6 @@ def test_diff_names_the_changed_set(place):
     assert place.rows(moved) == [(2001, True)]
 
 
-@pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL")
 def test_killed_builds_leave_the_last_publication_and_every_version(place):
     before, last_good = place.rows(EVERYTHING), place.published_files()
     save(place, n_sets=-4, selection="none", factors={"region": "category", "depth_m": "continuous"})
@@ -105,7 +105,7 @@ def test_killed_builds_leave_the_last_publication_and_every_version(place):
             while not model and dbt.poll() is None and not any(place.folder.glob(".published.new/*.parquet")):
                 time.sleep(0.01)
             dbt.kill()
-        assert dbt.returncode == -signal.SIGKILL
+        assert dbt.returncode == (1 if os.name == "nt" else -signal.SIGKILL)
         assert place.published_files() == last_good
         assert place.rows(EVERYTHING)[:2] == before
     place.build()
