@@ -1,5 +1,6 @@
 """One synthetic survey, saved in many ways, must give one result. All are read in a single build."""
 
+import os
 import random
 
 import pandas as pd
@@ -10,7 +11,7 @@ from building import made_up_settings, made_up_survey, write_survey
 SETS, CATCHES = made_up_survey()
 DATE_SPELLINGS = [
     "%d-%b-%y",
-    "%-m/%-d/%Y",
+    "%#m/%#d/%Y" if os.name == "nt" else "%-m/%-d/%Y",
     "%d%b%Y",
     "%Y-%m-%d",
     "%d/%m/%Y",
