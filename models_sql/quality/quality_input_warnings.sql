@@ -38,7 +38,8 @@ overmeasured as (
     from {{ ref('core_lengths') }} as lengths
     left join {{ ref('core_catches') }} as catches using (survey_id, set_id, species)
     group by lengths.survey_id, lengths.set_id, lengths.species
-    having {{ animals_where('true') }} > if(count(catches.set_id) = 0, 0, any_value(catches.count))
+    -- Raised counts are rounded in the files and again in their sums, so less than half an animal is no excess.
+    having {{ animals_where('true') }} > if(count(catches.set_id) = 0, 0, any_value(catches.count) + 0.5)
 )
 
 select
