@@ -32,7 +32,7 @@ class _DateColumn(NamedTuple):
 
 # The formulas of the sets can read these too.
 _DATE_COLUMNS = {
-    "month": _DateColumn("number", {"date", "start"}),
+    "month": _DateColumn("whole_number", {"date", "start"}),
     "set_date": _DateColumn("date", {"date", "start"}),
     "date": _DateColumn("date", {"date", "start"}),
     "start_at": _DateColumn("timestamp", {"start"}),
@@ -49,6 +49,8 @@ class Formula:
     name: str
     sql: str
     value_type: str
+    # The type of each column that it reads.
+    input_types: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,7 @@ def resolve_formulas(survey: Survey, table: str, declared_types: Mapping[str, st
         for input_name, input_type in signature.input_types.items():
             if input_name in attribute_types and attribute_types[input_name] is None:
                 attribute_types[input_name] = input_type
-        formulas.append(Formula(name, sql, signature.result_type))
+        formulas.append(Formula(name, sql, signature.result_type, signature.input_types))
 
     settled_types = {name: value_type or "text" for name, value_type in attribute_types.items()}
     return TableFormulas(columns=column_types, attributes=settled_types, formulas=formulas)
@@ -117,6 +119,8 @@ def _standard_columns(survey: Survey, table: str) -> dict[str, str]:
 
     supplied = _supplied_columns(table, mapped_fields)
     types = {name: value_type for name, value_type in REPLACEABLE[table].items() if name in supplied}
+    if "year" in types:
+        types["year"] = "whole_number"
     if table == "sets":
         for name, date_column in _DATE_COLUMNS.items():
             if date_column.source_fields & mapped_fields:

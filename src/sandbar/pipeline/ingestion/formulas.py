@@ -14,6 +14,7 @@ from sandbar.pipeline.running.console import plain_errors
 from sandbar.survey.columns import table_formulas
 from sandbar.survey.expressions import SQL_TYPES, names_in, sandbox
 from sandbar.survey.formulas import REPLACEABLE, Formula, TableFormulas, limits_of
+from sandbar.survey.rewriting import rewritten
 from sandbar.warehouse.arrow_types import INTEGER, TEXT, records
 from sandbar.warehouse.relations import Relation, quoted, quoted_name, where
 
@@ -68,6 +69,8 @@ def _run_formulas(survey_id: str, table: str, program: TableFormulas, rows: Rela
             except duckdb.Error as error:
                 first_line = str(error).splitlines()[0]
                 raise SettingsError(f"{survey_id}: {table}.formulas.{formula.name}: {first_line}") from None
+            if formula.value_type == "text":
+                connection.execute(_one_spelling_query(f"step_{step + 1}", formula.name))
         return _final_results(connection, table, program)
 
 
@@ -102,12 +105,29 @@ def _step_query(connection: DuckDBPyConnection, step: int, table: str, formula: 
     columns.append(f"if({reason} is null, {RESULT}.value, null) as {quoted_name(formula.name)}")
 
     # A failure makes the whole struct null, which tells it from a result that is null.
-    # The formula has lines of its own, since it may end in a comment.
-    result = f"try(struct_pack(value := (\n{formula.sql}\n)::{SQL_TYPES[formula.value_type]}))"
+    sql = rewritten(formula.sql, formula.input_types)
+    result = f"try(struct_pack(value := ({sql})::{SQL_TYPES[formula.value_type]}))"
     return f"""
         create table step_{step + 1} as
         select {", ".join(columns)}
         from (select *, {result} as {RESULT} from step_{step})
+    """
+
+
+def _one_spelling_query(step_table: str, name: str) -> str:
+    """Returns the SQL that gives results which differ only in letter case their commonest spelling.
+
+    Otherwise `if(depth_m > 50, 'North', area)` could give both `North` and `NORTH`, as two levels of a factor.
+    """
+    column = quoted_name(name)
+    return f"""
+        update {step_table} set {column} = usual.spelling
+        from (
+            select {column} as spelling from {step_table}
+            group by {column}
+            qualify row_number() over (partition by lower({column}) order by count(*) desc, {column}) = 1
+        ) as usual
+        where lower({step_table}.{column}) = lower(usual.spelling) and {step_table}.{column} <> usual.spelling
     """
 
 
