@@ -35,3 +35,7 @@ models:
         description: Whether a position without a sign is south or west.
       - name: combine
         description: "How the values of a set's parts become one. Null if they must agree."
+      - name: has_short_year
+        description: Whether the format of a date has a year of two digits.
+      - name: key_date_part
+        description: Which part of a set_id is a date, counting from 1. Null if none is.

@@ -33,9 +33,14 @@ incomplete as (
             when if(input_table = 'lengths' or surveys.has_animal_rows, not files.is_shared, count > 0) then ['species']
         end as at_fault,
         case
+            when at_fault[1] = 'set_id' and regexp_matches(input_rows.set_id, '\d[-/.]\w+[-/.]\d')
+                then
+                    'names no set; add the set, or correct the key. If the files spell its date differently, map '
+                    || 'that header as `date` too, and give set_id the `format` of each table''s dates'
             when at_fault[1] = 'set_id' and input_rows.set_id is not null
                 then 'names no set; add the set, or correct the key'
-            when at_fault[1] = 'set_id' then 'is blank; name the set, or remove the row if it is one of totals'
+            when at_fault[1] = 'set_id'
+                then 'is blank; name the set or, if the row is a total, list it under `skip_rows`'
             else 'is blank; give the ' || at_fault[1]
         end as reason
     from input_rows
@@ -106,7 +111,7 @@ placed as (
         cells.row_id, cells.source_file_id, cells.source_line, cells.header, cells.value,
         case faults.field
             when '(malformed)' then 'has more or fewer cells than the header; look for a stray or lost separator'
-            when '(unjoined)' then 'is in no row of the joined files; add it there, or correct the key'
+            when '(unjoined)' then 'is in no row of the joined files; add it there, or spell the key as they do'
             else faults.reason
         end as reason,
         faults.always_stops

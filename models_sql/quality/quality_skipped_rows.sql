@@ -27,6 +27,11 @@ headers as (
 select * from passed_over
 anti join input_rows using (survey_id, file, line)
 anti join headers using (survey_id, file, line)
+where not starts_with(reason, 'skip_rows')
+union all
+-- These are listed even if another table reads the row.
+select * from passed_over
+where starts_with(reason, 'skip_rows')
 union all
 select survey_id, file, line, 'set ' || set_id || ' again; it counts once'
 from input_rows

@@ -11,7 +11,7 @@ models:
       - name: file
         description: '{{ doc("file") }}'
       - name: path
-        description: Where the file was read from.
+        description: Where the file was read from. For a query, the variable that held the URL.
       - name: sheet
         description: The workbook's sheet.
       - name: file_type

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sandbar.errors import InputError
-from sandbar.reading import files
+from sandbar.reading import files, limits
 from sandbar.reading.cells import MALFORMED, SKIPPED
 from sandbar.reading.file_patterns import matching_files
 from sandbar.reading.header import HeaderSpec, check_layout
@@ -139,7 +139,7 @@ def test_a_file_that_cannot_be_trusted_is_refused_with_the_cause(tmp_path, text,
 
 def test_a_file_over_the_size_limit_is_refused_unread(tmp_path):
     with (tmp_path / "catches.csv").open("wb") as file:
-        file.truncate(files.MAX_BYTES + 1)
+        file.truncate(limits.MAX_BYTES + 1)
     with pytest.raises(InputError, match="over the limit of 2,000 MB"):
         files.read_file(tmp_path / "catches.csv")
 

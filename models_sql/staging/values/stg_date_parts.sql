@@ -1,6 +1,20 @@
 {{ config(materialized='lean_view') }}
 
-with spellings as (
+with dates as (
+    select survey_id, input_table, spelling_id, file_id, field, value, value_type, tidy_value
+    from {{ ref('stg_spellings') }}
+    where value_type in ('date', 'timestamp')
+    union all
+    -- A date in a set's key is read too. It keeps any time of day, which may tell two sets apart.
+    select
+        keys.survey_id, keys.input_table, keys.spelling_id, keys.file_id, keys.field, keys.value, 'timestamp',
+        {{ without_point_zero(tidy('string_split(keys.value, chr(31))[fields.key_date_part]')) }}
+    from {{ ref('stg_spellings') }} as keys
+    inner join {{ ref('config_fields') }} as fields using (survey_id, input_table, field)
+    where fields.key_date_part is not null and keys.tidy_value is not null
+),
+
+spellings as (
     select
         spellings.spelling_id,
         spellings.file_id,
@@ -8,14 +22,15 @@ with spellings as (
         spellings.value,
         spellings.value_type,
         fields.value_format,
+        fields.has_short_year,
         files.file_type,
         files.day_zero as own_day_zero,
         regexp_replace(lower(spellings.tidy_value), '^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ', '') as written,
         if(regexp_full_match(written, '\d{1,5}([.,]\d+)?'), replace(written, ',', '.')::double, null) as serial
-    from {{ ref('stg_spellings') }} as spellings
+    from dates as spellings
     inner join {{ ref('raw_files') }} as files using (file_id, survey_id, input_table)
-    inner join {{ ref('config_fields') }} as fields using (survey_id, input_table, field, value_type)
-    where fields.value_type in ('date', 'timestamp') and spellings.tidy_value is not null
+    inner join {{ ref('config_fields') }} as fields using (survey_id, input_table, field)
+    where spellings.tidy_value is not null
 ),
 
 -- Day numbers and run-together dates are respelled with separators, so that one pattern reads them all.
@@ -63,5 +78,6 @@ select
     file_type,
     if(value_format in ('dmy', 'mdy', 'ymd'), value_format, null) as stated_order,
     serial is not null and day_zero is null as is_unplaced_serial,
-    parts
+    parts,
+    has_short_year
 from matched

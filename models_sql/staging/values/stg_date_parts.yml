@@ -20,3 +20,5 @@ models:
         description: Whether the value is a day number that could be Excel's or SAS's.
       - name: parts
         description: The pieces of the date and time, as written.
+      - name: has_short_year
+        description: Whether the column's format has a year of two digits.

@@ -1,5 +1,3 @@
-{{ config(materialized='lean_view') }}
-
 -- Which orders each spelling allows. Only one with dashes, like 17-08-03, might put a short year first.
 with readings as (
     select
@@ -57,14 +55,41 @@ ordered as (
     left join file_orders using (file_id)
 ),
 
-moments as (
+years as (
     select
         *,
         try_cast(year_text as integer) as written_year,
         case
             when length(year_text) = 4 then written_year
-            when length(year_text) = 2 then written_year + if(2000 + written_year > year(current_date) + 1, 1900, 2000)
+            when length(year_text) = 2 then {{ with_century('written_year') }}
         end as full_year,
+        -- In a date such as 19/06/05, either end could be the year. This is the one that was not taken for it.
+        case
+            when length(parts.one) = 2 and length(parts.three) = 2 and date_order is not null
+                then if(date_order = 'ymd', three, one)
+        end as other_end
+    from ordered
+),
+
+-- Days that are taken for years scatter: 19-06-05 and 19-06-29 give 2005 and 1929. So the order is in doubt if a
+-- column's dates can all be read from the other end, and then lie closer together by more than two years. A format
+-- with a two-digit year settles it, unless it puts the dates in 1931 or before, as only the days of a month would.
+doubted_columns as (
+    select file_id, field
+    from years
+    where length(year_text) = 2
+    group by file_id, field
+    having
+        bool_and(other_end is not null and written_year between 1 and 31 and coalesce(two, 1) <= 12)
+        and max(full_year) - min(full_year)
+        > max({{ with_century('other_end') }}) - min({{ with_century('other_end') }}) + 2
+        and (not bool_or(has_short_year) or min(full_year) <= 1931)
+),
+
+moments as (
+    select
+        years.*,
+        doubted_columns.file_id is not null and other_end is not null as is_year_in_doubt,
         coalesce(
             try_cast(month_text as integer),
             month(try_strptime(replace(month_text || ' ', 'sept ', 'sep '), ['%b ', '%B ']))
@@ -78,7 +103,8 @@ moments as (
             printf('%d-%02d-%02d ', full_year, month_number, day_number)
             || if(parts.hours = '', '00:00:00', printf('%02d:%s:00', clock_hour, parts.minutes)) as timestamp
         ) + to_seconds(round(coalesce(try_cast(parts.seconds as double), 0))) as moment
-    from ordered
+    from years
+    left join doubted_columns using (file_id, field)
 ),
 
 -- A column of dates saved as midnights has no times; Excel gives a true midnight as a bare date.
@@ -88,7 +114,7 @@ timed as (
         value_type = 'timestamp'
         and bool_or(moment <> moment::date) over (partition by file_id, field)
         and (parts.hours <> '' or file_type = 'excel') as has_time,
-        is_unplaced_serial or date_order is null as is_ambiguous
+        is_unplaced_serial or date_order is null or is_year_in_doubt as is_ambiguous
     from moments
 )
 
@@ -99,10 +125,16 @@ select
     value,
     case
         when is_unplaced_serial then 'is not a date; if it is a day number, set `format` to excel or sas'
+        when is_year_in_doubt or (is_ambiguous and list_contains(orders, 'ymd'))
+            then
+                'does not show which is the year; set `format` for this column in survey.yml, to '
+                || '"%y-%m-%d" if the year comes first, or else to "%d-%m-%y" or "%m-%d-%y"'
         when is_ambiguous
             then
                 'does not show which is the day and which the month; set `format` for this column '
                 || 'in survey.yml, to "%d/%m/%Y" or "%m/%d/%Y" for example'
+        when month_number is null and regexp_matches(value, '\pL{3}')
+            then 'is not a date; correct it or, if the row is a total or a title, list it under `skip_rows`'
         when moment is null then 'is not a date' || coalesce(' in the order ' || stated_order, '')
         when year(moment) not between 1900 and year(current_date) + 1 then 'is impossible as the date of a set'
     end as reason,

@@ -1,6 +1,6 @@
 models:
   - name: stg_dates
-    description: One row per distinct spelling of a date in a file, read and checked.
+    description: One row per distinct spelling of a date, or of a key that holds one, in a file, read and checked.
     columns:
       - name: spelling_id
         description: '{{ doc("spelling_id") }}'

@@ -1,40 +1,81 @@
 {{ config(materialized='lean_view') }}
 
-with spellings as (
+with keys as (
+    select * from {{ ref('stg_spellings') }}
+    where value_type = 'key' and tidy_value is not null
+),
+
+-- These keys hold a date, which is respelt in one way: A|15/06/2019 becomes A|2019-06-15.
+dated_keys as (
+    select
+        keys.spelling_id,
+        array_to_string(
+            list_transform(
+                string_split(keys.value, chr(31)),
+                lambda part, part_number: if(
+                    part_number = fields.key_date_part,
+                    dates.clean_value,
+                    replace({{ without_point_zero(tidy('part')) }}, '|', '\|')
+                )
+            ),
+            '|'
+        ) as dated_key
+    from keys
+    inner join {{ ref('config_fields') }} as fields using (survey_id, input_table, field)
+    inner join {{ ref('stg_dates') }} as dates using (spelling_id)
+    where dates.clean_value is not null
+),
+
+-- A key with a date is listed both ways, since one file may show the order of its dates where another does not.
+candidates as (
+    select keys.*, tidy_value as exact_key, false as is_by_date from keys
+    union all
+    select keys.*, dated_keys.dated_key, true from keys
+    inner join dated_keys using (spelling_id)
+),
+
+loosened as (
     select
         *,
         case
-            when is_plain then lower(tidy_value)
+            when is_plain then lower(exact_key)
             else array_to_string(
-                list_transform(string_split(tidy_value, '|'), lambda part: {{ match_key('part') }}), '|'
+                list_transform(string_split(exact_key, '|'), lambda part: {{ match_key('part') }}), '|'
             )
         end as loose_key
-    from {{ ref('stg_spellings') }}
-    where value_type = 'key' and tidy_value is not null
+    from candidates
 ),
 
 -- 007 and 7 may be two sets. Only when there is just one can a catch name it by either spelling.
 sole_matches as (
     select
         survey_id,
+        is_by_date,
         loose_key,
         min(tidy_value) as set_id
-    from spellings
+    from loosened
     where input_table = 'sets'
     group by all
-    having set_id = max(tidy_value)
+    having min(exact_key) = max(exact_key)
+),
+
+matched as (
+    select loosened.spelling_id, loosened.is_by_date, sole_matches.set_id
+    from loosened
+    inner join sole_matches using (survey_id, is_by_date, loose_key)
 )
 
 select
-    spellings.spelling_id,
-    spellings.file_id,
-    spellings.field,
-    spellings.value,
+    keys.spelling_id,
+    keys.file_id,
+    keys.field,
+    keys.value,
     case
-        when regexp_full_match(spellings.tidy_value, '\d[.,]\d+[eE]\+\d+')
+        when regexp_full_match(keys.tidy_value, '\d[.,]\d+[eE]\+\d+')
             then 'is a key that a spreadsheet has shortened; export the column as text'
     end as reason,
-    coalesce(sole_matches.set_id, spellings.tidy_value) as clean_value,
+    coalesce(by_date.set_id, as_written.set_id, keys.tidy_value) as clean_value,
     false as is_ambiguous
-from spellings
-left join sole_matches using (survey_id, loose_key)
+from keys
+left join (select * from matched where is_by_date) as by_date using (spelling_id)
+left join (select * from matched where not is_by_date) as as_written using (spelling_id)

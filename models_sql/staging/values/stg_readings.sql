@@ -4,6 +4,7 @@ with readings as (
     select * from {{ ref('stg_angles') }}
     union all
     select * from {{ ref('stg_dates') }}
+    where field <> 'set_id'
     union all
     select * from {{ ref('stg_codes') }}
     union all

@@ -11,6 +11,7 @@ import duckdb
 from sandbar import paths, warehouse
 from sandbar.cli.build_summary import print_summary
 from sandbar.errors import Faults
+from sandbar.pipeline.ingestion.snapshots import Snapshot, holding
 from sandbar.pipeline.running import freshness
 from sandbar.pipeline.running.example_guard import refuse_example_over_own_data
 from sandbar.pipeline.running.runner import run_dbt
@@ -55,30 +56,38 @@ def run(options: Namespace) -> None:
         if not data and not landed:
             refuse_example_over_own_data(connection, warehouse_file)
 
-    inputs = _inputs_digest(data, landed)
+    # Reading the settings and running their queries here also refuses their faults, before dbt is waited for.
+    surveys = find_surveys(data, landed)
+    faults = Faults()
+    combinations = find_combinations(folder_to_read(data, landed), surveys, faults)
+    faults.raise_if_any()
+    snapshot = Snapshot(surveys)
+    inputs = freshness.describe_inputs(surveys, combinations, snapshot)
+
     if freshness.is_fresh(warehouse_file, inputs) and not options.verbose:
         print(f"Nothing has changed since {warehouse_file} was built.")
     else:
         _make_sure_it_can_be_written(warehouse_file)
         print(f"Building {warehouse_file}")
-        run_dbt(
-            _dbt_arguments(has_current_views),
-            warehouse_file,
-            data,
-            on_event=None if options.verbose else progress.show,
-            verbose=options.verbose,
-        )
-        freshness.record_as_fresh(warehouse_file, inputs)
+        with holding(snapshot):
+            run_dbt(
+                _dbt_arguments(has_current_views),
+                warehouse_file,
+                data,
+                on_event=None if options.verbose else progress.show,
+                verbose=options.verbose,
+            )
+        _record_freshness(warehouse_file, inputs)
     print_summary(warehouse_file, started_at, options.notes)
 
 
-def _inputs_digest(data: Path | None, landed: list[str]) -> str:
-    """Reading the settings for the hash also refuses their faults, before dbt is waited for."""
-    surveys = find_surveys(data, landed)
-    faults = Faults()
-    combinations = find_combinations(folder_to_read(data, landed), surveys, faults)
-    faults.raise_if_any()
-    return freshness.inputs_digest(surveys, combinations)
+def _record_freshness(warehouse_file: Path, inputs: freshness.Inputs) -> None:
+    with warehouse.connect(warehouse_file) as connection:
+        were_read = freshness.were_read(inputs, connection)
+    if were_read:
+        freshness.record_as_fresh(warehouse_file, inputs)
+    else:
+        print("A file of the data folder changed during the build. Build again, to read it as it is now.")
 
 
 def _make_sure_it_can_be_written(warehouse_file: Path) -> None:

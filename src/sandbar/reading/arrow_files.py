@@ -5,6 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from sandbar.reading import limits
 from sandbar.reading.grid import Grid, NumberedRows
 
 # Only this many rows at a time are turned into Python values, which take far more memory than Arrow's.
@@ -13,6 +14,12 @@ ARROW_BATCH_ROWS = 8192
 
 def parquet_grid(content: bytes) -> Grid:
     import pyarrow.parquet as pq
+
+    # A file of a few kilobytes can hold a billion rows that are all alike.
+    metadata = pq.read_metadata(pa.BufferReader(content))
+    limits.check_table_size(metadata.num_rows, metadata.num_columns)
+    row_groups = map(metadata.row_group, range(metadata.num_row_groups))
+    limits.check_unpacked_size(sum(group.total_byte_size for group in row_groups))
 
     def rows() -> NumberedRows:
         with pq.ParquetFile(pa.BufferReader(content)) as file:

@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 from sandbar.errors import InputError
+from sandbar.reading import limits
 from sandbar.reading.arrow_files import parquet_grid
 from sandbar.reading.delimited import delimited_grids
 from sandbar.reading.file_patterns import HIDDEN_PREFIXES
@@ -19,11 +20,7 @@ from sandbar.reading.r_files import r_grids
 from sandbar.reading.sas_files import sas_grid
 from sandbar.reading.workbooks import workbook_grids
 
-# A file is held in memory while it is read, and a workbook's cells take many times the size of its file.
-MAX_BYTES = 2_000_000_000
-MAX_EXCEL_BYTES = 200_000_000
-BYTES_PER_MB = 1_000_000
-UNPACKING_CHUNK_BYTES = 2**24
+UNPACKING_CHUNK_BYTES = 2**20
 
 TEXT_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".dat"}
 WORKBOOK_SUFFIXES = {".xlsx", ".xlsm", ".xls", ".ods"}
@@ -59,6 +56,8 @@ def errors_naming(file: Path | str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{file}: there is not enough memory to read it. {limits.REMEDY}") from None
     except Exception as error:
         raise InputError(f"{file}: cannot be read ({error}). Save it again, without a password.") from None
 
@@ -66,7 +65,7 @@ def errors_naming(file: Path | str) -> Iterator[None]:
 def read_file(path: Path) -> bytes:
     """Returns a file's bytes, unless it is too large or of a kind that cannot be read."""
     _check_suffix(path.name)
-    _check_size(path.stat().st_size, MAX_BYTES)
+    limits.check_file_size(path.stat().st_size)
     return path.read_bytes()
 
 
@@ -80,12 +79,22 @@ def members_of(name: str, content: bytes) -> Iterator[Member]:
         yield Member(None, content)
         return
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        _check_unpacked_size(archive)
-        for member_name in sorted(archive.namelist()):
-            is_hidden = any(part.startswith(HIDDEN_PREFIXES) for part in PurePosixPath(member_name).parts)
-            is_folder = member_name.endswith("/")
-            if not is_hidden and not is_folder:
-                yield Member(member_name, archive.read(member_name))
+        limits.check_unpacked_size(_declared_size(archive))
+        # The members can be compressed again, and the limit is on all that they hold together.
+        size = 0
+        for member in _visible_members(archive):
+            if PurePosixPath(member.name or "").suffix.lower() in DATA_SUFFIXES:
+                with errors_naming(member.name or name):
+                    size = _add_unpacked_size(size, member.content)
+        yield from _visible_members(archive)
+
+
+def _visible_members(archive: zipfile.ZipFile) -> Iterator[Member]:
+    for name in sorted(archive.namelist()):
+        is_hidden = any(part.startswith(HIDDEN_PREFIXES) for part in PurePosixPath(name).parts)
+        is_folder = name.endswith("/")
+        if not is_hidden and not is_folder:
+            yield Member(name, archive.read(name))
 
 
 def grids_of(name: str, content: bytes, code_page: str | None = None) -> list[Grid]:
@@ -99,51 +108,55 @@ def grids_of(name: str, content: bytes, code_page: str | None = None) -> list[Gr
     if suffix == ".zip":
         raise InputError("an archive inside another is not read. Unpack it.")
     if content.startswith((ZIP_SIGNATURE, XLS_SIGNATURE)):
-        _check_workbook_size(content)
+        limits.check_workbook_size(len(content))
+        _add_unpacked_size(0, content)
         return workbook_grids(content)
     if content.startswith(PARQUET_SIGNATURE):
         return [parquet_grid(content)]
     if suffix in R_SUFFIXES:
-        return r_grids(content, code_page)
+        return r_grids(name, content, code_page)
     if suffix in SAS_SUFFIXES:
         return [sas_grid(content, is_transport=suffix == ".xpt", code_page=code_page)]
+    limits.check_table_size(n_rows=content.count(b"\n"))
     return delimited_grids(content, code_page)
+
+
+def _decompressor_of(content: bytes) -> Any:
+    """Returns the module that unpacks a gzip, bzip2 or xz file, or None for any other file."""
+    for signature, decompressor in DECOMPRESSORS_BY_SIGNATURE.items():
+        if content.startswith(signature):
+            return decompressor
+    return None
 
 
 def _decompressed(content: bytes) -> bytes:
     """Returns the content of a gzip, bzip2 or xz file. Any other file is returned as it is."""
-    for signature, decompressor in DECOMPRESSORS_BY_SIGNATURE.items():
-        if content.startswith(signature):
-            with decompressor.open(io.BytesIO(content)) as file:
-                return _read_within_limit(file)
-    return content
-
-
-def _read_within_limit(file: io.BufferedIOBase) -> bytes:
+    decompressor = _decompressor_of(content)
+    if decompressor is None:
+        return content
     # The content is measured first, so that a file that is too large takes no memory.
-    size = 0
-    while chunk := file.read(UNPACKING_CHUNK_BYTES):
-        size += len(chunk)
-        _check_size(size, MAX_BYTES, " when unpacked")
-    file.seek(0)
-    return file.read()
+    _add_unpacked_size(0, content)
+    return decompressor.decompress(content)
 
 
-def _check_workbook_size(content: bytes) -> None:
-    _check_size(len(content), MAX_EXCEL_BYTES)
-    if content.startswith(ZIP_SIGNATURE):
-        _check_unpacked_size(zipfile.ZipFile(io.BytesIO(content)))
+def _add_unpacked_size(size: int, content: bytes) -> int:
+    """Returns `size` plus that of a file when unpacked. It raises an error as soon as the sum passes the limit."""
+    decompressor = _decompressor_of(content)
+    if decompressor is not None:
+        with decompressor.open(io.BytesIO(content)) as file:
+            while chunk := file.read(UNPACKING_CHUNK_BYTES):
+                size += len(chunk)
+                limits.check_unpacked_size(size)
+    elif content.startswith(ZIP_SIGNATURE):
+        size += _declared_size(zipfile.ZipFile(io.BytesIO(content)))
+    else:
+        size += len(content)
+    limits.check_unpacked_size(size)
+    return size
 
 
-def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
-    size = sum(member.file_size for member in archive.infolist())
-    _check_size(size, MAX_BYTES, " when unpacked")
-
-
-def _check_size(size: int, limit: int, qualifier: str = "") -> None:
-    if size > limit:
-        limit_mb = limit // BYTES_PER_MB
-        raise InputError(f"the file is over the limit of {limit_mb:,} MB{qualifier}. Split it, by year for example.")
+def _declared_size(archive: zipfile.ZipFile) -> int:
+    return sum(member.file_size for member in archive.infolist())
 
 
 def _check_suffix(name: str) -> None:

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 
 # A line number and the cells on that line. It is a plain tuple, for speed: a file can have millions.
@@ -49,11 +50,21 @@ def text_of(value: Any) -> str:
         return ""
     if isinstance(value, float) and value.is_integer() and abs(value) < EXACT_INTEGER_LIMIT:
         return str(int(value))
+    if isinstance(value, Decimal):
+        return _decimal_text(value)
     if isinstance(value, datetime):
         return value.isoformat(sep=" ")
     if isinstance(value, bytes):
         return value.decode(errors="backslashreplace")
     return str(value)
+
+
+def _decimal_text(value: Decimal) -> str:
+    """Returns a decimal without the zeros that its column's type adds, so that the key 17.000 is 17."""
+    text = format(value, "f")
+    if "." in text:
+        return text.rstrip("0").removesuffix(".")
+    return text
 
 
 def number_text(value: Any) -> str:

@@ -13,6 +13,7 @@ from sandbar.reading.grid import NumberedRow, number_text, text_of
 from sandbar.reading.header import HeaderSpec, HeaderSpecs, Layout, header_key, match_headers
 from sandbar.reading.joins import JOIN_KEY, ParentRow, ParentTable, join_key_field, key_of
 from sandbar.reading.row_classifier import RowClassifier
+from sandbar.reading.skip_rules import SKIP_FIELD_PREFIX, skip_patterns
 
 # ASCII's unit separator joins the cells of a field that has several columns.
 PART_SEPARATOR = "\x1f"
@@ -23,11 +24,14 @@ BATCH_ROWS = 1000
 def specs_before_joining(specs: HeaderSpecs, join_keys: Sequence[Sequence[str]]) -> HeaderSpecs:
     """Returns the specs by which to find a table's header in its own file.
 
-    With joins, any field may come from a parent. Only the key of the first join is sure to be in the file.
+    With joins, any field may come from a parent. Only the key of the first join and the columns of `skip_rows` must
+    be in the file.
     """
     if not join_keys:
         return specs
-    file_specs = {field: replace(spec, is_optional=True) for field, spec in specs.items()}
+    file_specs = {}
+    for field, spec in specs.items():
+        file_specs[field] = replace(spec, is_optional=not field.startswith(SKIP_FIELD_PREFIX))
     file_specs[JOIN_KEY] = HeaderSpec([join_keys[0]])
     return file_specs
 
@@ -35,11 +39,15 @@ def specs_before_joining(specs: HeaderSpecs, join_keys: Sequence[Sequence[str]])
 class JoinedTable:
     """A joined table is a file's table with the columns of each of its parents, if it has any, added on the right.
 
-    `file_layout` is of the file's columns alone, and `layout` is of all the columns.
+    `file_layout` is of the file's columns alone, and `layout` is of all the columns. `skip_likes` has the
+    pattern of each rule of `skip_rows`.
     """
 
-    def __init__(self, file_layout: Layout, parents: Sequence[ParentTable], specs: HeaderSpecs) -> None:
+    def __init__(
+        self, file_layout: Layout, parents: Sequence[ParentTable], specs: HeaderSpecs, skip_likes: Sequence[str] = ()
+    ) -> None:
         self.file_layout = file_layout
+        self._skip_patterns = skip_patterns(file_layout, skip_likes)
         self._parents = parents
         # The columns of parent i start at position `_parent_starts[i]`. The last entry is the width of the table.
         parent_widths = [len(parent.headers) for parent in parents]
@@ -64,6 +72,10 @@ class JoinedTable:
             if key_positions and max(key_positions) >= self._parent_starts[join_index]:
                 del layout.positions[key_field]
                 layout.missing_fields.append(key_field)
+        # A row is skipped before it is joined, so a parent's column cannot stand in for the file's.
+        for field in self.file_layout.missing_fields:
+            if field.startswith(SKIP_FIELD_PREFIX) and field not in layout.missing_fields:
+                layout.missing_fields.append(field)
         return layout
 
     def join_index_of(self, position: int) -> int | None:
@@ -74,7 +86,7 @@ class JoinedTable:
 
     def read(self, fields: dict[str, list[int]], numeric_fields: Collection[str], with_hashes: bool) -> Cells:
         """Reads the file. `fields` gives the positions of the columns of each field that is to be read."""
-        classifier = RowClassifier(self.file_layout, self._key_position())
+        classifier = RowClassifier(self.file_layout, self._key_position(), self._skip_patterns)
         cells = Cells(columns={field: [] for field in fields})
         data_rows = classifier.data_rows()
         while batch := list(islice(data_rows, BATCH_ROWS)):

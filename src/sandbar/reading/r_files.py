@@ -7,13 +7,19 @@ from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from sandbar.errors import InputError
-from sandbar.reading.grid import Grid, NumberedRows
+from sandbar.reading import limits
+from sandbar.reading.grid import Grid, NumberedRows, text_of
 
 R_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 # This many seconds is over 3,000 years. NA, NaN and Inf all fail the test of being below it.
 MAX_TIME_FROM_EPOCH = 1e11
+
+# The bit64 package writes NA as the least 64-bit integer.
+INTEGER64_NA = -(2**63)
 
 
 class _DataFrame:
@@ -23,9 +29,11 @@ class _DataFrame:
         self.columns = columns
 
 
-def r_grids(content: bytes, code_page: str | None) -> list[Grid]:
-    """Returns a grid for each data frame in an .rds or .RData file."""
+def r_grids(name: str, content: bytes, code_page: str | None) -> list[Grid]:
+    """Returns a grid for each data frame in an .rds or .RData file. The name is only for the lines of progress."""
     import rdata
+
+    from sandbar.reading.r_decoding import decode
 
     # rdata calls one of these with the values and the attributes of each object of that R class.
     constructors = {
@@ -34,10 +42,10 @@ def r_grids(content: bytes, code_page: str | None) -> list[Grid]:
         "Date": _dates,
         "POSIXct": _datetimes,
         "hms": _times_of_day,
+        "integer64": _long_integers,
     }
     with warnings.catch_warnings(action="ignore"):
-        parsed = rdata.parser.parse_data(content)
-        r_object = rdata.conversion.convert(parsed, constructors, default_encoding=code_page or "utf-8")
+        r_object = decode(name, content, constructors, code_page or "utf-8")
     grids = list(_grids_in(r_object, name=None))
     if not grids:
         raise InputError("it holds no data frame. Save one, with saveRDS(as.data.frame(...)).")
@@ -55,21 +63,38 @@ def _grids_in(r_object: Any, name: str | None) -> Iterator[Grid]:
 
 
 def _rows(frame: _DataFrame) -> NumberedRows:
-    columns = {str(name): _as_list(values) for name, values in frame.columns.items()}
-    yield 0, list(columns)
-    n_rows = max(map(len, columns.values()), default=0)
+    yield 0, [str(name) for name in frame.columns]
+    columns = [_as_list(values) for values in frame.columns.values()]
+    n_rows = max(map(len, columns), default=0)
+    limits.check_table_size(n_rows, len(columns))
     blank_column = [None] * n_rows
-    full_columns = [values or blank_column for values in columns.values()]
+    full_columns = [values or blank_column for values in columns]
     yield from enumerate(zip(*full_columns, strict=True), start=1)
 
 
 def _as_list(column: Any) -> list[Any]:
     """Returns a column's values. A column that is itself a matrix or a table gives none."""
     if isinstance(column, list):
-        return column
+        return [_single_value(element) for element in column]
     if getattr(column, "ndim", 0) == 1:
         return column.tolist()
     return []
+
+
+def _single_value(element: Any) -> Any:
+    """Returns an element of a list column as one value. A vector of several becomes text, as R prints it."""
+    if not isinstance(element, list) and not hasattr(element, "ndim"):
+        return element
+    values = _as_list(element)
+    if len(values) == 1:
+        return values[0]
+    return ", ".join(map(text_of, values))
+
+
+def _long_integers(values: Any, _attributes: Mapping[str, Any]) -> list[int | None]:
+    """Returns a column of the bit64 package, in which R's database drivers give counts. Its bits pose as doubles."""
+    integers = np.asarray(values, np.float64).view(np.int64).tolist()
+    return [None if integer == INTEGER64_NA else integer for integer in integers]
 
 
 def _dates(days: Any, _attributes: Mapping[str, Any]) -> list[date | None]:

@@ -1,11 +1,14 @@
 """This module tells a table's rows of data from titles, notes, totals, other tables and rows of the wrong width."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from typing import Any, NamedTuple
 
 from sandbar.reading.grid import NumberedRow, are_blank, is_blank, text_of
-from sandbar.reading.header import Layout, header_key
+from sandbar.reading.header import Layout, header_key, normalized
+from sandbar.reading.skip_rules import SkipPattern
 
 # These are the reasons for skipping a row, as the user reads them.
 TITLE_OR_NOTE = "a title, a note or a repeated header"
@@ -20,9 +23,14 @@ UNIT_LABEL = re.compile(
     re.IGNORECASE,
 )
 START_OF_NUMBER = re.compile(r"[+-]?[.,]?\d")
+DIGITS = re.compile(r"\d+")
 
 # Where files were pasted together, a repeated header can begin with a byte order mark.
 HEADER_PADDING = " \ufeff"
+
+# A row's form is the position and the text of each filled cell, with `#` for each number. So the titles
+# `Catches of 2019` and `Catches of 2020` have one form.
+RowForm = tuple[tuple[int, str], ...]
 
 
 class SkippedRow(NamedTuple):
@@ -38,15 +46,18 @@ class RowClassifier:
     complete once `data_rows` has run to its end. A malformed row has more or fewer cells than the header.
     """
 
-    def __init__(self, layout: Layout, key_position: int) -> None:
+    def __init__(self, layout: Layout, key_position: int, skip_patterns: Sequence[SkipPattern] = ()) -> None:
         self.skipped_rows: list[SkippedRow] = []
         self.malformed_rows: list[NumberedRow] = []
 
         self._layout = layout
         self._key_position = key_position
         self._key_header = layout.headers[key_position]
+        self._skip_patterns = skip_patterns
         # Parquet, R and SAS files store their header apart, and have no titles, notes or totals among their rows.
         self._has_header_row = layout.header_line > 0
+
+        self._title_forms = self._forms_of_titles()
 
         self._has_data_begun = False
         self._is_in_other_table = False
@@ -64,6 +75,9 @@ class RowClassifier:
         # A key that is blank, has a space, or spells a total or its own header may not be one of data.
         is_doubtful_key = re.compile(rf"^$|\s|(?i:total|sum)|{re.escape(key_header)}").search
 
+        blank_counts_of_titles = {width - len(form) for form in self._title_forms}
+        allows_shortcut = is_text_file and not self._skip_patterns
+
         can_take_shortcut = False
         for line, row in self._layout.grid.rows():
             # Nearly every row of a text file is plain data below more data. The full tests would triple the time.
@@ -72,6 +86,7 @@ class RowClassifier:
                 and len(row) == width
                 and not is_doubtful_key(row[key_position])
                 and key_header not in row
+                and not (blank_counts_of_titles and row.count("") in blank_counts_of_titles)
             ):
                 if not row[-1]:
                     self._writes_trailing_blanks = True
@@ -79,7 +94,7 @@ class RowClassifier:
                 continue
 
             is_data = self._classify(line, row)
-            can_take_shortcut = is_data and is_text_file
+            can_take_shortcut = is_data and allows_shortcut
             if not is_data:
                 continue
             if len(row) < width:
@@ -150,13 +165,47 @@ class RowClassifier:
             return OTHER_TABLE
         if line < self._layout.header_line or is_header:
             return TITLE_OR_NOTE
+        for pattern in self._skip_patterns:
+            if pattern.matches(row):
+                return pattern.reason
         if not self._has_header_row:
             return None
+        if self._repeats_a_title(row):
+            return TITLE_OR_NOTE
         if self._is_row_of_totals(row):
             return TOTALS
         if not self._has_data_begun and _is_row_of_units(row):
             return UNITS
         return None
+
+    def _forms_of_titles(self) -> set[RowForm]:
+        """Returns the forms of the titles above the header, which a report prints again above each page or year."""
+        forms: Counter[RowForm] = Counter()
+        with closing(self._layout.grid.rows()) as rows:
+            for line, row in rows:
+                if line >= self._layout.header_line:
+                    break
+                if self._is_any_header(row):
+                    # The rows from here on are those of another table.
+                    break
+                forms[_form_of(row)] += 1
+
+        titles = set()
+        for form, n_rows in forms.items():
+            has_words = any(character.isalpha() for _, text in form for character in text)
+            is_sparse = len(form) < len(self._layout.headers) or _has_merged_words(form)
+            # Several rows of one form are a table, and not a title.
+            if has_words and is_sparse and n_rows == 1:
+                titles.add(form)
+        return titles
+
+    def _repeats_a_title(self, row: Sequence[Any]) -> bool:
+        for form in self._title_forms:
+            # One cell is much quicker to compare than the whole row.
+            position, text = form[0]
+            if position < len(row) and _form_of_cell(row[position]) == text and _form_of(row) == form:
+                return True
+        return False
 
     def _key_text(self, row: Sequence[Any]) -> str:
         if self._key_position < len(row):
@@ -185,6 +234,20 @@ class RowClassifier:
         table_keys = [header_key(header) for header in self._layout.headers if header]
         row_keys = [header_key(text_of(cell)) for cell in row if not is_blank(cell)]
         return row_keys == table_keys
+
+
+def _form_of(row: Sequence[Any]) -> RowForm:
+    return tuple((position, _form_of_cell(cell)) for position, cell in enumerate(row) if not is_blank(cell))
+
+
+def _form_of_cell(cell: Any) -> str:
+    return DIGITS.sub("#", normalized(text_of(cell)))
+
+
+def _has_merged_words(form: RowForm) -> bool:
+    """Tells whether a row begins with the same words twice, as where a title is merged across some columns."""
+    texts = [text for _, text in form]
+    return len(texts) > 1 and texts[0] == texts[1] and " " in texts[0]
 
 
 def _is_row_of_units(row: Sequence[Any]) -> bool:

@@ -7,19 +7,31 @@ from datetime import date, datetime, time, timedelta
 from functools import cache
 from typing import Any
 
+from sandbar.reading import limits
 from sandbar.reading.grid import Grid, NumberedRows
 
 SAS_EPOCH = datetime(1960, 1, 1)
 
-# SAS stores a date in days and a time in seconds. Only a column's format says that it holds one.
-DATETIME_FORMATS = re.compile(r"DATETIME|DATEAMPM|DT[A-Z]|MDYAMPM|NLDATM|[EB]8601D[TNZX]|IS8601D[TNZ]")
-TIME_FORMATS = re.compile(r"TIME|HHMM|TOD|[EB]8601TM|IS8601TM")
-DATE_FORMATS = re.compile(r"DATE|WEEKDAT|WORDDAT|NLDATE|MMDDYY|DDMMYY|YYMMDD|MONYY|[EB]8601DA|IS8601DA")
+# SAS stores a date in days and a time in seconds. Only a column's format says that it holds one. These are the whole
+# names of SAS's own formats, since a user's format for codes can begin alike, as TODFMT and DTYPE do.
+DATETIME_FORMATS = re.compile(
+    r"DATETIME|DATEAMPM|DT(DATE|MONYY|WKDATX|YEAR|YYQC)|MDYAMPM|NLDATM(AP|DT|[LMSWZ]|WZ)?|([EB]|IS)8601(D[TNZX]|LX)"
+)
+TIME_FORMATS = re.compile(r"TIME|TIMEAMPM|HHMM|TOD|NLTIME|NLTIMAP|([EB]|IS)8601TM")
+# A last letter, as in DDMMYYS, names the separator.
+DATE_FORMATS = re.compile(
+    r"DATE|(WEEK|WORD)DAT[EX]|NLDATE([LMSW]|MD[LMS]?|MN|WN|Y[MQ][LMS]?|Y[RW])?|(MMDDYY|DDMMYY|YYMMDD)[BCDNPS]?|MONYY|"
+    r"([EB]|IS)8601DA"
+)
+# The `9.` of DATE9. is the width, and is no part of the name.
+FORMAT_WIDTH = re.compile(r"\d*(\.\d*)?$")
 
 
 def sas_grid(content: bytes, is_transport: bool, code_page: str | None) -> Grid:
     """Returns the file's one table. Its values are read only when a row below the header is asked for."""
     _, metadata = _read(content, is_transport, code_page, metadata_only=True)
+    # A transport file does not say how many rows it has.
+    limits.check_table_size(metadata.number_rows or 0, metadata.number_columns)
 
     @cache
     def stored_columns() -> dict[str, Sequence[Any]]:
@@ -57,7 +69,8 @@ def _read(content: bytes, is_transport: bool, code_page: str | None, metadata_on
 
 def _with_dates_and_times(values: Sequence[Any], sas_format: str) -> Sequence[Any]:
     """Returns a column's values as dates or times, if its format says that they are."""
-    convert = _converter_for(sas_format.upper())
+    format_name = FORMAT_WIDTH.sub("", sas_format.strip().upper())
+    convert = _converter_for(format_name)
     if convert is None:
         return values
     converted = []
@@ -70,13 +83,12 @@ def _with_dates_and_times(values: Sequence[Any], sas_format: str) -> Sequence[An
     return converted
 
 
-def _converter_for(sas_format: str) -> Callable[[float], date | time] | None:
-    # The order matters: DATETIME also begins with DATE.
-    if DATETIME_FORMATS.match(sas_format):
+def _converter_for(format_name: str) -> Callable[[float], date | time] | None:
+    if DATETIME_FORMATS.fullmatch(format_name):
         return _as_datetime
-    if TIME_FORMATS.match(sas_format):
+    if TIME_FORMATS.fullmatch(format_name):
         return _as_time
-    if DATE_FORMATS.match(sas_format):
+    if DATE_FORMATS.fullmatch(format_name):
         return _as_date
     return None
 

@@ -2,19 +2,31 @@
 
 import re
 from dataclasses import replace
-from typing import cast
+from typing import NamedTuple, cast
 
 from sandbar.errors import SettingsError
-from sandbar.survey.fields import ATTRIBUTE_PREFIX, FIELDS, SET_COLUMNS, Field, ValueType, supplies_set_column
+from sandbar.reading.header import header_key
+from sandbar.survey.fields import (
+    ATTRIBUTE_PREFIX,
+    FIELDS,
+    SET_COLUMNS,
+    SET_TABLES,
+    Field,
+    ValueType,
+    supplies_set_column,
+)
 from sandbar.survey.formulas import REPLACEABLE, TableFormulas, resolve_formulas
 from sandbar.survey.schema import Index, Survey
-from sandbar.survey.tables import Column
+from sandbar.survey.tables import Column, Table
 
 NUMBER_FORMATS = ["decimal_point", "decimal_comma"]
 ANGLE_FORMATS = ["ddmm", "degrees_minutes"]
 # These write a date as a number of days since the program's own day zero.
 SERIAL_DATE_FORMATS = ["excel", "sas"]
 DATE_ORDERS = ["dmy", "mdy", "ymd"]
+
+# This finds the word in `Set date`, `SET_DATE` and `eventDate`, and not in `Validated`.
+_WORD_DATE = re.compile(r"(?<![A-Za-z])(?i:date)|Date")
 
 # The part of a date, day, month or year, that each directive of strftime stands for.
 _DATE_PART_OF_DIRECTIVE = {"d": "d", "e": "d", "m": "m", "b": "m", "B": "m", "y": "y", "Y": "y"}
@@ -152,7 +164,7 @@ def value_format(column: Column, value_type: str) -> str | None:
     """Returns a column's `format` as the SQL expects it, and refuses one that does not suit the type of its values.
 
     The format of a number is one of NUMBER_FORMATS or ANGLE_FORMATS, and that of a date is one of DATE_ORDERS or
-    SERIAL_DATE_FORMATS.
+    SERIAL_DATE_FORMATS. A key's format is that of the date in it.
     """
     if column.format is None:
         return None
@@ -162,11 +174,61 @@ def value_format(column: Column, value_type: str) -> str | None:
             angle_formats = " or ".join(ANGLE_FORMATS)
             raise SettingsError(f"a number's format is {number_formats}; a position's, also {angle_formats}")
         return column.format
-    if value_type not in ("date", "timestamp"):
+    if value_type not in ("date", "timestamp", "key"):
         raise SettingsError("only numbers and dates take a format")
     if column.format in SERIAL_DATE_FORMATS:
         return column.format
     return _date_order(column.format)
+
+
+def has_short_year(column: Column) -> bool:
+    """Says whether a column's `format` has a year of two digits, as `%d-%m-%y` and `dd/mm/yy` do."""
+    return re.search(r"%[yD]|(?i:(?<!y)yy(?!y))", column.format or "") is not None
+
+
+class KeyDate(NamedTuple):
+    """This says which part of a set's key is a date, counting from 1, and which column has that date's `format`."""
+
+    part: int
+    column: Column
+
+
+def key_date(survey: Survey, table: str) -> KeyDate | None:
+    """Returns the part of a table's `set_id` that is a date, if one is.
+
+    A part is a date if any table maps its header as a date too, or has the word `date` in that header.
+    """
+    tables = [settings for name, settings in survey.tables().items() if name in SET_TABLES]
+    key = survey.tables()[table].columns.get("set_id")
+    if key is None:
+        return None
+    for index, header in enumerate(key.column):
+        if any(_is_date_part(settings, index) for settings in tables):
+            date_column = _date_column_under(survey.tables()[table], header)
+            if key.format or date_column is None:
+                return KeyDate(index + 1, key)
+            return KeyDate(index + 1, date_column)
+    return None
+
+
+def _is_date_part(table: Table, index: int) -> bool:
+    key = table.columns.get("set_id")
+    if key is None or index >= len(key.column):
+        return False
+    header = key.column[index]
+    if key.format and len(key.column) == 1:
+        return True
+    return _date_column_under(table, header) is not None or _WORD_DATE.search(header) is not None
+
+
+def _date_column_under(table: Table, header: str) -> Column | None:
+    """Returns a field or an attribute of the table that reads a date from this header."""
+    columns = [column for field, column in table.columns.items() if field in ("date", "start", "end")]
+    columns += [column for column in table.attributes.values() if column.type == "date"]
+    for column in columns:
+        if column.column and header_key(column.column[0]) == header_key(header):
+            return column
+    return None
 
 
 def _date_order(date_format: str) -> str:

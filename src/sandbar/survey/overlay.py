@@ -16,6 +16,8 @@ RawSettings = dict[str, Any]
 SECTIONS = {"rules", "attributes", "factors", "indices", "missing", "presence", "positive", "cpue", "formulas", "terms"}
 # Each end of a range has an inclusive and an exclusive key, and to give one replaces the other.
 RIVAL_BOUNDS = {"min": "above", "above": "min", "max": "below", "below": "max"}
+# The keys of an input table that `database` takes the place of.
+FILE_KEYS = ("files", "sheet", "encoding")
 # The keys of a rule that say which values pass.
 RULE_CONDITIONS = {"min", "max", "above", "below", "in", "not_in"}
 
@@ -29,6 +31,8 @@ def overlay(base: RawSettings, overrides: RawSettings, path: tuple[str, ...]) ->
     is_rule_or_factor = len(path) >= 2 and path[-2] in ("rules", "factors")
 
     merged = _without_replaced_bounds(base, overrides)
+    if len(path) == 1:
+        merged = _without_replaced_source(merged, overrides)
     for key, value in overrides.items():
         inherited = merged.get(key)
         if value is None and (key in base or key in SECTIONS):
@@ -58,6 +62,15 @@ def _without_replaced_bounds(base: RawSettings, overrides: RawSettings) -> RawSe
         if not is_replaced:
             kept[key] = value
     return kept
+
+
+def _without_replaced_source(table: RawSettings, overrides: RawSettings) -> RawSettings:
+    """A table is read from files or from a database, so to give one replaces the other."""
+    if overrides.get("database"):
+        return _without(table, *[key for key in FILE_KEYS if key not in overrides])
+    if overrides.get("files") and "database" not in overrides:
+        return _without(table, "database")
+    return table
 
 
 def _description_still_holds(base: RawSettings, merged: RawSettings) -> bool:

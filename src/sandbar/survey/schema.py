@@ -10,8 +10,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from sandbar.stats.method import Factor, MeshFiles, Method, Settings, as_list
-from sandbar.survey.fields import ATTRIBUTE_PREFIX, COLUMN_NAMES, FIELDS, MESH_TABLES
-from sandbar.survey.tables import Column, Name, NonEmptyTexts, Table, Texts
+from sandbar.survey.fields import ATTRIBUTE_PREFIX, COLUMN_NAMES, FIELDS, MESH_TABLES, SET_TABLES
+from sandbar.survey.tables import Column, Database, Name, NonEmptyTexts, SkipRule, Source, Table, Texts
 
 # The standard measures of effort, with the columns that each needs. Any numeric column of the sets can be one too.
 EFFORTS = {
@@ -211,12 +211,29 @@ class Survey(Settings):
 
     def file_patterns(self) -> list[str]:
         """Returns the patterns of all the files that the survey reads."""
-        patterns = []
-        for table in self.tables().values():
-            patterns.extend(table.files)
-            for join in table.joins:
-                patterns.extend(join.files)
-        return patterns
+        return [pattern for source in self._sources().values() for pattern in source.files]
+
+    def databases(self) -> dict[str, Database]:
+        """Returns the survey's queries, by the key of the table or join that reads each, such as `sets.joins.1`."""
+        return {key: source.database for key, source in self._sources().items() if source.database}
+
+    def _sources(self) -> dict[str, Source]:
+        sources: dict[str, Source] = {}
+        for name, table in self.tables().items():
+            sources[name] = table
+            for join_number, join in enumerate(table.joins, start=1):
+                sources[f"{name}.joins.{join_number}"] = join
+        return sources
+
+    def skip_rules(self, table: str) -> list[SkipRule]:
+        """Returns the rules by which a table passes over rows.
+
+        With no `set_id`, one row is both a set and its catch, so what one of these tables skips they all skip.
+        """
+        tables = self.tables()
+        if table not in SET_TABLES or "set_id" in self.sets.columns:
+            return tables[table].skip_rows
+        return [rule for name in SET_TABLES if name in tables for rule in tables[name].skip_rows]
 
     def columns_of(self, table: str) -> dict[str, Column]:
         """Returns the columns that are read from one input table, by field. An attribute's is `attributes.<name>`."""

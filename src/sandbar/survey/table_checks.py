@@ -1,8 +1,8 @@
 """This module checks how survey.yml maps the headers of one input table."""
 
 from sandbar.errors import Faults, SettingsError
-from sandbar.survey.columns import ANGLE_FORMATS, field_definition, value_format
-from sandbar.survey.fields import ATTRIBUTE_PREFIX, FIELDS, UNITS, Field, is_set_field
+from sandbar.survey.columns import ANGLE_FORMATS, field_definition, key_date, value_format
+from sandbar.survey.fields import ATTRIBUTE_PREFIX, FIELDS, SET_TABLES, UNITS, Field, is_set_field
 from sandbar.survey.problems import check_known
 from sandbar.survey.schema import Survey
 from sandbar.survey.tables import Column
@@ -37,6 +37,17 @@ def check_table(survey: Survey, table: str, faults: Faults) -> None:
 
     with faults.collecting():
         _check_layout(survey, table)
+        _check_shared_query(survey, table)
+
+
+def _check_shared_query(survey: Survey, table: str) -> None:
+    """With no `set_id`, a catch belongs to the set on its own row, so both must come from one query."""
+    if table not in SET_TABLES or "set_id" in survey.sets.columns:
+        return
+    if survey.tables()[table].database != survey.sets.database:
+        raise SettingsError(
+            f"{table}.columns.set_id: this column is required, unless no table has it and all have one query"
+        )
 
 
 def _check_layout(survey: Survey, table: str) -> None:
@@ -71,6 +82,10 @@ def _check_column(survey: Survey, table: str, field: str, column: Column) -> Non
     definition = field_definition(survey, table, field)
     # This refuses a format that does not suit the type.
     value_format(column, definition.value_type)
+    if field == "set_id" and column.format and not key_date(survey, table):
+        raise SettingsError(
+            "a key's format is that of a date in it; map that header as `date` too, or as an attribute of `type: date`"
+        )
     _check_unit(field, column, definition)
     _check_position_keys(field, column)
     _check_number_keys(field, column, definition)

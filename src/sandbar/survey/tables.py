@@ -31,6 +31,13 @@ def _checked_encoding(name: str) -> str:
     return codecs.lookup(name).name
 
 
+def _checked_variable(name: str) -> str:
+    # The message does not quote the value, which may be a URL with its password.
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name):
+        raise ValueError("give the name of an environment variable, such as SURVEY_URL, and put the URL in that")
+    return name
+
+
 # The name of an attribute, a formula, a rule or a factor.
 Name = Annotated[str, AfterValidator(_checked_name)]
 
@@ -80,21 +87,45 @@ class Column(Settings):
         return self
 
 
-class Files(Settings):
-    """These keys say which files to read, and how to open them."""
+class Database(Settings):
+    """These keys say which rows to read from a database."""
 
-    files: NonEmptyTexts
+    # The environment variable that holds the SQLAlchemy URL. The URL has a password, so it is never a setting.
+    url_env: Annotated[str, AfterValidator(_checked_variable)]
+    query: str = Field(min_length=1)
+
+
+class Source(Settings):
+    """These keys say which files to read and how to open them, or else which query to run."""
+
+    files: Texts = []
     sheet: NonEmptyTexts | None = None
     encoding: Annotated[str, AfterValidator(_checked_encoding)] | None = None
+    database: Database | None = None
+
+    @model_validator(mode="after")
+    def _check_source(self) -> Self:
+        if not self.files and not self.database:
+            raise ValueError("give `files`, or a `database`")
+        if self.database and (self.files or self.sheet or self.encoding):
+            raise ValueError("a `database` takes the place of `files`, `sheet` and `encoding`; remove them")
+        return self
 
 
-class Join(Files):
+class Join(Source):
     """A join adds the columns of other files to a table's rows, matched on the headers in `key`."""
 
     key: NonEmptyTexts
 
 
-class Table(Files):
+class SkipRule(Settings):
+    """A row is not data if its value under the header `column` is `like` a pattern, in which `*` is any text."""
+
+    column: str
+    like: str
+
+
+class Table(Source):
     """These are the keys of one input table, such as `sets` or `catches`."""
 
     optional: bool = False
@@ -104,3 +135,4 @@ class Table(Files):
     attributes: dict[Name, Column] = {}
     formulas: dict[Name, str] = {}
     joins: Annotated[list[Join], BeforeValidator(as_list)] = []
+    skip_rows: Annotated[list[SkipRule], BeforeValidator(as_list)] = []

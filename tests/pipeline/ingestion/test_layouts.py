@@ -18,7 +18,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from sandbar import paths
 from sandbar.errors import InputError
-from sandbar.reading import files
+from sandbar.reading import files, limits
 
 SETS = pd.DataFrame({"Set": [f"S{n}" for n in range(1, 9)], "Year": [2020] * 4 + [2021] * 4, "Hooks": 100})
 CATCHES = pd.DataFrame({"Set": SETS["Set"], "Species": "shark", "Count": [2, 4, 0, 6, 1, 0, 3, 4]})
@@ -351,7 +351,7 @@ def test_what_is_passed_over_is_listed_for_what_it_is(query):
 
 
 def test_the_size_limit_is_on_the_unpacked_bytes(monkeypatch):
-    monkeypatch.setattr(files, "MAX_BYTES", 10_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
     with pytest.raises(InputError, match="when unpacked"):
         files.grids_of("sets.csv.gz", gzip.compress(b"0" * 10_001))
     with pytest.raises(InputError, match="when unpacked"):

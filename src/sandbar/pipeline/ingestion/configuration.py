@@ -10,7 +10,14 @@ from sandbar.pipeline.running.example_guard import refuse_example_over_own_data
 from sandbar.projects import current_project
 from sandbar.stats import remedies
 from sandbar.stats.method import Factor
-from sandbar.survey.columns import field_definition, position_columns, set_columns, value_format
+from sandbar.survey.columns import (
+    field_definition,
+    has_short_year,
+    key_date,
+    position_columns,
+    set_columns,
+    value_format,
+)
 from sandbar.survey.discovery import FoundSurvey, find_surveys
 from sandbar.survey.fields import MISSING_CODES, UNITS, is_set_field
 from sandbar.survey.loading import built_in_ids, survey_class
@@ -51,6 +58,8 @@ SURVEYS = pa.schema(
             zero_codes=TEXTS,
             is_negated=BOOLEAN,
             combine=TEXT,
+            has_short_year=BOOLEAN,
+            key_date_part=INTEGER,
         ),
         "rules": records(
             index_id=TEXT,
@@ -192,12 +201,14 @@ def _field_row(survey: Survey, table: str, name: str) -> Row:
     # The SQL takes the first code that matches, and the survey's own come last.
     codes = dict(reversed((field.codes or {}).items()))
     default_way_to_combine = "sum" if name == "hooks" else None
+    date_in_key = key_date(survey, table) if name == "set_id" else None
+    column_with_format = date_in_key.column if date_in_key else column
     return {
         "input_table": table,
         "field": name,
         "is_set_field": is_set_field(table, name),
         "value_type": field.value_type,
-        "value_format": value_format(column, field.value_type),
+        "value_format": value_format(column_with_format, field.value_type),
         "unit_factor": UNITS[column.unit][1] if column.unit else 1.0,
         "min_value": field.min,
         "max_value": field.max,
@@ -207,6 +218,8 @@ def _field_row(survey: Survey, table: str, name: str) -> Row:
         "zero_codes": zero_codes,
         "is_negated": column.hemisphere in ("south", "west"),
         "combine": column.combine or default_way_to_combine,
+        "has_short_year": has_short_year(column_with_format),
+        "key_date_part": date_in_key.part if date_in_key else None,
     }
 
 

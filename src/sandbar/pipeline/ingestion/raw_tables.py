@@ -9,10 +9,12 @@ from duckdb import DuckDBPyConnection
 from sandbar.errors import Faults, InputError
 from sandbar.pipeline.ingestion.configuration import surveys_in
 from sandbar.pipeline.ingestion.row_encoder import RowEncoder
+from sandbar.pipeline.ingestion.snapshots import snapshot_for
 from sandbar.pipeline.ingestion.source_files import SourceFile, UnreadFile
 from sandbar.pipeline.ingestion.sources import SurveySources
 from sandbar.pipeline.running.console import plain_errors
 from sandbar.reading.header import Layout
+from sandbar.survey.discovery import FoundSurvey
 from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, TEXT
 from sandbar.warehouse.relations import Relation, Row, rows_of
 
@@ -35,8 +37,9 @@ FILES = pa.schema(
     }
 )
 
-# raw.spellings and raw.rows come from one reading of the files. The model of the first leaves it here for the
-# second, under the fingerprint of the files that were read.
+# The three tables come from one reading of the files and the databases. The model of each leaves its work here for
+# the next, under the fingerprint of what was read.
+_last_ingestion: dict[str, "Ingestion"] = {}
 _last_reading: dict[str, RowEncoder] = {}
 
 
@@ -44,15 +47,19 @@ class Ingestion:
     """An ingestion finds the files and headers of every survey when it is made. `encode` then reads their rows."""
 
     def __init__(self, session: DuckDBPyConnection, surveys: Relation, faults: Faults) -> None:
-        self._faults = faults
+        self.faults = faults
         self._file_rows: list[Row] = []
         self._file_ids: dict[SourceFile, int] = {}
         self._survey_sources: list[SurveySources] = []
 
         folders = dict(surveys.select("survey_id, folder").fetchall())
+        found_surveys = []
         for survey_id, survey in surveys_in(surveys).items():
             folder = Path(folders[survey_id]) if folders[survey_id] else None
-            self._survey_sources.append(SurveySources(session, survey_id, survey, folder, faults))
+            found_surveys.append(FoundSurvey(survey_id, folder, survey))
+        snapshot = snapshot_for(found_surveys)
+        for found in found_surveys:
+            self._survey_sources.append(SurveySources(session, found, snapshot, faults))
 
         for sources in self._survey_sources:
             self._list_table_files(sources)
@@ -69,7 +76,7 @@ class Ingestion:
         encoder = RowEncoder(self._file_ids)
         for sources in self._survey_sources:
             for source in sources.tables:
-                encoder.add_table(sources.survey, source, self._faults)
+                encoder.add_table(sources.survey, source, self.faults)
         return encoder
 
     def _list_table_files(self, sources: SurveySources) -> None:
@@ -134,9 +141,11 @@ def _layout_columns(layout: Layout) -> Row:
 @plain_errors
 def file_table(session: DuckDBPyConnection, surveys: Relation) -> pa.Table:
     """Returns raw.files: a row for each file and input table, and one for each data file that no table reads."""
-    faults = Faults()
-    files = Ingestion(session, surveys, faults).files()
-    faults.raise_if_any()
+    _last_ingestion.clear()
+    ingestion = Ingestion(session, surveys, Faults())
+    ingestion.faults.raise_if_any()
+    files = ingestion.files()
+    _last_ingestion[_fingerprint(session.from_arrow(files))] = ingestion
     return files
 
 
@@ -165,11 +174,14 @@ def _fingerprint(files: Relation) -> str:
 
 
 def _read_rows(session: DuckDBPyConnection, surveys: Relation, files: Relation) -> RowEncoder:
-    faults = Faults()
-    ingestion = Ingestion(session, surveys, faults)
-    _check_files_unchanged(session, files, ingestion.files())
+    ingestion = _last_ingestion.pop(_fingerprint(files), None)
+    if ingestion is None:
+        # raw.files is from an earlier run, as under `dbt retry`.
+        ingestion = Ingestion(session, surveys, Faults())
+        ingestion.faults.raise_if_any()
+        _check_files_unchanged(session, files, ingestion.files())
     encoder = ingestion.encode()
-    faults.raise_if_any()
+    ingestion.faults.raise_if_any()
     return encoder
 
 

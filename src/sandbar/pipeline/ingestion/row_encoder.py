@@ -19,6 +19,7 @@ from sandbar.pipeline.ingestion.spellings import IdSequence, SpellingDictionary
 from sandbar.reading.cells import SKIPPED, WHOLE_ROW, Cells, UnreadRow
 from sandbar.reading.files import errors_naming
 from sandbar.reading.joined_table import JoinedTable
+from sandbar.reading.skip_rules import SKIP_FIELD_PREFIX
 from sandbar.survey.columns import field_definition
 from sandbar.survey.fields import SET_TABLES
 from sandbar.survey.schema import Survey
@@ -181,9 +182,12 @@ class RowEncoder:
 
 
 def _fields_to_read(survey: Survey, table_name: str, table: JoinedTable) -> FieldPositions:
-    """Returns the mapped fields without the keys of joins, and any unmapped columns that could be counts of lengths."""
+    """Returns the fields that hold the table's values, and any unmapped columns that could be counts of lengths."""
     layout = table.layout
-    fields = {field: positions for field, positions in layout.positions.items() if not field.startswith("joins.")}
+    fields = {}
+    for field, positions in layout.positions.items():
+        if not field.startswith(("joins.", SKIP_FIELD_PREFIX)):
+            fields[field] = positions
     if table_name == "lengths" and not survey.has("lengths", "count"):
         file_positions = set(range(len(table.file_layout.headers)))
         unmapped_positions = sorted(file_positions - layout.mapped_positions)

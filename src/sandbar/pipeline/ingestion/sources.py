@@ -1,6 +1,5 @@
-"""This module finds each table of a survey in its files or landing tables. It reads only as far as the headers."""
+"""This module finds each table of a survey in its files, queries or landing tables, as far as the headers."""
 
-import hashlib
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,15 +9,17 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 
 from sandbar.errors import Faults, InputError
+from sandbar.pipeline.ingestion.opened_files import OpenedFile, open_file
+from sandbar.pipeline.ingestion.snapshots import Snapshot
 from sandbar.pipeline.ingestion.source_files import SourceFile, TableSearch, UnreadFile, header_specs, name_with_sheet
 from sandbar.reading.file_patterns import matching_files, visible_entries
-from sandbar.reading.files import DATA_SUFFIXES, errors_naming, is_archive, members_of, read_file
+from sandbar.reading.files import DATA_SUFFIXES, errors_naming, is_archive
 from sandbar.reading.header import HeaderSpec, HeaderSpecs, Layout, check_layout, match_headers
 from sandbar.reading.joined_table import JoinedTable, specs_before_joining
 from sandbar.reading.joins import JOIN_KEY, ParentTable
+from sandbar.survey.discovery import FoundSurvey
 from sandbar.survey.fields import SET_TABLES
-from sandbar.survey.schema import Survey
-from sandbar.survey.tables import Join
+from sandbar.survey.tables import Database, Join
 from sandbar.warehouse.landing import has_landed, landing_table
 
 # A file of these kinds is reported if no table reads it. A stray .txt file is more often notes than data.
@@ -51,18 +52,21 @@ class TableSource:
 class SurveySources:
     """These are the sources of all of a survey's tables. A fault in one file is noted, and the search goes on."""
 
-    def __init__(
-        self, session: DuckDBPyConnection, survey_id: str, survey: Survey, folder: Path | None, faults: Faults
-    ) -> None:
-        self.survey_id = survey_id
-        self.survey = survey
+    def __init__(self, session: DuckDBPyConnection, found: FoundSurvey, snapshot: Snapshot, faults: Faults) -> None:
+        self.survey_id = found.survey_id
+        self.survey = found.settings
         self._session = session
-        self._folder = folder
+        self._found = found
+        self._folder = found.folder
+        self._snapshot = snapshot
         self._faults = faults
-        self._matched_paths = set(self._matching_paths(survey.file_patterns()))
-        self._reads_landing = not self._has_files_of_sets() and has_landed(session, survey_id)
+        self._matched_paths = set(self._matching_paths(self.survey.file_patterns()))
+        self._reads_landing = not self._has_own_source_of_sets() and has_landed(session, self.survey_id)
         self._archive_members: dict[str, UnreadFile] = {}
-        self.tables = [self._find_table(name) for name in survey.tables()]
+        # A file that several tables read is opened once, so they all see the same bytes.
+        self._opened_files: dict[Path, OpenedFile] = {}
+        self.tables = [self._find_table(name) for name in self.survey.tables()]
+        self._opened_files.clear()
 
     def unread_files(self) -> list[UnreadFile]:
         """Returns the data files that no pattern matches, and the members of archives that hold no table."""
@@ -91,8 +95,10 @@ class SurveySources:
     def _matching_paths(self, patterns: list[str]) -> list[Path]:
         return matching_files(self._folder, patterns) if self._folder else []
 
-    def _has_files_of_sets(self) -> bool:
-        """Tells whether the folder has a file of the sets, their catches or their lengths."""
+    def _has_own_source_of_sets(self) -> bool:
+        """Tells whether there is a query, or a file in the folder, of the sets, their catches or their lengths."""
+        if self.survey.databases().keys() & set(SET_TABLES):
+            return True
         patterns = []
         for name, settings in self.survey.tables().items():
             if name in SET_TABLES:
@@ -114,9 +120,10 @@ class SurveySources:
         file_specs = specs_before_joining(specs, [join.key for join in settings.joins])
         search = TableSearch(name, settings, file_specs, settings.optional)
         is_landed = self._reads_landing and name in SET_TABLES
-        files = self._find_in_landing(search) if is_landed else self._find_in_folder(search)
+        files = self._find_in_landing(search) if is_landed else self._find_in_source(search)
+        skip_likes = [rule.like for rule in self.survey.skip_rules(name)]
         for file in files:
-            table = JoinedTable(file.layout, parent_tables, specs)
+            table = JoinedTable(file.layout, parent_tables, specs, skip_likes)
             is_sound = self._check_headers(file, table.layout, name, specs)
             # With only a value's column missing, the other columns can still be checked.
             if is_sound or _has_its_keys(table.layout):
@@ -127,7 +134,7 @@ class SurveySources:
         """Returns the parent of a join, or None if it has no file or a file without the key."""
         specs = {JOIN_KEY: HeaderSpec([join.key])}
         search = TableSearch(f"{table}.joins.{join_number}", join, specs, is_optional=False)
-        files = list(self._find_in_folder(search))
+        files = list(self._find_in_source(search))
         # Every file is checked, so that all the faults are noted at once.
         are_sound = [self._check_headers(file, file.layout, table, specs) for file in files]
         if not files or not all(are_sound):
@@ -154,6 +161,19 @@ class SurveySources:
             message = f"{self.survey_id} has rows in landing, but there is no table {name}. Create it."
             self._faults.errors.append(InputError(message))
 
+    def _find_in_source(self, search: TableSearch) -> Iterator[SourceFile]:
+        if search.settings.database:
+            return self._find_in_database(search.settings.database, search)
+        return self._find_in_folder(search)
+
+    def _find_in_database(self, database: Database, search: TableSearch) -> Iterator[SourceFile]:
+        # Tables with one query share its rows, as they would a file's. It is named for the first of them.
+        first_reader = next(key for key, other in self.survey.databases().items() if other == database)
+        name = f"database [{first_reader}]"
+        with self._faults.collecting():
+            result = self._snapshot.result_of(self._found, search.table)
+            yield search.read_query_result(name, database.url_env, result)
+
     def _find_in_folder(self, search: TableSearch) -> Iterator[SourceFile]:
         paths = self._matching_paths(search.settings.files)
         if not paths and not search.is_optional:
@@ -171,18 +191,19 @@ class SurveySources:
         )
 
     def _find_in_file(self, path: Path, search: TableSearch) -> list[SourceFile]:
-        content = read_file(path)
-        sha256 = hashlib.sha256(content).hexdigest()
         file_name = Path(os.path.relpath(path, self._folder)).as_posix()
+        if path not in self._opened_files:
+            self._opened_files[path] = open_file(path)
+        sha256, members = self._opened_files[path]
         files = []
-        for member in members_of(file_name, content):
-            if member.name is None:
-                name = file_name
-                layouts = search.layouts_in_file(name, member.content)
-            else:
+        for member in members:
+            if is_archive(file_name):
                 name = f"{file_name}/{member.name}"
                 self._archive_members[name] = UnreadFile(name, str(path), sha256)
-                layouts = search.layouts_in_member(member.name, member.content)
+                layouts = search.layouts_in_member(member)
+            else:
+                name = file_name
+                layouts = search.layouts_in_file(member)
             for layout in layouts:
                 files.append(SourceFile(name_with_sheet(name, layout), str(path), sha256, layout))
         if is_archive(file_name):
