@@ -249,7 +249,7 @@ def move_example_into(database, data):
     for file in sorted(data.glob("*/*.csv")):
         table = file.stem.removesuffix("_synthetic")
         name = f"{file.parent.name}_{table}"
-        database.load(name, pd.read_csv(file, float_precision="round_trip").convert_dtypes())
+        database.load(name, pd.read_csv(file).convert_dtypes())
         file.unlink()
         settings_file = file.parent / "survey.yml"
         settings = yaml.safe_load(settings_file.read_text(encoding="utf-8"))
