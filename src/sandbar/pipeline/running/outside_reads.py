@@ -62,7 +62,7 @@ def _only_calls_sandbar(source: str) -> bool:
         return False
     our_names: set[str] = set()
     for node in nodes:
-        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("sandbar.pipeline."):
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("sandbar."):
             our_names.update(alias.name for alias in node.names)
     called_names = [ast.unparse(node.func) for node in nodes if isinstance(node, ast.Call)]
     return all(name in our_names or name in ("dbt.ref", "dbt.config") for name in called_names)
