@@ -21,7 +21,24 @@ SCIENTIFIC_NAME_VALUE = r"[a-z]{4,} [a-z]+(us|is|um|ae|ii|ata)"
 
 START_WORDS = r"start|begin|\bin\b|\bset\b|deploy|shoot"
 END_WORDS = r"\bend|\bout\b|haul|retriev|stop|finish"
-NOT_A_SPECIES_WORDS = r"month|\b(day|id|code)\b|temp|sal|oxy|effort|area|dist|speed|^[xy]$|station|set|haul|tow|trip"
+# A date that is headed with one of these words is not that of the fishing.
+PAPERWORK_WORDS = r"\b(enter|entry|modif|updat|creat|identified|edit|load|export|received)"
+
+SPECIES_WORDS = r"species|tax(on|a)|\bspp?\b|\bspec(code)?\b|(common|scientific|latin|sci|vernacular) ?name|aphia"
+# The header of a column of numeric species codes has only such words. `ANCHOA.SPP` is the catch of anchovies.
+SPECIES_CODE_HEADER = r"^((\w+ )?(species|taxon|taxa|spp?|spec|aphia) ?(code|cd|id|key|no|number)|species|spp?|taxon)$"
+
+COUNT_WORDS = (
+    r"count\b|number|caught|individuals|abund|\bfreq|quantity|(tot|total|catch)(no|num)\b|\bno at\b|hlno"
+    r"|\b(n|no|nr|nb|num|nos|cnt|qty)\b|^(total|catch|total catch)$"
+)
+# A count or a number of hooks that is headed with one of these words is only a part of the whole.
+PART_WORDS = (
+    r"kept|retain|releas|discard|\b(dead|alive|live|lost|sub)\b|measur|sampled|subsampl|tagged|male|juv|adult"
+    r"|bait|empty|damag|landed"
+)
+FACTOR_WORDS = r"region|area|strat|district|section|zone|vessel|gear|bait|season|habitat|site"
+RATE_WORDS = r"[cnw]pue|densit|\bper\b|\brate\b|\b(kg|n|no|num) ?(km2?|ha|hr?|nm2?)\b"
 
 # These are the words that state each unit. Nothing else is ever taken for one.
 UNIT_WORDS = {
@@ -31,6 +48,9 @@ UNIT_WORDS = {
     "length": {"mm": "mm", "cm": "cm", "in": "inch(es)?"},
 }
 
+# A few counts can be 1, 2, 3 by chance.
+MIN_SERIAL_NUMBERS = 10
+
 MIN_YEAR = 1900
 MAX_YEAR = 2100
 
@@ -39,7 +59,7 @@ MAX_LEVELS = 15
 MAX_VESSELS = 60
 
 
-def _is_amount(column: Column) -> bool:
+def is_amount(column: Column) -> bool:
     """Tells whether a column holds numbers that are not negative. One such value may be a code, such as -999."""
     negative_values = [number for number in column.numbers if number < 0]
     return bool(column.numbers) and len(negative_values) <= 1
@@ -50,8 +70,10 @@ def _is_coordinate(column: Column) -> bool:
 
 
 def _is_species(column: Column) -> bool:
-    if column.header_has(r"species|tax(on|a)|\bspp?\b|\bspec\b|(common|scientific|latin|sci) ?name|aphia"):
-        return True
+    if column.numbers:
+        return column.header_has(SPECIES_CODE_HEADER)
+    if column.header_has(SPECIES_WORDS):
+        return column.n_distinct > 0 and not column.header_has("rank|remark|target|author")
     # The name of a vessel or a person can look like Latin.
     if column.header_has("vessel|name"):
         return False
@@ -65,6 +87,8 @@ def _is_year(column: Column) -> bool:
 
 
 def _is_date(column: Column) -> bool:
+    if column.header_has(PAPERWORK_WORDS):
+        return False
     if column.values_match(DATE_VALUE):
         return True
     return column.header_has(r"\bdate\b") and column.n_distinct > 0
@@ -75,43 +99,60 @@ def _is_time(column: Column) -> bool:
 
 
 def _is_latitude(column: Column) -> bool:
-    return column.header_has(r"lat(itude|[dms])?\b") and _is_coordinate(column)
+    return column.header_has(
+        r"(\b|start|end|begin|mid|shoot|haul|set|dec|^[se])lat(itude|[dms]|dd)?\b|latitude"
+    ) and _is_coordinate(column)
 
 
 def _is_longitude(column: Column) -> bool:
-    return column.header_has(r"lon(g|gitude|[dms])?\b") and _is_coordinate(column)
+    names_longitude = column.header_has(r"(\b|start|end|begin|mid|shoot|haul|set|dec|^[se])lon(g|[dms]|dd)?$|longitude")
+    names_longitude = names_longitude or column.header_has(r"\blon\b|\blong (deg|min|dd|start|end|[we]\b)")
+    return names_longitude and _is_coordinate(column)
 
 
 def _is_depth(column: Column) -> bool:
-    return column.header_has("depth") and _is_amount(column)
+    return column.header_has("depth") and is_amount(column)
 
 
 def _is_soak(column: Column) -> bool:
-    return column.header_has(r"soak|duration|\bdur\b|^(minutes|hours)( fished)?$") and _is_amount(column)
+    return column.header_has(
+        r"soak|duration|\bdur\b|^(minutes|hours)( fished)?$|^(tow|fishing) (minutes|hours)$"
+    ) and is_amount(column)
 
 
 def _is_hooks(column: Column) -> bool:
     names_hooks = column.header_has(r"hooks|hook ?count|(\bn|\bno|num|number) hook")
-    is_rate_or_size = column.header_has(r"\bper\b|size|skate|basket") or "/" in column.header
-    return names_hooks and not is_rate_or_size and _is_amount(column)
+    is_rate_or_size = column.header_has(r"\bper\b|size|skate|basket|between") or "/" in column.header
+    return names_hooks and not is_rate_or_size and is_amount(column)
 
 
 def _is_length(column: Column) -> bool:
-    names_length = column.header_has(r"length|\b(fl|tl|len|lngt)\b")
-    is_of_gear = column.header_has("line|net|vessel|tow")
-    return names_length and not is_of_gear and _is_amount(column)
+    names_length = column.header_has(r"length|\b(fl|tl|pcl|len|lngt)\b")
+    is_of_gear = column.header_has(r"line|net|vessel|tow|haul|set|warp|wire|transect|gangion")
+    is_no_measurement = column.header_has(r"\b(mean|avg|average|min|max|code|type|no|number|n)\b|hlno")
+    return names_length and not is_of_gear and not is_no_measurement and is_amount(column)
 
 
 def _is_weight(column: Column) -> bool:
-    return column.header_has(r"weight|\bwg?t\b|biomass|pounds|grams|\b(kg|lbs?)\b") and _is_amount(column)
+    names_weight = column.header_has(r"weight|\bwg?t\b|wgt\b|biomass|pounds|grams|\b(kg|lbs?)\b")
+    return names_weight and not column.header_has(r"\b(mean|avg|average)\b") and is_amount(column)
 
 
 def _is_count(column: Column) -> bool:
-    names_count = column.header_has(r"count|number|^(n|no|num|total|catch|abundance|qty)$|caught|individuals")
     is_of_something_else = column.header_has(
-        r"hook|\b(row|set|haul|tow|station|trip|cruise|skate|tag|vessel|sample)|weight|\bkg\b"
+        r"hook|\b(row|set|haul|tow|station|stn|site|trip|cruise|skate|tag|vessel|boat|sample|record|line|net|trap|pot"
+        r"|angler|rod|specimen|serial|event|dive|drop|transect|catalog|strat[a-z]*)s?\b"
+        r"|^(fish|shark|animal) (no|number)$"
     )
-    return names_count and not is_of_something_else and _is_amount(column)
+    if is_of_something_else or _is_weight(column) or _is_species(column):
+        return False
+    return column.header_has(COUNT_WORDS) and is_amount(column)
+
+
+def _is_presence(column: Column) -> bool:
+    """Tells whether a column says of each row if the species was there, as Darwin Core's `occurrenceStatus` does."""
+    words = {value.lower() for value in column.value_counts}
+    return bool(words) and words <= {"present", "absent"} and column.header_has("status|occur|presen")
 
 
 def _is_sex(column: Column) -> bool:
@@ -132,6 +173,7 @@ ROLE_TESTS: dict[str, Callable[[Column], bool]] = {
     "weight": _is_weight,
     "count": _is_count,
     "sex": _is_sex,
+    "presence": _is_presence,
 }
 
 
@@ -156,7 +198,7 @@ def _species_preferences(column: Column) -> tuple[bool, ...]:
 
 def _measurement_preferences(column: Column) -> tuple[bool, ...]:
     """Prefers a set's mean value, and then that at its start. A value at its end, or a planned one, comes last."""
-    is_secondary = column.header_has(rf"{END_WORDS}|target|grid|\b(max|gear|received)")
+    is_secondary = column.header_has(rf"{END_WORDS}|target|grid|\b(max|gear|land)")
     is_mean = column.header_has(r"\b(mid|avg|mean|average)")
     is_at_start = column.header_has(START_WORDS)
     return not is_secondary, is_mean, is_at_start
@@ -185,22 +227,20 @@ def is_category(column: Column) -> bool:
     max_levels = MAX_VESSELS if column.header_has("vessel") else MAX_LEVELS
     if not 2 <= column.n_distinct <= max_levels:
         return False
-    is_named_like_factor = column.header_has(r"region|area|strat|district|zone|vessel|gear|bait|season|habitat|site")
-    return is_named_like_factor or not column.numbers
+    return not column.numbers or (column.header_has(FACTOR_WORDS) and not column.has_fractions)
 
 
-def may_be_effort(column: Column) -> bool:
-    """Tells whether a column could be a measure of effort other than hooks and soak time."""
-    return bool(column.numbers) and column.header_has(r"effort|swept|distance|anglers?|\b(nets|traps|rods|drums)\b")
+def is_rate(column: Column) -> bool:
+    """Tells whether a column is a catch that has been divided by its effort already."""
+    return column.header_has(RATE_WORDS) or "/" in column.header
 
 
-def may_be_raising_factor(column: Column) -> bool:
-    """Tells whether a column could be the factor that raises a subsample's count to the whole catch."""
-    return bool(column.numbers) and column.header_has(r"factor|rais|expan|sub ?sampl")
+def is_part_of_a_total(column: Column) -> bool:
+    """Tells whether a column, such as `Number kept` or `Hooks lost`, counts only some of the animals or the hooks."""
+    return column.header_has(PART_WORDS)
 
 
-def may_be_catch_of_one_species(column: Column) -> bool:
-    """Tells whether a column could be a species' catch, in a table that has a column for each species."""
-    if fits_any_role(column, SET_ROLES) or column.header_has(NOT_A_SPECIES_WORDS):
-        return False
-    return _is_amount(column) and not is_row_number(column) and not is_category(column)
+def is_serial_number(column: Column) -> bool:
+    """Tells whether a column of numbers has a new one in each row, with no gaps, as the numbers of specimens do."""
+    is_unique = column.n_distinct == len(column.values) >= MIN_SERIAL_NUMBERS
+    return is_unique and max(column.numbers) - min(column.numbers) == column.n_distinct - 1

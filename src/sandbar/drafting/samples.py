@@ -77,6 +77,10 @@ class Column:
             return []
         return [float(value.replace(",", ".")) for value in numeric_values]
 
+    @property
+    def has_fractions(self) -> bool:
+        return any(not number.is_integer() for number in self.numbers)
+
     def header_has(self, pattern: str) -> bool:
         """Tells whether a regular expression is found anywhere in the header's words."""
         return bool(re.search(pattern, self.header_words))
@@ -97,6 +101,11 @@ class Sample:
     columns: list[Column]
     files: list[str] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
+
+    @property
+    def names(self) -> list[str]:
+        """These are the names by which the user knows the sample: those of its sheets, or else of its files."""
+        return list(dict.fromkeys(self.sheets or self.files))
 
     @property
     def n_rows(self) -> int:
@@ -124,12 +133,12 @@ class _Table(NamedTuple):
     columns: list[Column]
 
 
-def samples_of(paths: Sequence[Path]) -> list[Sample]:
+def samples_of(paths: Sequence[Path], max_rows: int = MAX_ROWS) -> list[Sample]:
     """Returns a sample for each distinct set of headers in the files."""
     samples: dict[frozenset[str], Sample] = {}
     for path in paths:
         with errors_naming(path):
-            tables = list(_tables_in_file(path))
+            tables = list(_tables_in_file(path, max_rows))
             if not tables:
                 raise InputError("no table with a header and rows was found in it.")
         for table in tables:
@@ -146,7 +155,7 @@ def samples_of(paths: Sequence[Path]) -> list[Sample]:
     return list(samples.values())
 
 
-def _tables_in_file(path: Path) -> Iterator[_Table]:
+def _tables_in_file(path: Path, max_rows: int) -> Iterator[_Table]:
     for member in members_of(path.name, read_file(path)):
         if member.name and Path(member.name).suffix.lower() not in DATA_SUFFIXES:
             continue
@@ -155,7 +164,7 @@ def _tables_in_file(path: Path) -> Iterator[_Table]:
             # The file's separator is the one that splits its rows into the most cells.
             grids = [max(grids, key=_width_near_top)]
         for grid in grids:
-            rows = _text_rows(grid, MAX_ROWS)
+            rows = _text_rows(grid, max_rows)
             for columns in _stacked_tables(rows):
                 yield _Table(grid.sheet or member.name, columns)
 

@@ -3,8 +3,13 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sandbar.drafting import links, roles
+from sandbar.drafting import links, roles, set_keys, spare_columns
 from sandbar.drafting.samples import Column, Sample
+from sandbar.drafting.set_keys import SetKey
+from sandbar.drafting.spare_columns import OPERATION_WORDS, PLACE_WORDS
+
+# Two samples may be parts of one table if this share of the headers of the narrower is in the other too.
+MIN_SHARE_OF_SAME_HEADERS = 0.6
 
 
 class Join(NamedTuple):
@@ -15,19 +20,27 @@ class Join(NamedTuple):
 
 @dataclass
 class DraftTable:
-    """A table of the draft has a sample, the columns of its `set_id`, and the parents whose columns it can use."""
+    """A table of the draft has a sample, the key of its sets, and the parents whose columns it can use."""
 
     sample: Sample
-    set_key: list[Column] = field(default_factory=list)
+    set_key: SetKey
     joins: list[Join] = field(default_factory=list)
+    # These samples have other headers, but could hold more rows of this table, or be the table in its place.
+    rivals: list[Sample] = field(default_factory=list)
 
     @property
-    def columns(self) -> list[Column]:
-        """These are the columns that are free to take a role: the table's and its parents', without the set's key."""
+    def all_columns(self) -> list[Column]:
+        """These are the table's own columns, and those that its parents add."""
         columns = list(self.sample.columns)
         for join in self.joins:
             columns += [column for column in join.parent.columns if not self.sample.column(column.header)]
-        return [column for column in columns if column not in self.set_key]
+        return columns
+
+    @property
+    def columns(self) -> list[Column]:
+        """These are the columns that are free to take a role. Of the set's key, only a year or a date is."""
+        key_without_dates = [column for column in self.set_key.columns if not _is_year_or_date(column)]
+        return [column for column in self.all_columns if column not in key_without_dates]
 
     def candidates(self, role: str) -> list[Column]:
         """Returns the columns that could have this role, with the likeliest first."""
@@ -45,20 +58,11 @@ class SurveyTables:
     sets: DraftTable
     catches: DraftTable
     lengths: DraftTable | None
+    unused: list[Sample] = field(default_factory=list)
 
     @property
     def has_separate_catches(self) -> bool:
         return self.catches.sample is not self.sets.sample
-
-    def present(self) -> list[DraftTable]:
-        return [table for table in (self.sets, self.catches, self.lengths) if table is not None]
-
-    def used_samples(self) -> list[Sample]:
-        samples = []
-        for table in self.present():
-            samples.append(table.sample)
-            samples += [join.parent for join in table.joins]
-        return samples
 
 
 def assign_tables(samples: list[Sample]) -> SurveyTables:
@@ -67,21 +71,59 @@ def assign_tables(samples: list[Sample]) -> SurveyTables:
     length_samples = [sample for sample in animal_samples if roles.candidates("length", sample.columns)]
     count_samples = [sample for sample in animal_samples if sample not in length_samples]
 
-    # The catches are the longest table of the likeliest kind that there is.
     catch_candidates = count_samples or length_samples or _dated_samples(samples) or samples
-    catch_sample = max(catch_candidates, key=lambda sample: sample.n_rows)
-    sets, catches = _sets_and_catches(catch_sample, samples)
-    lengths = _lengths_table(length_samples[0], catches) if length_samples else None
-    tables = SurveyTables(sets, catches, lengths)
+    catch_sample = max(catch_candidates, key=_likeness_to_catches)
+    others = [sample for sample in samples if sample is not catch_sample and sample not in animal_samples]
+    others.sort(key=lambda sample: sample.n_rows, reverse=True)
+    sets, catches = _sets_and_catches(catch_sample, others)
+    tables = SurveyTables(sets, catches, lengths=None)
 
-    assigned_samples = [sets.sample, catch_sample, *length_samples]
-    for sample in samples:
-        if sample not in assigned_samples:
-            _join_where_linked(sample, tables)
+    catches.rivals = [sample for sample in count_samples if sample is not catch_sample]
+    if length_samples:
+        length_sample = catch_sample if catch_sample in length_samples else length_samples[0]
+        tables.lengths = DraftTable(length_sample, _key_of_lengths(length_sample, tables))
+        tables.lengths.rivals = [sample for sample in length_samples if sample is not length_sample]
+        if length_sample is catch_sample:
+            catches.rivals = tables.lengths.rivals
+    for sample in others:
+        if sample is not sets.sample:
+            _place_other_sample(sample, tables)
+    if not tables.has_separate_catches:
+        sets.rivals = catches.rivals = list(dict.fromkeys([*sets.rivals, *catches.rivals]))
     return tables
 
 
-def _has_species(sample: Sample) -> bool:
+def unnamed_species_columns(sample: Sample) -> list[Column]:
+    """Returns the columns of text that behave like the species, although no header says so.
+
+    Such a column tells apart the rows of one set, in a table that has at most a count and a weight to each row.
+    """
+    amounts = [
+        column
+        for column in sample.columns
+        if roles.fits_any_role(column, ["count", "weight"]) or spare_columns.is_unexplained(column)
+    ]
+    set_columns = [column for column in sample.columns if spare_columns.may_be_key(column)]
+    set_columns += set_keys.set_values(sample)
+    if len(amounts) > 2 or (set_columns and links.tell_rows_apart(set_columns)):
+        return []
+    columns = []
+    for column in sample.columns:
+        is_known = roles.fits_any_role(column, roles.ROLE_TESTS) or column.header_has(roles.FACTOR_WORDS)
+        is_repeated_text = not column.numbers and 1 < column.n_distinct < sample.n_rows
+        if not is_repeated_text or is_known or column in set_columns:
+            continue
+        if not set_columns or not links.are_constant_within([column], set_columns):
+            columns.append(column)
+    return sorted(columns, key=lambda column: column.n_distinct)
+
+
+def _species_column(sample: Sample) -> Column | None:
+    columns = roles.candidates("species", sample.columns) or unnamed_species_columns(sample)
+    return columns[0] if columns else None
+
+
+def _names_species(sample: Sample) -> bool:
     return bool(roles.candidates("species", sample.columns))
 
 
@@ -93,60 +135,141 @@ def _records_animals(sample: Sample, samples: list[Sample]) -> bool:
     return len(samples) == 1 or species_columns[0].n_distinct < sample.n_rows
 
 
-def _year_and_date_columns(sample: Sample) -> list[Column]:
-    return roles.candidates("year", sample.columns) + roles.candidates("date", sample.columns)
+def _likeness_to_catches(sample: Sample) -> tuple[bool, bool, int]:
+    """Prefers a table with species, then one with amounts that are sometimes zero, and then the longest."""
+    if _species_column(sample):
+        return True, True, sample.n_rows
+    amounts = [
+        column
+        for column in sample.columns
+        if spare_columns.is_unexplained(column) or roles.fits_any_role(column, ["count", "weight"])
+    ]
+    return False, any(0 in column.numbers or column.has_missing_values for column in amounts), sample.n_rows
+
+
+def _is_year_or_date(column: Column) -> bool:
+    return roles.fits_any_role(column, ["year", "date"])
+
+
+def _is_dated(sample: Sample) -> bool:
+    return any(_is_year_or_date(column) for column in sample.columns)
 
 
 def _dated_samples(samples: list[Sample]) -> list[Sample]:
     """Returns the samples that have a year or a date, or are linked to one that has.
 
-    Catches with a column for each species are among these. A prediction grid or a table of strata is not.
+    Catches with a column for each species are among these. A prediction grid is not.
     """
-    with_dates = [sample for sample in samples if _year_and_date_columns(sample)]
+    with_dates = [sample for sample in samples if _is_dated(sample)]
     dated_samples = []
     for sample in samples:
-        if sample in with_dates or any(links.find_link(parent, sample) for parent in with_dates):
+        is_linked = any(links.find_link(parent, sample) for parent in with_dates if parent is not sample)
+        if sample in with_dates or is_linked or unnamed_species_columns(sample):
             dated_samples.append(sample)
     return dated_samples
 
 
-def _sets_and_catches(catch_sample: Sample, samples: list[Sample]) -> tuple[DraftTable, DraftTable]:
+def _sets_and_catches(catch_sample: Sample, others: list[Sample]) -> tuple[DraftTable, DraftTable]:
     """Takes the longest parent of the catches for the sets. With none, the sets are read from the catches' rows."""
-    catch_dates = _year_and_date_columns(catch_sample)[:1]
-    longest_first = sorted(samples, key=lambda sample: sample.n_rows, reverse=True)
-    for sample in longest_first:
-        if sample is catch_sample or _has_species(sample):
+    species = _species_column(catch_sample)
+    unlinked_samples = []
+    for sample in others:
+        if _names_species(sample) or _lists_strata(sample):
             continue
         link = links.find_link(sample, catch_sample)
-        # A stratum or a station recurs over the years, and a set does not.
-        if link and links.are_constant_within(catch_dates, link.child_key):
-            return DraftTable(sample, link.parent_key), DraftTable(catch_sample, link.child_key)
+        if link is None:
+            unlinked_samples.append(sample)
+        elif not _holds_several_sets(link.child_key, catch_sample):
+            is_certain = link.is_certain and _is_key_of_a_set(link.child_key, sample, catch_sample, species)
+            sets = DraftTable(sample, SetKey(link.parent_key, is_certain))
+            return sets, DraftTable(catch_sample, SetKey(link.child_key, is_certain))
 
-    set_columns = []
-    for role in roles.SET_ROLES:
-        set_columns += roles.candidates(role, catch_sample.columns)[:1]
-    set_key = links.find_set_key(catch_sample, set_columns) or []
+    # Only a table of sets can have those that caught nothing, so it is not passed over for want of a key.
+    if species or not _is_dated(catch_sample):
+        for sample in unlinked_samples:
+            if _is_dated(sample):
+                unknown_key = SetKey([], is_certain=False)
+                return DraftTable(sample, unknown_key), DraftTable(catch_sample, unknown_key)
+
+    set_key = set_keys.find_set_key(catch_sample, species)
     return DraftTable(catch_sample, set_key), DraftTable(catch_sample, set_key)
 
 
-def _lengths_table(sample: Sample, catches: DraftTable) -> DraftTable:
-    """Gives the lengths the same key as the catches, if they have all of its columns."""
-    set_key = []
-    for catch_column in catches.set_key:
-        column = sample.column(catch_column.header)
-        if column is None:
-            return DraftTable(sample)
-        set_key.append(column)
-    return DraftTable(sample, set_key)
+def _lists_strata(sample: Sample) -> bool:
+    """Tells whether a sample has a row for each stratum, or for each in each year, and nothing that names a set."""
+    strata = [column for column in sample.columns if column.header_has("strat")]
+    names_sets = any(
+        spare_columns.may_be_key(column) and column.header_has(f"{OPERATION_WORDS}|{PLACE_WORDS}")
+        for column in sample.columns
+    )
+    if not strata or names_sets or roles.candidates("date", sample.columns):
+        return False
+    return links.tell_rows_apart([*strata, *roles.candidates("year", sample.columns)])
 
 
-def _join_where_linked(parent: Sample, tables: SurveyTables) -> None:
+def _holds_several_sets(key: list[Column], catches: Sample) -> bool:
+    """Tells whether a key is that of a trip or a station, within which the catches tell several sets apart."""
+    dates = [column for column in catches.columns if _is_year_or_date(column)]
+    if any(column.header_has(OPERATION_WORDS) for column in key) and links.are_constant_within(dates[:1], key):
+        return False
+    finer_columns = set_keys.set_values(catches)
+    for column in catches.columns:
+        if spare_columns.may_be_key(column) and column.header_has(f"{OPERATION_WORDS}|{PLACE_WORDS}"):
+            finer_columns.append(column)
+    return not links.are_constant_within(finer_columns, key)
+
+
+def _is_key_of_a_set(key: list[Column], parent: Sample, catches: Sample, species: Column | None) -> bool:
+    """Tells whether a parent's rows are plainly sets: it names them so, gives their effort, or has one catch each."""
+    if any(column.header_has(OPERATION_WORDS) for column in key):
+        return True
+    if any(
+        roles.fits_any_role(column, ["hooks", "soak"]) or spare_columns.may_be_effort(column)
+        for column in parent.columns
+    ):
+        return True
+    return set_keys.has_one_row_per_catch(catches, key, species)
+
+
+def _key_of_lengths(sample: Sample, tables: SurveyTables) -> SetKey:
+    """Gives the lengths the key of the catches or of the sets, if they have all of its columns."""
+    if sample is tables.catches.sample:
+        return tables.catches.set_key
+    for table in (tables.catches, tables.sets):
+        columns = links.same_columns_in(sample, table.set_key.columns)
+        if columns:
+            return SetKey(columns, table.set_key.is_certain)
+    return SetKey([], is_certain=False)
+
+
+def _place_other_sample(sample: Sample, tables: SurveyTables) -> None:
     """Joins a list of species to the catches and the lengths, and any other sample to the sets, if a key is found."""
-    children = [tables.catches, tables.lengths] if _has_species(parent) else [tables.sets]
-    for child in children:
-        if child is None:
-            continue
-        link = links.find_link(parent, child.sample)
-        # A join in survey.yml has one `key`, so both tables must head it alike.
-        if link and all(parent.column(column.header) for column in link.child_key):
-            child.joins.append(Join(parent, link.child_key))
+    for table in (tables.sets, tables.catches):
+        if _has_similar_headers(sample, table.sample):
+            table.rivals.append(sample)
+            return
+    children = [tables.catches, tables.lengths] if _names_species(sample) else [tables.sets]
+    were_joined = [_join_if_linked(sample, child) for child in children if child]
+    if not any(were_joined):
+        tables.unused.append(sample)
+
+
+def _has_similar_headers(sample: Sample, other: Sample) -> bool:
+    """Tells whether two samples could be one table, as when a column was added in a later year's file."""
+    shared_columns = [column for column in sample.columns if other.column(column.header)]
+    n_narrower = min(len(sample.columns), len(other.columns))
+    if len(shared_columns) < MIN_SHARE_OF_SAME_HEADERS * n_narrower or _is_dated(sample) != _is_dated(other):
+        return False
+    return not _lists_strata(sample) and links.find_link(sample, other) is None
+
+
+def _join_if_linked(parent: Sample, child: DraftTable) -> bool:
+    # A table of strata describes the domain, and its numbers are not those of a set.
+    if _lists_strata(parent):
+        return False
+    link = links.find_link(parent, child.sample)
+    # A join in survey.yml has one `key`, so both tables must head it alike.
+    if link is None or not links.same_columns_in(parent, link.child_key):
+        return False
+    child.joins.append(Join(parent, link.child_key))
+    return True

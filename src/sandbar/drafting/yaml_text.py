@@ -9,6 +9,8 @@ from sandbar.drafting.samples import Column
 # Text of this form needs no quotes, even inside a list or a mapping.
 PLAIN_TEXT = re.compile(r"[^\W_]([\w .()/-]*[\w).])?")
 MAX_NAMES_IN_COMMENT = 8
+# Any of a table's columns could be the answer to a question, so more of them are shown.
+MAX_HEADERS_IN_COMMENT = 30
 INDENT = "  "
 
 
@@ -36,12 +38,16 @@ def mapping(entries: Mapping[str, str]) -> str:
     return "{" + ", ".join(f"{key}: {value}" for key, value in entries.items()) + "}"
 
 
-def names_for_comment(names: Sequence[str]) -> str:
+def names_for_comment(names: Sequence[str], at_most: int = MAX_NAMES_IN_COMMENT) -> str:
     """Returns the first few names, with an ellipsis if there are more."""
-    shown = [scalar(name) for name in names[:MAX_NAMES_IN_COMMENT]]
-    if len(names) > MAX_NAMES_IN_COMMENT:
+    shown = [scalar(name) for name in names[:at_most]]
+    if len(names) > at_most:
         shown.append("...")
     return ", ".join(shown)
+
+
+def headers_for_comment(columns: Sequence[Column]) -> str:
+    return names_for_comment([column.header for column in columns], MAX_HEADERS_IN_COMMENT)
 
 
 def indented(lines: Sequence[str]) -> list[str]:

@@ -149,6 +149,9 @@ def _unanswered_keys(value: Any, key: Key) -> Iterator[Key]:
         yield key
     elif isinstance(value, dict):
         for name, inner in value.items():
+            # A draft asks for a key where it cannot tell whether some columns are counts or weights.
+            if name == UNANSWERED:
+                yield (*key, name)
             yield from _unanswered_keys(inner, (*key, str(name)))
 
 

@@ -1,0 +1,192 @@
+"""This module writes the lines that say what was caught: the species, and how many or how much."""
+
+from dataclasses import dataclass, field
+
+from sandbar.drafting import links, roles, spare_columns, yaml_text
+from sandbar.drafting.column_lines import common_unit, mapping_lines, question_line, unit_choices
+from sandbar.drafting.samples import Column
+from sandbar.drafting.tables import DraftTable, SurveyTables, unnamed_species_columns
+from sandbar.survey.loading import UNANSWERED
+
+# A header made of these words alone names an amount, and no species.
+AMOUNT_HEADER = (
+    r"^((total|tot|all|sum|catch|count|number|no|num|n|of|fish|species|weight|wt|biomass|kg|g|lb|lbs|caught) ?)+$"
+)
+ONE_ANIMAL_ADVICE = "or delete this line, if a row is one animal"
+
+
+@dataclass
+class CatchLines:
+    """These are the lines for a table of catches, and what the index needs to know of them."""
+
+    # The lines under `catches.columns`.
+    columns: list[str]
+    # The index's `cpue.of`: count, weight or a question.
+    measure: str
+    species_names: list[str]
+    # The columns that are, or that the user may choose to be, the catch.
+    amounts: list[Column]
+    # The catches' `attributes` and `formulas`.
+    further_keys: list[str] = field(default_factory=list)
+
+
+def catch_lines(tables: SurveyTables) -> CatchLines:
+    catches = tables.catches
+    species_columns = catches.candidates("species")
+    if species_columns:
+        species_lines = mapping_lines("species", species_columns)
+    elif species_columns := unnamed_species_columns(catches.sample):
+        species_lines = [question_line("species", species_columns)]
+    else:
+        return _column_for_each_species(tables)
+
+    lines = _row_for_each_species(tables)
+    lines.columns = species_lines + lines.columns
+    lines.species_names = [name for name, _ in species_columns[0].value_counts.most_common()]
+    return lines
+
+
+def length_lines(tables: SurveyTables, lengths: DraftTable) -> list[str]:
+    species_columns = lengths.candidates("species")
+    # The species must be written as it is in the catches, and not as a code in one and a name in the other.
+    if species_of_catches := tables.catches.likeliest("species"):
+        species_columns.sort(key=lambda column: column.value_counts.keys().isdisjoint(species_of_catches.value_counts))
+    counts = lengths.candidates("count")
+    count_lines = mapping_lines("count", counts)
+    if counts and not _is_plainly_the_count(counts, rivals=[]):
+        count_lines = [question_line("count", counts, ONE_ANIMAL_ADVICE)]
+    return [
+        *mapping_lines("species", species_columns),
+        *mapping_lines("length", lengths.candidates("length")),
+        *count_lines,
+        *mapping_lines("sex", lengths.candidates("sex")),
+    ]
+
+
+def _row_for_each_species(tables: SurveyTables) -> CatchLines:
+    """Maps the count and the weight. It takes a row for one animal only if no column could be their number."""
+    catches = tables.catches
+    own_columns = [column for column in catches.columns if column in catches.sample.columns]
+    counts = roles.candidates("count", own_columns)
+    weights = roles.candidates("weight", own_columns)
+    unexplained = [column for column in own_columns if spare_columns.is_unexplained(column)]
+    if counts or weights:
+        unexplained = [column for column in unexplained if _varies_within_sets(column, tables)]
+    # Beside a length and no count, a weight is that of one animal, and is often left blank.
+    if catches.candidates("length") and not counts:
+        weights = []
+
+    lines = CatchLines(columns=[], measure="count", species_names=[], amounts=[*counts, *weights])
+    if _is_plainly_the_count(counts, unexplained):
+        lines.columns += mapping_lines("count", counts)
+    elif counts or (unexplained and not weights):
+        advice = "or delete this line, for an index of weight" if weights else ONE_ANIMAL_ADVICE
+        lines.columns.append(question_line("count", [*counts, *unexplained], advice))
+        lines.amounts += unexplained
+        if weights:
+            lines.measure = UNANSWERED
+    elif weights:
+        lines.measure = "weight"
+    else:
+        lines.columns.append("# With neither count nor weight, a row is one animal.")
+
+    if len(weights) == 1 and not roles.is_part_of_a_total(weights[0]):
+        lines.columns += mapping_lines("weight", weights)
+    elif weights and lines.measure == "count":
+        lines.columns.append(
+            f"# For an index of weight, map `weight` to one of {yaml_text.headers_for_comment(weights)}."
+        )
+    elif weights:
+        lines.columns.append(question_line("weight", weights))
+    lines.further_keys = _correction_lines(catches, lines)
+    return lines
+
+
+def _is_plainly_the_count(counts: list[Column], rivals: list[Column]) -> bool:
+    """Tells whether just one column is headed like a count, and is neither a part of one nor a serial number."""
+    if len(counts) != 1:
+        return False
+    [count] = counts
+    if roles.is_part_of_a_total(count) or roles.is_serial_number(count):
+        return False
+    says_count = count.header_has(r"count\b|caught|individuals|total|^(number|num)$")
+    # `Catch` could be a weight, and `No` a label.
+    return says_count or not (rivals or count.has_fractions or count.header_has("quantity"))
+
+
+def _varies_within_sets(column: Column, tables: SurveyTables) -> bool:
+    key = tables.catches.set_key.columns
+    if tables.has_separate_catches or not key or links.tell_rows_apart(key):
+        return True
+    return not links.are_constant_within([column], key)
+
+
+def _correction_lines(catches: DraftTable, lines: CatchLines) -> list[str]:
+    """Returns a formula for the catch, if some rows record an absence or could be of a subsample."""
+    amount = "weight_kg" if lines.measure == "weight" else "count"
+    attributes = {}
+    formula = amount
+    comment = "a species that was absent has a catch of zero"
+
+    status = catches.likeliest("presence")
+    if status and "absent" in status.codes:
+        attributes["status"] = yaml_text.scalar(status.header)
+        if_present = amount if lines.amounts else "1"
+        formula = f"if(lower(status) = 'absent', 0, {if_present})"
+    value = yaml_text.scalar(formula)
+
+    factors = [column for column in catches.columns if spare_columns.may_be_raising_factor(column)]
+    if factors:
+        attributes["factor"] = yaml_text.scalar(factors[0].header)
+        is_a_fraction = max(factors[0].numbers) <= 1
+        raised = f"{formula} / factor" if is_a_fraction else f"{formula} * factor"
+        value = UNANSWERED
+        comment = f"`{raised}` if the catch is that of a subsample, or `{formula}` if it has been raised already"
+    if not attributes:
+        return []
+    return [f"attributes: {yaml_text.mapping(attributes)}", "formulas:", f"  {amount}: {value}  # {comment}"]
+
+
+def _column_for_each_species(tables: SurveyTables) -> CatchLines:
+    """Maps the columns that could each be the catch of one species, as counts or as weights."""
+    amounts = _columns_of_single_species(tables.catches)
+    weights = roles.candidates("weight", amounts)
+    if len(weights) < len(amounts):
+        amounts = [column for column in amounts if column not in weights]
+
+    advice = "Delete the columns that are not species"
+    if amounts and set(amounts) == set(weights):
+        measure = "weight"
+        unit = common_unit("weight", weights)
+        unit_line = f"  unit: {unit}" if unit else f"  unit: {UNANSWERED}  # {unit_choices('weight')}"
+        lines = [f"weight:  # {advice}", unit_line]
+    elif any(column.has_fractions and not roles.fits_any_role(column, ["count"]) for column in amounts):
+        measure = UNANSWERED
+        lines = [f"{UNANSWERED}:  # count, or weight (in kg, unless you add a `unit`). {advice}", "  type: number"]
+    else:
+        measure = "count"
+        lines = [f"count:  # {advice}", "  type: number"]
+
+    if any(column.has_missing_values for column in amounts):
+        lines.append(f"  blank: {UNANSWERED}  # zero, or missing if a blank means not counted")
+    if amounts:
+        lines.append("  by_species:")
+    else:
+        lines.append(f"  by_species: {UNANSWERED}  # as {{Name: header}}")
+    for column in amounts:
+        header = yaml_text.scalar(column.header)
+        lines.append(f"    {header}: {header}")
+    return CatchLines(lines, measure, [column.header for column in amounts], amounts)
+
+
+def _columns_of_single_species(catches: DraftTable) -> list[Column]:
+    amounts = []
+    for column in catches.columns:
+        is_an_amount = spare_columns.is_unexplained(column) or roles.fits_any_role(column, ["count", "weight"])
+        if is_an_amount and column in catches.sample.columns and not spare_columns.may_be_effort(column):
+            amounts.append(column)
+    # Beside the species, a column such as `biomass` is their total. Where no other has a zero, it may be the catch.
+    named_amounts = [column for column in amounts if not column.header_has(AMOUNT_HEADER)]
+    if any(0 in column.numbers or column.has_missing_values for column in named_amounts):
+        return named_amounts
+    return amounts
