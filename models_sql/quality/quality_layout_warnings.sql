@@ -94,6 +94,17 @@ long_nights as (
     qualify sets.is_past_midnight and sets.soak_minutes > 4 * median(sets.soak_minutes) over (partition by survey_id)
 ),
 
+unmapped as (
+    select
+        survey_id,
+        looks_like,
+        string_agg(distinct '''' || header || '''', ' or ' order by '''' || header || '''') as headers,
+        min(header) as first_header,
+        min(file) as first_file
+    from {{ ref('quality_unmapped_columns') }}
+    group by all
+),
+
 indices_with_effort as (
     select * from {{ ref('config_index_settings') }}
     where effort_measure <> 'sets'
@@ -139,3 +150,24 @@ select
 from {{ ref('quality_skipped_rows') }}
 where starts_with(reason, 'a row of another table')
 group by survey_id, file
+union all
+select
+    survey_id,
+    'unmapped_' || looks_like,
+    first_file || ': ' || case looks_like
+        when 'effort'
+            then
+                'every set counts as one unit of effort, but the unmapped column ' || headers || ' looks like an '
+                || 'effort; map it under sets.attributes, and name that attribute as cpue.effort. If it is no effort, '
+                || 'mapping it is enough to end this warning'
+        when 'count'
+            then
+                'every row counts as one animal, but the unmapped column ' || headers || ' looks like a catch; map it '
+                || 'as catches.columns.count or weight. If it is no catch, map it under catches.attributes'
+        when 'absences'
+            then
+                'the rows that the unmapped column ' || headers || ' calls absent are not read as catches of zero; '
+                || 'under catches, write `attributes: {status: ' || first_header || '}` and '
+                || '`formulas: {count: "if(status = ''absent'', 0, count)"}`'
+    end
+from unmapped

@@ -3,18 +3,17 @@
 from argparse import Namespace
 from collections.abc import Iterator
 
+from sandbar.cli.check_summary import show_what_was_understood
 from sandbar.errors import Faults, SandbarError
-from sandbar.output.text_table import aligned
-from sandbar.pipeline.quality.input_check import ADVICE, describe_bad_rows
+from sandbar.pipeline.quality.input_check import BadRowsReport, describe_bad_rows
 from sandbar.pipeline.running.dry_run import dry_run
 from sandbar.projects import current_project
 from sandbar.projects.programs import check_programs
 from sandbar.warehouse.notices import notices
-from sandbar.warehouse.relations import Row, quoted, rows_of, where
+from sandbar.warehouse.relations import quoted
 from sandbar.warehouse.rendering import Renderer
 
-BAD_VALUES_SHOWN = 200
-SPECIES_SHOWN = 12
+LINES_SHOWN = 200
 
 REFUSALS = """
     select index_id || ': ' || message from quality.unmatched_species where leaves_no_species
@@ -32,39 +31,6 @@ MEMBER_YEARS = """
     where kind <> 'file'
     union all select combination_id, index_id, unnest(rows).year from config.combinations
 """
-SURVEYS = f"""
-    with caught as (
-        select survey_id, species, count(*) filter (where coalesce(greatest(count, weight_kg), 1) > 0) as n_sets
-        from core.catches group by all
-    ),
-    species as (
-        select survey_id, count(*) as n, list(printf('%s (%d)', species, n_sets) order by n_sets desc, species) as names
-        from caught group by all
-    )
-    select
-        survey_id,
-        origin,
-        count(*) as n_sets,
-        min(year) as first_year,
-        max(year) as last_year,
-        coalesce(any_value(species.n), 0) as n_species,
-        coalesce(any_value(species.names[:{SPECIES_SHOWN}]), []) as commonest_species
-    from core.sets left join species using (survey_id) group by all order by all
-"""
-YEARS = """
-    select
-        index_id, year, count(*) as sets,
-        count(*) filter (where is_used) as used,
-        count(*) filter (where is_used and catch > 0) as positive,
-        sum(catch) filter (where is_used) as catch,
-        sum(effort) filter (where is_used) as effort,
-        avg(cpue) filter (where is_used) as "mean CPUE"
-    from (
-        select *, (index_id, set_id) not in (select (index_id, set_id) from quality.screening) as is_used
-        from analysis.catch_rates inner join core.sets using (survey_id, set_id)
-    )
-    group by all
-"""
 
 
 def run(options: Namespace) -> None:
@@ -79,7 +45,7 @@ def run(options: Namespace) -> None:
     bad_rows_report = _bad_rows_report(models, faults)
     problems = faults.messages()[len(early_messages) :]
     if bad_rows_report:
-        problems.append(f"{bad_rows_report}\n{ADVICE}")
+        problems.append(f"{bad_rows_report.faults}\n{bad_rows_report.advice}")
 
     if faults.errors:
         _print_lines(problems)
@@ -88,8 +54,13 @@ def run(options: Namespace) -> None:
         models.build("quality_screening")
         problems += [line for (line,) in models.connection.execute(REFUSALS).fetchall()]
         problems += _combinations_without_shared_years(models)
-        _print_lines([*problems, *notices(models.connection)])
-        _show_what_was_understood(models)
+        warnings = notices(models.connection)
+        # A bad row or a refusal above would bring on faults of the fit that are not the user's to mend.
+        if not problems:
+            problems, too_little_data = _faults_of_fits(models)
+            warnings += too_little_data
+        _print_lines([*problems, *warnings])
+        show_what_was_understood(models)
     if faults.errors or problems:
         raise SandbarError("A build would stop. Put the faults above right, and check again.")
 
@@ -99,7 +70,7 @@ def _print_lines(lines: list[str]) -> None:
         print(line)
 
 
-def _bad_rows_report(models: Renderer, faults: Faults) -> str | None:
+def _bad_rows_report(models: Renderer, faults: Faults) -> BadRowsReport | None:
     """Describes the values that would stop a build.
 
     Where a file or a column could not be read, every row that misses it would be at fault too. So of a survey
@@ -111,7 +82,23 @@ def _bad_rows_report(models: Renderer, faults: Faults) -> str | None:
     messages = quoted("\n".join(faults.messages()))
     survey_has_a_fault = f"regexp_matches({messages}, '[/\\\\]' || survey_id || '[/\\\\:]')"
     is_unparsed = "reason in (select reason from staging.stg_readings)"
-    return describe_bad_rows(bad_rows.filter(f"not {survey_has_a_fault} or {is_unparsed}"), BAD_VALUES_SHOWN)
+    bad_rows = bad_rows.filter(f"not {survey_has_a_fault} or {is_unparsed}")
+    return describe_bad_rows(bad_rows, models.table("raw_files"), models.table("raw_rows"), LINES_SHOWN)
+
+
+def _faults_of_fits(models: Renderer) -> tuple[list[str], list[str]]:
+    """Returns the lines for the indices that would stop a build, and for those that it would leave unfitted."""
+    # The statistics are slow to import, and a check that ends at the files does not need them.
+    from sandbar.pipeline.quality.fit_checks import find_fit_faults
+
+    errors = []
+    warnings = []
+    for fault in find_fit_faults(models):
+        if fault.stops_build:
+            errors.append(f"{fault.index_id}: {fault.message}")
+        else:
+            warnings.append(f"Warning: {fault.index_id}: will not be fitted: {fault.message}")
+    return errors, warnings
 
 
 def _combinations_without_shared_years(models: Renderer) -> Iterator[str]:
@@ -125,33 +112,3 @@ def _combinations_without_shared_years(models: Renderer) -> Iterator[str]:
             require_shared_years(years)
         except SandbarError as error:
             yield f"{combination_id}: {error}"
-
-
-def _show_what_was_understood(models: Renderer) -> None:
-    indices = models.table("config_index_settings").select("survey_id, index_id, cpue_unit, has_targeting")
-    for survey in rows_of(models.connection.sql(SURVEYS)):
-        _show_survey(survey)
-        for index in rows_of(where(indices, "survey_id", survey["survey_id"]).order("index_id")):
-            _show_years(models, index)
-
-
-def _show_survey(survey: Row) -> None:
-    label = survey["survey_id"]
-    if survey["origin"] == "synthetic":
-        label += " (SYNTHETIC DATA)"
-    years = f"{survey['first_year']} to {survey['last_year']}"
-    print(f"\n{label}: {survey['n_sets']:,} sets, {years}, {survey['n_species']:,} species")
-    species = list(survey["commonest_species"])
-    if survey["n_species"] > len(species):
-        species.append("...")
-    print(f"Species (sets with a catch): {', '.join(species)}")
-
-
-def _show_years(models: Renderer, index: Row) -> None:
-    heading = f"{index['index_id']}, in {index['cpue_unit']}"
-    if index["has_targeting"]:
-        heading += ", before targeting"
-    years = where(models.connection.sql(YEARS), "index_id", index["index_id"])
-    years = years.select("* exclude (index_id)").order("year")
-    print(f"\n{heading}")
-    print(aligned(years.columns, years.fetchall()))

@@ -15,6 +15,7 @@ from sandbar.pipeline.ingestion.formulas import formula_table
 from sandbar.pipeline.ingestion.raw_tables import Ingestion
 from sandbar.pipeline.quality.gate import user_expectation_table
 from sandbar.pipeline.quality.input_check import count_bad_values
+from sandbar.pipeline.quality.unmapped_columns import unmapped_column_table
 from sandbar.survey.combinations import find_combinations
 from sandbar.survey.discovery import folder_to_read, salvage_surveys
 from sandbar.survey.loading import built_in_ids
@@ -53,6 +54,7 @@ def dry_run(data: Path | None, warehouse_file: Path | None, faults: Faults) -> R
         "raw_rows": python.raw_rows,
         "stg_formula_values": python.formula_values,
         "quality_input_check": python.input_check,
+        "quality_unmapped_columns": python.unmapped_columns,
         "quality_expectation_results": python.expectation_results,
         "analysis_targeting": python.targeting,
     }
@@ -91,6 +93,10 @@ class _PythonModels:
 
     def input_check(self) -> pa.Table:
         return count_bad_values(self._models.table("quality_bad_rows"))
+
+    def unmapped_columns(self) -> pa.Table:
+        table = self._models.table
+        return unmapped_column_table(table("config_surveys"), table("raw_files"), table("core_catches"))
 
     def expectation_results(self) -> pa.Table:
         """Runs only the user's suites. Sandbar's own check its SQL, and not the input."""
