@@ -64,11 +64,13 @@ def test_each_bad_value_is_listed_with_its_file_line_and_column(stopped):
         assert f"a_spoiled/{file}, line {line}, column {column}: '{value}'" in output
 
 
-def test_the_console_shows_twenty_without_a_traceback_and_nothing_is_published(stopped):
+def test_the_console_says_a_recurring_fault_once_without_a_traceback_and_nothing_is_published(stopped):
     place, output = stopped
     ((total,),) = place.rows("select count(*) from quality.bad_rows")
-    assert output.count(", line ") == 20
-    assert f"and {total - 20} more" in output
+    assert f"{total} bad values in the input" in output
+    ((n_ambiguous,),) = place.rows("select count(*) from quality.bad_rows where survey_id = 'b_ambiguous'")
+    assert output.count("b_ambiguous/") == 1
+    assert f"(and {n_ambiguous - 1} more in this column); set `format`" in output
     assert "Traceback" not in output
     assert not place.published.exists()
 
