@@ -15,7 +15,7 @@ from sandbar.stats.likelihood.random_effects import Key, key_of
 from sandbar.stats.sample import Array
 
 # A curve that is on its way to infinity has a standard error in the hundreds of thousands when the search stops.
-# Finite estimates from the IPHC's catches reach about a hundred, at depths where the species is never caught.
+# A finite one can be in the tens, at depths where the species is never caught.
 MAX_CURVE_SE = 1000
 # A curve can also be finite and yet so wild that the log of the mean CPUE of all the sets has this standard error.
 MAX_SE_OF_LOG_MEAN = 1
