@@ -14,9 +14,10 @@ import numpy as np
 import pandas as pd
 
 from sandbar.errors import InputError
+from sandbar.pipeline.ingestion.opened_files import open_file
 from sandbar.pipeline.ingestion.source_files import TableSearch, header_specs
 from sandbar.reading.file_patterns import matching_files
-from sandbar.reading.files import members_of, read_file
+from sandbar.reading.files import is_archive
 from sandbar.reading.grid import text_of
 from sandbar.reading.header import Layout
 from sandbar.stats.domain_repeats import refuse_repeated_positions, refuse_unmapped_years
@@ -103,6 +104,10 @@ def _refuse_blank_years(cell_rows: pd.DataFrame) -> None:
 
 def _refuse_unmapped_years(survey: Survey, cell_rows: pd.DataFrame) -> None:
     """Looks in the domain's files for a column of years, since the warehouse has only the columns that are mapped."""
+    assert survey.domain is not None
+    if survey.domain.database:
+        # A query's result is not kept, and the database is not asked a second time.
+        return
     tables = []
     mapped_headers: set[str] = set()
     for path, lines in cell_rows.groupby("path")["line"]:
@@ -117,12 +122,12 @@ def _domain_layouts(survey: Survey, path: Path) -> Iterator[Layout]:
     """Yields the place of the domain's table in a file, in each of its sheets, or in each member of an archive."""
     assert survey.domain is not None
     search = TableSearch("domain", survey.domain, header_specs(survey, "domain"), is_optional=False)
-    for member in members_of(path.name, read_file(path)):
-        if member.name is None:
-            yield from search.layouts_in_file(path.name, member.content)
+    _sha256, members = open_file(path)
+    for member in members:
+        if is_archive(path.name):
+            yield from (layout for layout in search.layouts_in_member(member) if not layout.missing_fields)
         else:
-            layouts = search.layouts_in_member(member.name, member.content)
-            yield from (layout for layout in layouts if not layout.missing_fields)
+            yield from search.layouts_in_file(member)
 
 
 def _text_table(layout: Layout, lines: set[int]) -> pd.DataFrame:
