@@ -1,6 +1,7 @@
 # After McCandless and Latour (2026), SEDAR101-DW-12.
 name: northeast COASTSPAN longline survey
 species: CARCHARHINUS PLUMBEUS
+length_type: fork
 
 sets:
   files: sets*

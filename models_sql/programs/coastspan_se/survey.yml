@@ -1,6 +1,7 @@
 # After McCandless, Frazier, Gelsleichter and Belcher (2026), SEDAR101-DW-13.
 name: southeast COASTSPAN longline survey
 species: CARCHARHINUS PLUMBEUS
+length_type: fork
 
 sets:
   files: sets*

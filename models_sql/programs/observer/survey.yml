@@ -2,6 +2,7 @@
 name: Shark bottom longline observer program
 confidential: true
 species: CARCHARHINUS PLUMBEUS
+length_type: fork
 
 sets:
   files: sets*

@@ -1,6 +1,7 @@
 # After Pollack, Hanisko, Hannan and Driggers (2026), SEDAR101-DW-25.
 name: SEFSC bottom longline survey
 species: CARCHARHINUS PLUMBEUS
+length_type: fork
 
 sets:
   files: sets*

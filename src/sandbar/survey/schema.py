@@ -146,6 +146,10 @@ class Survey(Settings):
 
     name: str | None = None
     set_noun: str = "set"
+    authors: Texts = []
+    document_number: str | None = None
+    # How the animals were measured, such as `fork` or `total`.
+    length_type: str | None = None
     origin: Literal["observed", "synthetic"] = "observed"
     confidential: bool = False
     species: NonEmptyTexts | None = None
