@@ -16,6 +16,7 @@ from sandbar.stats.terms import Obstacle
 if TYPE_CHECKING:
     from sandbar.stats.classic.model_fit import ModelFit
     from sandbar.stats.spatial.mesh import Mesh
+    from sandbar.stats.spatial.space import Space
 
 # A curve is tabulated at this many points, between these quantiles of the sets. Beyond them it rests on few data.
 SMOOTH_POINTS = 50
@@ -39,6 +40,8 @@ class Inputs:
     mesh: "Mesh | None"
     # A long fit calls this with a few words on how far it has come.
     progress: Callable[[str], None]
+    # A refit keeps the index's mesh and grid, since new ones would move it too.
+    space: "Space | None" = None
 
 
 class Estimator:
@@ -58,6 +61,8 @@ class Estimator:
     models: Mapping[str, "ModelFit"] = MappingProxyType({})
     # This says, by submodel and term, why a candidate could not be tried.
     passed_over: Mapping[str, Mapping[str, Obstacle]] = MappingProxyType({})
+    # This is the geometry of a model with fields.
+    space: "Space | None" = None
     # These health checks are run besides those that every index has.
     checks: Sequence[Callable[[Any], Any]] = ()
 

@@ -13,7 +13,7 @@ from sandbar.stats.estimator import Estimator, Inputs
 from sandbar.stats.health import Findings, Health, check_health
 from sandbar.stats.influence import summarize_influence
 from sandbar.stats.method import YEAR, Factor, Method
-from sandbar.stats.refit import Changes, changed_method, changed_sets
+from sandbar.stats.refit import Changes, changed_method, changed_sets, changed_space
 from sandbar.stats.retrospective import Retrospective, peel_back
 from sandbar.stats.sample import Array, Variables
 from sandbar.stats.terms import Obstacle
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from sandbar.stats.likelihood.estimator import Likelihood
     from sandbar.stats.likelihood.fit import Fit
     from sandbar.stats.spatial.mesh import Mesh
+    from sandbar.stats.spatial.space import Space
 
 Factors = Mapping[str, input_checks.FactorDescription]
 
@@ -86,6 +87,7 @@ class IndexFit:
         mesh: "Mesh | None" = None,
         progress: Callable[[str], None] = lambda _: None,
         stray_sets: pd.DataFrame | None = None,
+        space: "Space | None" = None,
     ) -> None:
         method.check_against(factors)
         self.method = method
@@ -100,7 +102,7 @@ class IndexFit:
         variables = Variables.from_frame(self.data, {YEAR: Factor(), **self.factors}).centred(has_catch)
         input_checks.refuse_undeclared_covariates(variables, method)
 
-        self._inputs = Inputs(self.data, self.factors, method, variables, per, domain, mesh, progress)
+        self._inputs = Inputs(self.data, self.factors, method, variables, per, domain, mesh, progress, space)
         estimator_class = _estimator_class(method)
         self.estimator = one_thread(estimator_class)(self._inputs)
 
@@ -271,6 +273,7 @@ class IndexFit:
             domain=inputs.domain if changes.domain is None else changes.domain,
             mesh=inputs.mesh,
             progress=inputs.progress,
+            space=changed_space(self.estimator.space, changes),
         )
 
     @property

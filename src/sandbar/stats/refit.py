@@ -1,14 +1,17 @@
 """A refit is the same index, with its chosen terms, after some of its keys, sets or cells have been changed."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from sandbar.stats.estimator import Inputs
 from sandbar.stats.method import SPATIAL, SPATIOTEMPORAL, YEAR, Factor, Method, variables_of
 from sandbar.stats.sample import Array
+
+if TYPE_CHECKING:
+    from sandbar.stats.spatial.space import Space
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,15 @@ def changed_sets(inputs: Inputs, changes: Changes) -> pd.DataFrame:
     if changes.kept_sets is None:
         return sets
     return sets[changes.kept_sets]
+
+
+def changed_space(space: "Space | None", changes: Changes) -> "Space | None":
+    """Returns the index's own mesh and grid for the sets that stay, or None if the changes call for new ones."""
+    if space is None or "spatial" in changes.settings or changes.domain is not None:
+        return None
+    if changes.kept_sets is None:
+        return space
+    return replace(space, set_positions=space.set_positions[changes.kept_sets])
 
 
 def changed_method(method: Method, chosen_terms: pd.DataFrame, changes: Changes) -> Method:

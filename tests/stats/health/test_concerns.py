@@ -7,6 +7,7 @@ from pasting import pasted
 from shared_data import SHARED, needs_shared
 
 from benchmarks import bent_surveys as kinds
+from benchmarks.species import sets_by_species
 from sandbar.stats import fit_index
 from sandbar.stats.refit import Changes
 
@@ -135,3 +136,23 @@ def test_a_plateau_fitted_as_a_line_is_serious():
     sets = pd.read_csv(SHARED / "cases" / "models" / "plateau.csv")
     fit = fit_index(sets, {"depth": "continuous"}, model="negative_binomial", selection="none", retrospective=0)
     assert checks(fit)["grade"]["level"] == "serious"
+
+
+@needs_shared
+def test_depth_as_a_line_is_serious_for_redbanded_rockfish_and_a_note_for_spiny_dogfish():
+    sets = {name: table for name, table in sets_by_species() if name in ("Redbanded Rockfish", "Spiny Dogfish")}
+    keys = {"factors": {"region": "category", "depth_m": "continuous"}, "selection": "none", "retrospective": 0}
+    redbanded = fit_index(sets["Redbanded Rockfish"], per=100, model="negative_binomial", **keys)
+    assert checks(redbanded)["grade"]["level"] == "serious"
+    for model in ("negative_binomial", "tweedie"):
+        dogfish = fit_index(sets["Spiny Dogfish"], per=100, model=model, **keys)
+        assert checks(dogfish)["grade"]["curvature"] == "note"
+        assert checks(dogfish)["effect"]["curvature"] < 0.15
+
+
+def test_a_spatial_refit_keeps_the_mesh_and_the_grid():
+    _, sets, keys, _ = fitted(kinds.with_fields, 1)
+    fit = fit_index(sets, **keys | {"domain": None})
+    refit = fit.refit(Changes(kept_sets=(sets["x_km"] < 280).to_numpy()))
+    pd.testing.assert_frame_equal(refit.mesh_vertices, fit.mesh_vertices)
+    assert len(refit.predictions) == len(fit.predictions)

@@ -9,6 +9,7 @@ from sandbar.stats import remedies
 from sandbar.stats.health.check import Findings, Result, passes_if_none
 from sandbar.stats.health.confounding import ALIASED_SHARE, share_explained_by_year
 from sandbar.stats.health.residual_tests import residuals_differ_by_year_and_level, residuals_follow
+from sandbar.stats.likelihood.roles import role_of
 from sandbar.stats.method import YEAR, Factor, variables_of
 from sandbar.stats.refit import Changes
 from sandbar.words import listed
@@ -16,10 +17,11 @@ from sandbar.words import listed
 # A variable has shifted if year explains this share of its variation, beyond what chance would.
 MIN_SHIFT = 0.1
 
-# These columns of the sets are looked at even if the index does not name them. The positions matter only to an
-# index without fields.
-PLACE_AND_SEASON = ("depth_m", "depth", "month")
-POSITIONS = ("latitude", "longitude", "x_km", "y_km")
+# These columns of the sets are looked at even if the index does not name them.
+SEASON = ["month"]
+DEPTH = ["depth_m", "depth"]
+DEGREES = ["latitude", "longitude"]
+KILOMETRES = ["x_km", "y_km"]
 SPLINE_DF = 3
 
 
@@ -87,8 +89,7 @@ def year_interactions(findings: Findings) -> Result | None:
     for name in categories:
         if findings.was_passed_over(name) or any(name in variables_of(term) for term in terms_with_year):
             continue
-        role = findings.factors[name].role
-        is_catchability = role == "catchability" or (role is None and name == "vessel")
+        is_catchability = role_of(name, findings.factors[name], findings.domain) == "catchability"
         could_matter = is_catchability or share_explained_by_year(findings, name) > MIN_SHIFT
         if could_matter and residuals_differ_by_year_and_level(findings, name):
             faults.append(name)
@@ -108,14 +109,16 @@ def _is_in_every_submodel(findings: Findings, name: str) -> bool:
 
 
 def _unmodelled_columns(findings: Findings) -> list[str]:
-    names = list(PLACE_AND_SEASON)
+    names = list(SEASON)
+    # Fields stand for all that belongs to a place.
     if not findings.method.spatial:
+        names += DEPTH
         # Kilometres and degrees say the same thing.
         has_degrees = "latitude" in findings.data and findings.data["latitude"].notna().any()
-        names += POSITIONS[:2] if has_degrees else POSITIONS[2:]
+        names += DEGREES if has_degrees else KILOMETRES
     modelled = {*findings.factors, *(factor.column for factor in findings.factors.values())}
-    if modelled & {"depth", "depth_m"}:
-        modelled |= {"depth", "depth_m"}
+    if not modelled.isdisjoint(DEPTH):
+        modelled.update(DEPTH)
     numeric = findings.data.select_dtypes("number").columns
     return [name for name in names if name in numeric and name not in modelled]
 

@@ -81,7 +81,7 @@ def leaps(findings: Findings) -> Result | None:
     result = passes_if_none("Leaps far beyond the index's error and its other changes", descriptions, remedy)
 
     # A stock can collapse, or a strong year class arrive. It does not also come back within the series' next step.
-    comes_back = any(_is_undone(changes, position) for position in positions)
+    comes_back = any(_is_undone(changes, int(position)) for position in positions)
     is_vast = bool((np.abs(changes[positions]) > np.log(VAST_LEAP_RATIO)).any())
     return result._replace(least_grade="serious" if comes_back or is_vast else "caution")
 

@@ -25,7 +25,7 @@ from sandbar.stats.likelihood.sets import sets_to_fit
 from sandbar.stats.likelihood.tables import SD_PREFIX, coefficient_table, parameter_table, wald_tests
 from sandbar.stats.method import SPATIAL, YEAR, Method
 from sandbar.stats.sample import Array
-from sandbar.stats.spatial.space import Space, build_space
+from sandbar.stats.spatial.space import build_space
 
 # The 95% limits are this many log-scale standard errors from the estimate.
 LIMIT_MULTIPLIER = 1.96
@@ -46,11 +46,10 @@ class Likelihood(Estimator):
         # These are the names of the linear predictors, in their order.
         self.submodel_names = list(method.submodels)
 
-        self.space: Space | None = None
         cells = inputs.domain
         cell_locations = None
         if method.spatial:
-            self.space = build_space(inputs)
+            self.space = inputs.space or build_space(inputs)
             cells = self.space.cells
             cell_locations = self.space.mesh.locate(self.space.cell_positions, "domain's cells")
         self.domain = Domain(inputs, cells, cell_locations)
