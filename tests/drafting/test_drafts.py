@@ -50,7 +50,7 @@ def test_a_draft_with_only_its_answers_filled_in_gives_the_right_cpue(drafts, na
     assert len(questions_in(texts[name])) == len(layout.answers), texts[name]
     expected = layout.cpue.groupby(SETS["year"]).agg(["size", "mean"])
     assert query(YEARS.format(name)) == [(year, n, pytest.approx(mean)) for year, n, mean in expected.itertuples()]
-    warnings = query(f"select message from quality.warnings where survey_id = '{name}' and check_name <> 'unread_file'")
+    warnings = query(f"select message from quality.warnings where survey_id = '{name}'")
     assert warnings == []
 
 
@@ -59,6 +59,20 @@ def test_a_question_lists_the_columns_that_could_answer_it(drafts):
     assert "count: ANSWER  # one of Number measured, Stk; or delete this line" in texts["number_measured"]
     assert "effort: ANSWER  # one of nasses, sets" in texts["unknown_effort"]
     assert "# Columns of numbers that are not mapped: Temp" in texts["plain"]
+
+
+def test_titles_and_totals_do_not_hide_a_column_of_numbers(tmp_path):
+    lines = []
+    for year in (2019, 2020):
+        lines += [
+            f"Report,Report,Report,{year}",
+            "Date,Set,Dogfish,Skate",
+            f"{year}-06-13,1,2,0",
+            f"{year}-06-14,1,0,1",
+        ]
+        lines.append(f"{year} Totals,,2,1")
+    (tmp_path / "sets.csv").write_text("\n".join(lines))
+    assert "species: ANSWER  # such as Dogfish, Skate" in draft_settings("report", [tmp_path / "sets.csv"])
 
 
 def mean_by_year(sets, year, cpue):

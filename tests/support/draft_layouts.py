@@ -112,7 +112,26 @@ layout(
     catch=table(CATCHES, id="Set", species="Species").assign(CPUE=CATCHES["n"] / CATCHES["effort"]),
 )
 
+for name, header in {"area": "Area", "gear_qty": "Gear qty", "n": "N"}.items():
+    layout(name, PER_EFFORT, "dogfish", name, sets=PLAIN_SETS.assign(**{header: SETS["effort"]}), catch=PLAIN_CATCHES)
+layout(
+    "soak_as_text",
+    PER_SET,
+    "dogfish",
+    "sets",
+    sets=PLAIN_SETS.assign(Soak=SETS["effort"].astype(str) + ":30"),
+    catch=PLAIN_CATCHES,
+)
+
 # The catch.
+layout(
+    "mixed_units",
+    PER_SET,
+    "Count",
+    "dogfish",
+    sets=PLAIN_SETS,
+    catch=PLAIN_CATCHES.assign(Unit=np.where(CATCHES["species"] == "ray", "baskets", "fish")),
+)
 layout(
     "count",
     PER_SET,
@@ -135,6 +154,14 @@ layout(
     "dogfish",
     sets=PLAIN_SETS,
     catch=table(CATCHES, id="Set", species="Species", n="Stk").assign(**{"Number measured": 1}),
+)
+layout(
+    "counts_among_text",
+    PER_SET,
+    '{column: Count, missing: ["?"]}',
+    "dogfish",
+    sets=PLAIN_SETS,
+    catch=PLAIN_CATCHES.assign(Count=CATCHES["n"].astype(str).mask(CATCHES["species"] == "ray", "?")),
 )
 layout(
     "unknown_species",
@@ -188,6 +215,30 @@ layout(
     tows=table(SETS, year="year", temperature="temp").assign(density=PER_SET * 1.25),
 )
 
+layout(
+    "yes_or_no",
+    (PER_SET > 0) * 1.0,
+    "dogfish",
+    sets=PLAIN_SETS,
+    catch=table(WITH_ZEROS, id="Set", species="Species").assign(Caught=np.where(WITH_ZEROS["n"] > 0, "Y", "N")),
+)
+layout(
+    "total_beside_each_length",
+    PER_SET,
+    "Ind",
+    "Ind",
+    "dogfish",
+    sets=PLAIN_SETS,
+    fish=table(ANIMALS, id="Set", species="Species", n="Total count", length="TL (cm)").assign(Ind=1),
+)
+layout(
+    "wide_without_empty_sets",
+    PER_SET,
+    "dogfish",
+    tows=table(SETS, id="Tow", date="Date"),
+    counts=table(SETS[SETS["dogfish"] > 0], id="Tow", date="Date", dogfish="dogfish", skate="skate"),
+)
+
 # The key, and which table is the sets.
 layout(
     "catch_in_key",
@@ -208,6 +259,24 @@ layout(
     "[Date, Barco, Set]",
     "dogfish",
     log=table(CATCHES, date="Date", vessel="Barco", set_of_day="Set", species="Species", n="Count"),
+)
+layout(
+    "day_in_the_key",
+    PER_SET,
+    "dogfish",
+    log=table(CATCHES, year="Year", vessel="Vessel", set_of_day="Set", species="Species", n="Count").assign(
+        Month=6, Day=CATCHES["date"].str[-2:]
+    ),
+)
+layout(
+    "skates",
+    PER_EFFORT / 2 * 100,
+    "Set",
+    "Skate",
+    "Set",
+    "dogfish",
+    sets=pd.concat(table(SETS, id="Set", date="Date", effort="Hooks").assign(Skate=skate) for skate in (1, 2)),
+    catch=PLAIN_CATCHES,
 )
 layout(
     "strata_table",
@@ -276,4 +345,14 @@ layout(
     occurrence=COUNTED.rename(columns={"individualCount": "organismQuantity"}).assign(
         id=COUNTED["eventID"], organismQuantityType="individuals"
     ),
+)
+CRUISES = pd.DataFrame({"eventID": ["C2019", "C2020", "C2021"], "eventDate": "2019-06-01/2021-06-30"})
+NESTED_EVENTS = pd.concat([CRUISES, EVENTS.assign(parentEventID="C" + SETS["year"].astype(str))])
+layout("parent_events", PER_SET, "dogfish", event=NESTED_EVENTS, occurrence=COUNTED)
+layout(
+    "typed_parent_events",
+    PER_SET,
+    "dogfish",
+    event=NESTED_EVENTS.assign(eventType=["cruise"] * len(CRUISES) + ["haul"] * N_SETS),
+    occurrence=COUNTED[COUNTED["occurrenceStatus"] == "present"],
 )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from sandbar.drafting import links, roles, spare_columns, yaml_text
 from sandbar.drafting.column_lines import common_unit, mapping_lines, question_line, unit_choices
-from sandbar.drafting.samples import Column
+from sandbar.drafting.samples import NUMBER, Column
 from sandbar.drafting.tables import DraftTable, SurveyTables, unnamed_species_columns
 from sandbar.survey.loading import UNANSWERED
 
@@ -12,6 +12,7 @@ from sandbar.survey.loading import UNANSWERED
 AMOUNT_HEADER = (
     r"^((total|tot|all|sum|catch|count|number|no|num|n|of|fish|species|weight|wt|biomass|kg|g|lb|lbs|caught) ?)+$"
 )
+UNIT_HEADER = r"^((catch|count|weight|wt|quantity) )?(units?|measure|metric|variable|parameter)$|quantity type"
 ONE_ANIMAL_ADVICE = "or delete this line, if a row is one animal"
 
 
@@ -26,6 +27,8 @@ class CatchLines:
     species_names: list[str]
     # The columns that are, or that the user may choose to be, the catch.
     amounts: list[Column]
+    # The columns that measure the animals, such as their lengths.
+    measurements: list[Column] = field(default_factory=list)
     # The catches' `attributes` and `formulas`.
     further_keys: list[str] = field(default_factory=list)
 
@@ -52,9 +55,15 @@ def length_lines(tables: SurveyTables, lengths: DraftTable) -> list[str]:
     if species_of_catches := tables.catches.likeliest("species"):
         species_columns.sort(key=lambda column: column.value_counts.keys().isdisjoint(species_of_catches.value_counts))
     counts = lengths.candidates("count")
+    # Where the lengths are the catches too, any number could be their count.
+    if lengths.sample is tables.catches.sample:
+        unexplained = [column for column in lengths.columns if spare_columns.is_unexplained(column)]
+        unexplained = [column for column in unexplained if _varies_within_sets(column, tables)]
+    else:
+        unexplained = []
     count_lines = mapping_lines("count", counts)
-    if counts and not _is_plainly_the_count(counts, rivals=[]):
-        count_lines = [question_line("count", counts, ONE_ANIMAL_ADVICE)]
+    if (counts or unexplained) and not _is_plainly_the_count(counts, unexplained, lengths):
+        count_lines = [question_line("count", counts + unexplained, _advice_on_count(counts, lengths))]
     return [
         *mapping_lines("species", species_columns),
         *mapping_lines("length", lengths.candidates("length")),
@@ -70,6 +79,7 @@ def _row_for_each_species(tables: SurveyTables) -> CatchLines:
     counts = roles.candidates("count", own_columns)
     weights = roles.candidates("weight", own_columns)
     unexplained = [column for column in own_columns if spare_columns.is_unexplained(column)]
+    unexplained += [column for column in own_columns if _is_amount_with_text(column)]
     if counts or weights:
         unexplained = [column for column in unexplained if _varies_within_sets(column, tables)]
     # Beside a length and no count, a weight is that of one animal, and is often left blank.
@@ -77,10 +87,10 @@ def _row_for_each_species(tables: SurveyTables) -> CatchLines:
         weights = []
 
     lines = CatchLines(columns=[], measure="count", species_names=[], amounts=[*counts, *weights])
-    if _is_plainly_the_count(counts, unexplained):
+    if _is_plainly_the_count(counts, unexplained, catches):
         lines.columns += mapping_lines("count", counts)
     elif counts or (unexplained and not weights):
-        advice = "or delete this line, for an index of weight" if weights else ONE_ANIMAL_ADVICE
+        advice = "or delete this line, for an index of weight" if weights else _advice_on_count(counts, catches)
         lines.columns.append(question_line("count", [*counts, *unexplained], advice))
         lines.amounts += unexplained
         if weights:
@@ -90,7 +100,7 @@ def _row_for_each_species(tables: SurveyTables) -> CatchLines:
     else:
         lines.columns.append("# With neither count nor weight, a row is one animal.")
 
-    if len(weights) == 1 and not roles.is_part_of_a_total(weights[0]):
+    if len(weights) == 1 and not roles.is_part_of_a_total(weights[0]) and not _mixed_units(catches):
         lines.columns += mapping_lines("weight", weights)
     elif weights and lines.measure == "count":
         lines.columns.append(
@@ -98,20 +108,62 @@ def _row_for_each_species(tables: SurveyTables) -> CatchLines:
         )
     elif weights:
         lines.columns.append(question_line("weight", weights))
+    if mixed_units := _mixed_units(catches):
+        lines.columns.append(
+            f"# The rows are not all in one unit ({yaml_text.headers_for_comment(mixed_units)}). "
+            "Leave some out with `skip_rows`, or convert them with a formula."
+        )
+    lines.measurements = roles.candidates("length", own_columns)
     lines.further_keys = _correction_lines(catches, lines)
     return lines
 
 
-def _is_plainly_the_count(counts: list[Column], rivals: list[Column]) -> bool:
+def _is_plainly_the_count(counts: list[Column], rivals: list[Column], table: DraftTable) -> bool:
     """Tells whether just one column is headed like a count, and is neither a part of one nor a serial number."""
-    if len(counts) != 1:
+    if len(counts) != 1 or _mixed_units(table):
         return False
     [count] = counts
-    if roles.is_part_of_a_total(count) or roles.is_serial_number(count):
+    if roles.is_part_of_a_total(count) or roles.is_serial_number(count) or _repeats_a_total(count, table):
         return False
     says_count = count.header_has(r"count\b|caught|individuals|total|^(number|num)$")
     # `Catch` could be a weight, and `No` a label.
     return says_count or not (rivals or count.has_fractions or count.header_has("quantity"))
+
+
+def _is_amount_with_text(column: Column) -> bool:
+    """Tells whether a column would be an amount but for its text. Once it is mapped, `check` lists that text."""
+    if not column.is_partly_numbers:
+        return False
+    numbers_alone = Column(column.header, [value for value in column.values if NUMBER.fullmatch(value)])
+    is_mostly_numbers = 2 * len(numbers_alone.values) > column.value_counts.total()
+    is_unexplained = is_mostly_numbers and spare_columns.is_unexplained(numbers_alone)
+    return is_unexplained or roles.fits_any_role(numbers_alone, ["count", "weight"])
+
+
+def _mixed_units(table: DraftTable) -> list[Column]:
+    """Returns the columns that give some rows' amounts another unit or meaning than the others'."""
+    return [
+        column
+        for column in table.sample.columns
+        if column.header_has(UNIT_HEADER) and len(set(column.codes) - {""}) > 1
+    ]
+
+
+def _repeats_a_total(count: Column, table: DraftTable) -> bool:
+    """Tells whether each length of a set and species has the same count, which is then that of them all."""
+    species = table.likeliest("species")
+    if not species or not table.candidates("length") or not table.set_key.columns or max(count.numbers) <= 1:
+        return False
+    catch_key = [*table.set_key.columns, species]
+    return not links.tell_rows_apart(catch_key) and links.are_constant_within([count], catch_key)
+
+
+def _advice_on_count(counts: list[Column], table: DraftTable) -> str:
+    totals = [count for count in counts if _repeats_a_total(count, table)]
+    if not totals:
+        return ONE_ANIMAL_ADVICE
+    headers = yaml_text.headers_for_comment(totals)
+    return f"{ONE_ANIMAL_ADVICE}. Rows are added up, so beware of {headers}, which repeats a total beside each length"
 
 
 def _varies_within_sets(column: Column, tables: SurveyTables) -> bool:
@@ -129,10 +181,12 @@ def _correction_lines(catches: DraftTable, lines: CatchLines) -> list[str]:
     comment = "a species that was absent has a catch of zero"
 
     status = catches.likeliest("presence")
-    if status and "absent" in status.codes:
+    absent_words = sorted(roles.ABSENT_WORDS.intersection(status.codes)) if status else []
+    if status and absent_words:
         attributes["status"] = yaml_text.scalar(status.header)
         if_present = amount if lines.amounts else "1"
-        formula = f"if(lower(status) = 'absent', 0, {if_present})"
+        words = ", ".join(f"'{word}'" for word in absent_words)
+        formula = f"if(lower(status) in ({words}), 0, {if_present})"
     value = yaml_text.scalar(formula)
 
     factors = [column for column in catches.columns if spare_columns.may_be_raising_factor(column)]
@@ -183,6 +237,7 @@ def _columns_of_single_species(catches: DraftTable) -> list[Column]:
     amounts = []
     for column in catches.columns:
         is_an_amount = spare_columns.is_unexplained(column) or roles.fits_any_role(column, ["count", "weight"])
+        is_an_amount = is_an_amount or _is_amount_with_text(column)
         if is_an_amount and column in catches.sample.columns and not spare_columns.may_be_effort(column):
             amounts.append(column)
     # Beside the species, a column such as `biomass` is their total. Where no other has a zero, it may be the catch.

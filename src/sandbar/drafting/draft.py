@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from sandbar.drafting import roles, spare_columns, yaml_text
+from sandbar.drafting import links, roles, spare_columns, yaml_text
 from sandbar.drafting.catch_lines import CatchLines, catch_lines, length_lines
+from sandbar.drafting.column_lines import question_line
 from sandbar.drafting.effort import EffortChoices, effort_choices, has_one_value_per_set
 from sandbar.drafting.samples import Column, Sample, samples_of
 from sandbar.drafting.set_lines import SetLines
@@ -40,7 +41,7 @@ def draft_settings(survey_id: str, files: Sequence[Path]) -> str:
     sections = [
         _opening_lines(survey_id),
         [
-            *_table_lines("sets", tables.sets, set_lines.in_sets),
+            *_table_lines("sets", tables.sets, _part_id_lines(tables) + set_lines.in_sets),
             *_attribute_lines(attributes),
             *yaml_text.indented(_parent_event_lines(tables)),
         ],
@@ -120,6 +121,18 @@ def _set_id_line(table: DraftTable) -> str:
     if key.columns:
         comment += f"; perhaps {yaml_text.headers_of(key.columns)}"
     return f"set_id: {UNANSWERED}  # {comment}"
+
+
+def _part_id_lines(tables: SurveyTables) -> list[str]:
+    """Asks about a table of sets that has several rows to a key, since their hooks may have to be added up."""
+    key = tables.sets.set_key.columns
+    if not tables.has_separate_catches or not key or links.tell_rows_apart(key):
+        return []
+    parts = [column for column in tables.sets.columns if not spare_columns.is_measurement(column)]
+    parts = [column for column in parts if links.tell_rows_apart([*key, column])]
+    if not parts:
+        return []
+    return [question_line("part_id", parts, "or delete this line, unless the rows are parts of a set, such as skates")]
 
 
 def _parent_event_lines(tables: SurveyTables) -> list[str]:
@@ -240,7 +253,9 @@ def _cpue_lines(catches: CatchLines, efforts: EffortChoices, attributes: dict[st
         lines.append(f"# The unit differs between sets ({headers}). Convert the effort with a formula, and name that.")
     if efforts.columns_out_of_reach:
         headers = yaml_text.headers_for_comment(efforts.columns_out_of_reach)
-        lines.append(f"# To be the effort, these must first have one value for each row of the sets: {headers}")
+        lines.append(
+            f"# To be the effort, these must first be made one number for each set, as by a formula: {headers}"
+        )
     return lines
 
 

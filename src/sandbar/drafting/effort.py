@@ -8,6 +8,8 @@ from sandbar.drafting.samples import Column
 from sandbar.drafting.set_lines import SetLines
 from sandbar.drafting.tables import DraftTable, SurveyTables
 
+DURATION_WORDS = r"soak|duration|^(tow|fishing|bottom) time$|time fished"
+
 
 @dataclass
 class EffortChoices:
@@ -17,7 +19,7 @@ class EffortChoices:
     standard: str
     # These columns of the sets could be the effort instead. Each becomes an attribute.
     columns: list[Column]
-    # These could be too, but cannot be attributes: they are in another table, or differ within a set.
+    # These could be too, but cannot be attributes: they are text, are in another table, or differ within a set.
     columns_out_of_reach: list[Column]
     # A catch that is already a rate must not be divided again.
     catch_may_be_a_rate: bool
@@ -45,7 +47,7 @@ def effort_choices(tables: SurveyTables, set_lines: SetLines, catches: CatchLine
     out_of_reach = []
     for column in tables.sets.columns:
         is_named = _is_named_like_effort(column, standard)
-        if has_one_value_per_set(column, tables.sets):
+        if column.numbers and has_one_value_per_set(column, tables.sets):
             if is_named or _could_be_effort_by_its_values(column, standard, catches):
                 columns.append(column)
         elif is_named:
@@ -97,11 +99,16 @@ def _standard_effort(set_lines: SetLines) -> str:
 
 
 def _is_named_like_effort(column: Column, standard: str) -> bool:
+    # An effort can be text, such as "2 hours" in Darwin Core's `samplingEffort`, or "1:30" under `Soak`.
+    if not column.numbers:
+        names_a_duration = standard in ("sets", "hooks") and column.header_has(DURATION_WORDS)
+        names_hooks = standard in ("sets", "hours") and column.header_has(r"^hooks$")
+        names_effort = column.header_has(r"^(sampling )?effort$") or (
+            column.is_partly_numbers and column.header_has(spare_columns.EFFORT_WORDS)
+        )
+        return column.n_distinct > 1 and (names_a_duration or names_hooks or names_effort)
     if roles.fits_any_role(column, roles.SET_ROLES):
         return False
-    # Darwin Core's `samplingEffort` is free text, such as "2 hours".
-    if column.header_has(r"^(sampling )?effort$") and column.n_distinct > 1:
-        return True
     # Hooks and hours are a longline's whole effort, and its skates or its length only say the same again.
     if standard == "hook_hours":
         return spare_columns.is_plainly_effort(column)
@@ -112,10 +119,18 @@ def _could_be_effort_by_its_values(column: Column, standard: str, catches: Catch
     """Tells whether a column that we cannot name varies as an effort would. One that is constant moves no index."""
     if standard == "hook_hours" or column.n_distinct < 2:
         return False
+    if column in catches.measurements or not column.numbers:
+        return False
     if column in catches.amounts:
         # It was taken for a catch. But a catch is sometimes zero, and an effort is not.
         is_never_zero = min(column.numbers) > 0 and not column.has_missing_values
         return is_never_zero and len(catches.amounts) > 1 and spare_columns.is_unexplained(column)
-    # A time of day could be the start or the end of the fishing.
-    is_a_second_time = standard in ("sets", "hooks") and column.header_has(r"\btime\b") and bool(column.numbers)
-    return spare_columns.is_unexplained(column) or is_a_second_time
+    # A time such as 0630 could be the start or the end of the fishing.
+    is_a_time = standard in ("sets", "hooks") and column.header_has(r"\btime\b")
+    # A number under `Area` can be a region's code or the area fished.
+    is_an_area = standard == "sets" and column.header_has(r"^area( (k?m2?|ha))?$")
+    # In a table of sets, `N` or `Length` is not the catch, and so may be that of the gear.
+    is_of_gear = roles.fits_any_role(column, ["count", "length"]) and not column.header_has(
+        "catch|caught|total|species"
+    )
+    return spare_columns.is_unexplained(column) or is_a_time or is_an_area or is_of_gear

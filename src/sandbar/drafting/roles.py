@@ -37,6 +37,8 @@ PART_WORDS = (
     r"kept|retain|releas|discard|\b(dead|alive|live|lost|sub)\b|measur|sampled|subsampl|tagged|male|juv|adult"
     r"|bait|empty|damag|landed"
 )
+PRESENT_WORDS = {"present", "yes", "y", "true", "t", "p", "detected"}
+ABSENT_WORDS = {"absent", "no", "n", "false", "f", "a", "not detected", "notdetected"}
 FACTOR_WORDS = r"region|area|strat|district|section|zone|vessel|gear|bait|season|habitat|site"
 RATE_WORDS = r"[cnw]pue|densit|\bper\b|\brate\b|\b(kg|n|no|num) ?(km2?|ha|hr?|nm2?)\b"
 
@@ -71,9 +73,9 @@ def _is_coordinate(column: Column) -> bool:
 
 def _is_species(column: Column) -> bool:
     if column.numbers:
-        return column.header_has(SPECIES_CODE_HEADER)
+        return column.header_has(SPECIES_CODE_HEADER) or (column.header_has(r"^\w+spp$") and min(column.numbers) > 0)
     if column.header_has(SPECIES_WORDS):
-        return column.n_distinct > 0 and not column.header_has("rank|remark|target|author")
+        return column.n_distinct > 0 and not column.header_has("rank|remark|target|author|main|dominant")
     # The name of a vessel or a person can look like Latin.
     if column.header_has("vessel|name"):
         return False
@@ -134,13 +136,13 @@ def _is_length(column: Column) -> bool:
 
 
 def _is_weight(column: Column) -> bool:
-    names_weight = column.header_has(r"weight|\bwg?t\b|wgt\b|biomass|pounds|grams|\b(kg|lbs?)\b")
+    names_weight = column.header_has(r"weight|wg?t\b|biomass|pounds|grams|\b(kg|lbs?)\b")
     return names_weight and not column.header_has(r"\b(mean|avg|average)\b") and is_amount(column)
 
 
 def _is_count(column: Column) -> bool:
     is_of_something_else = column.header_has(
-        r"hook|\b(row|set|haul|tow|station|stn|site|trip|cruise|skate|tag|vessel|boat|sample|record|line|net|trap|pot"
+        r"hook|\b(row|set|haul|tow|station|stn?|site|trip|cruise|skate|tag|vessel|boat|sample|record|line|net|trap|pot"
         r"|angler|rod|specimen|serial|event|dive|drop|transect|catalog|strat[a-z]*)s?\b"
         r"|^(fish|shark|animal) (no|number)$"
     )
@@ -151,8 +153,10 @@ def _is_count(column: Column) -> bool:
 
 def _is_presence(column: Column) -> bool:
     """Tells whether a column says of each row if the species was there, as Darwin Core's `occurrenceStatus` does."""
-    words = {value.lower() for value in column.value_counts}
-    return bool(words) and words <= {"present", "absent"} and column.header_has("status|occur|presen")
+    words = set(column.codes) - {""}
+    if not words or not words <= PRESENT_WORDS | ABSENT_WORDS:
+        return False
+    return "absent" in words or column.header_has("occur|presen|caught|detect|seen|observed")
 
 
 def _is_sex(column: Column) -> bool:
@@ -198,7 +202,7 @@ def _species_preferences(column: Column) -> tuple[bool, ...]:
 
 def _measurement_preferences(column: Column) -> tuple[bool, ...]:
     """Prefers a set's mean value, and then that at its start. A value at its end, or a planned one, comes last."""
-    is_secondary = column.header_has(rf"{END_WORDS}|target|grid|\b(max|gear|land)")
+    is_secondary = column.header_has(rf"{END_WORDS}|target|grid|land|\b(max|gear)")
     is_mean = column.header_has(r"\b(mid|avg|mean|average)")
     is_at_start = column.header_has(START_WORDS)
     return not is_secondary, is_mean, is_at_start
@@ -208,7 +212,7 @@ def stated_unit(role: str, column: Column) -> str | None:
     """Returns the unit that a column's header states, if it states exactly one."""
     words = column.header_words.split()
     # "Min depth" is the least one, so a unit counts only after the header's first word, or alone.
-    if len(words) > 1:
+    if len(words) > 1 and words[0] not in ("hours", "minutes"):
         words = words[1:]
     units = []
     for unit, pattern in UNIT_WORDS[role].items():

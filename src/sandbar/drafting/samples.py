@@ -16,6 +16,7 @@ from sandbar.reading.files import DATA_SUFFIXES, errors_naming, grids_of, member
 from sandbar.reading.grid import Grid, fold, text_of
 from sandbar.reading.header import header_key
 from sandbar.reading.layout_search import MAX_TITLE_ROWS
+from sandbar.reading.row_classifier import TOTAL_LABEL
 from sandbar.survey.fields import MISSING_CODES
 
 # A draft looks at no more than this many rows of a file or a sheet, so that it is quick.
@@ -76,6 +77,11 @@ class Column:
         if n_numeric_rows < MIN_SHARE_OF_NUMBERS * self.value_counts.total():
             return []
         return [float(value.replace(",", ".")) for value in numeric_values]
+
+    @property
+    def is_partly_numbers(self) -> bool:
+        """Tells whether a column has numbers among too much text, such as `>100` or `many`, to be read as numeric."""
+        return not self.numbers and any(NUMBER.fullmatch(value) for value in self.value_counts)
 
     @property
     def has_fractions(self) -> bool:
@@ -195,12 +201,20 @@ def _median_width(rows: list[TextRow]) -> int:
 def _stacked_tables(rows: list[TextRow]) -> Iterator[list[Column]]:
     """Yields the columns of each table in a grid. Tables may be stacked one below another."""
     boundaries = [*_header_indices(rows), len(rows)]
+    # A title may recur above each table, with another year in it.
+    titles = {_words_of(row) for row in rows[: boundaries[0]]} - {frozenset()}
     for start, end in pairwise(boundaries):
         # A row with only a first cell is a note.
-        data_rows = [row for row in rows[start + 1 : end] if any(row[1:])]
+        data_rows = [row for row in rows[start + 1 : end] if any(row[1:]) and not TOTAL_LABEL.fullmatch(row[0])]
+        while data_rows and _words_of(data_rows[-1]) in titles:
+            data_rows.pop()
         positions = {header: position for position, header in enumerate(rows[start]) if header_key(header)}
         if data_rows and positions:
             yield [Column(header, _values_at(position, data_rows)) for header, position in positions.items()]
+
+
+def _words_of(row: TextRow) -> frozenset[str]:
+    return frozenset(word for cell in row for word in WORD.findall(cell) if not word.isdigit())
 
 
 def _header_indices(rows: list[TextRow]) -> list[int]:

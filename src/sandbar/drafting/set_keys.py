@@ -8,7 +8,7 @@ from sandbar.drafting.samples import Column, Sample
 from sandbar.drafting.spare_columns import GROUP_WORDS, OPERATION_WORDS, PLACE_WORDS
 
 # A set can have several rows for one species if they differ in such a column.
-CATCH_CLASS_WORDS = r"\b(sex|stage|fate|disposition|condition|size|category|cat|class|maturity|age)\b"
+CATCH_CLASS_WORDS = r"sex\b|\b(stage|fate|disposition|condition|size|category|cat|class|maturity|age)\b"
 
 
 class SetKey(NamedTuple):
@@ -69,7 +69,10 @@ def _is_vague(column: Column) -> bool:
 
 
 def _dates(table: Sample) -> list[Column]:
-    return roles.candidates("year", table.columns)[:1] + roles.candidates("date", table.columns)[:1]
+    dates = roles.candidates("date", table.columns)[:1]
+    if not dates:
+        dates = [column for column in table.columns if column.header_words in ("month", "day")]
+    return roles.candidates("year", table.columns)[:1] + dates
 
 
 def _shortest_key(table: Sample, key_columns: list[Column]) -> list[Column]:
@@ -78,7 +81,9 @@ def _shortest_key(table: Sample, key_columns: list[Column]) -> list[Column]:
     for key in links.subsets(key_columns[: links.MAX_CANDIDATES - len(dates)] + dates):
         # A date can complete a key, such as a station's number, but is no key by itself.
         if key[0] in key_columns and links.count_distinct(key) == n_sets:
-            return key
+            # A day without its month may tell these sets apart, but would not tell next year's.
+            has_day = any(column.header_words == "day" for column in key)
+            return list(dict.fromkeys([*key, *dates])) if has_day else key
     return []
 
 

@@ -10,11 +10,11 @@ from sandbar.drafting import roles
 from sandbar.drafting.samples import Column
 
 # Headers often run these on to the word before, as in `STATIONKEY` and `setno`.
-_KEY_SUFFIX = r"(no|nr|num|number|id|key|name|code|join)?\b"
+_KEY_SUFFIX = r"(no|nr|num|number|id|key|name|code|join|\d)?\b"
 # These name one fishing operation.
 OPERATION_WORDS = rf"\b(set|haul|tow|event|operation|deployment|drop|dive|transect|^psu|sampl(e|ing) unit){_KEY_SUFFIX}"
 # These name a place, which is one set only on one visit.
-PLACE_WORDS = rf"\b(station|stn|site){_KEY_SUFFIX}"
+PLACE_WORDS = rf"\b(station|stn|^st(?= no)|site){_KEY_SUFFIX}"
 # These name a group of sets, within which the sets may be numbered.
 GROUP_WORDS = rf"\b(trip|cruise|survey|voyage|vessel|boat|ship|strat|stratum|strata){_KEY_SUFFIX}"
 # These could name a set, a part of one, or a row.
@@ -25,14 +25,14 @@ DESCRIPTION_WORDS = r"speed|time|type|valid|\bval\b|quality|perform|size|length|
 
 PLAIN_EFFORT_WORDS = r"effort|swept|area (fished|towed|sampled|surveyed)|sample size value"
 EFFORT_WORDS = (
-    rf"{PLAIN_EFFORT_WORDS}|\bdist(ance)?\b|towed|anglers?|volume|\b(nets|traps|pots|rods|drums|skates|panels|lines)\b"
+    rf"{PLAIN_EFFORT_WORDS}|\bdist(ance)?\b|towed|anglers?|volume|\b(nets|traps|pots|rods|drums|skates|panels|lines|hauls)\b"
     r"|\b(hours|hrs|minutes|mins|nights|days)\b|(net|tow|line|transect|haul|set) (length|width)|spread"
 )
 RAISING_WORDS = r"factor|rais|expan|sub ?sampl|fraction"
 COVARIATE_WORDS = (
     r"temp|\bsal(in[a-z]*|botm|surf)?\b|oxy|\b(do|ph|sst|sss|month|day|week|quarter|doy|julian|age|x|y)\b|cloud|wind"
     r"|tide|moon|turbid|secchi|visib|pressure|sigma|chl|beaufort|sea state|weather|current|easting|northing|\butm"
-    r"|uncertainty|\b(code|cd|type|flag|zone|maturity|stage)\b|hook ?size"
+    r"|uncertainty|sex\b|\b(code|cd|type|flag|zone|maturity|stage)\b|hook ?size"
 )
 
 
@@ -75,7 +75,7 @@ def is_unexplained(column: Column) -> bool:
     """Tells whether a column holds amounts, and has a header that says nothing to us."""
     if not roles.is_amount(column) or roles.fits_any_role(column, roles.ROLE_TESTS):
         return False
-    is_a_label = may_be_key(column) or _numbers_the_rows(column) or column.header_has(r"\b(id|tag)\b")
+    is_a_label = may_be_key(column) or _numbers_the_rows(column) or column.header_has(r"\b(id|tag)\b|join$")
     is_a_factor = column.header_has(roles.FACTOR_WORDS) and not column.has_fractions
     is_known = column.header_has(f"{COVARIATE_WORDS}|{RAISING_WORDS}") or may_be_effort(column)
     return not (is_a_label or is_a_factor or is_known)

@@ -33,7 +33,11 @@ class DraftTable:
         """These are the table's own columns, and those that its parents add."""
         columns = list(self.sample.columns)
         for join in self.joins:
-            columns += [column for column in join.parent.columns if not self.sample.column(column.header)]
+            added = [column for column in join.parent.columns if not self.sample.column(column.header)]
+            # The numbers of a table of strata, such as their areas, are not those of a set.
+            if _lists_strata(join.parent):
+                added = [column for column in added if not column.numbers]
+            columns += added
         return columns
 
     @property
@@ -105,7 +109,9 @@ def unnamed_species_columns(sample: Sample) -> list[Column]:
     ]
     set_columns = [column for column in sample.columns if spare_columns.may_be_key(column)]
     set_columns += set_keys.set_values(sample)
-    if len(amounts) > 2 or (set_columns and links.tell_rows_apart(set_columns)):
+    # With no key that we know, one of those numbers is the key.
+    max_amounts = 2 if set_columns else 3
+    if len(amounts) > max_amounts or (set_columns and links.tell_rows_apart(set_columns)):
         return []
     columns = []
     for column in sample.columns:
@@ -135,16 +141,17 @@ def _records_animals(sample: Sample, samples: list[Sample]) -> bool:
     return len(samples) == 1 or species_columns[0].n_distinct < sample.n_rows
 
 
-def _likeness_to_catches(sample: Sample) -> tuple[bool, bool, int]:
-    """Prefers a table with species, then one with amounts that are sometimes zero, and then the longest."""
+def _likeness_to_catches(sample: Sample) -> tuple[bool, bool, bool, int]:
+    """Prefers a table with species, then one with amounts that are sometimes zero or with any, then the longest."""
     if _species_column(sample):
-        return True, True, sample.n_rows
+        return True, True, True, sample.n_rows
     amounts = [
         column
         for column in sample.columns
         if spare_columns.is_unexplained(column) or roles.fits_any_role(column, ["count", "weight"])
     ]
-    return False, any(0 in column.numbers or column.has_missing_values for column in amounts), sample.n_rows
+    has_zeros = any(0 in column.numbers or column.has_missing_values for column in amounts)
+    return False, has_zeros, bool(amounts), sample.n_rows
 
 
 def _is_year_or_date(column: Column) -> bool:
@@ -185,11 +192,19 @@ def _sets_and_catches(catch_sample: Sample, others: list[Sample]) -> tuple[Draft
             return sets, DraftTable(catch_sample, SetKey(link.child_key, is_certain))
 
     # Only a table of sets can have those that caught nothing, so it is not passed over for want of a key.
-    if species or not _is_dated(catch_sample):
-        for sample in unlinked_samples:
-            if _is_dated(sample):
-                unknown_key = SetKey([], is_certain=False)
-                return DraftTable(sample, unknown_key), DraftTable(catch_sample, unknown_key)
+    for sample in unlinked_samples:
+        if _is_dated(sample) and (species or not _is_dated(catch_sample)):
+            keys = [column for column in sample.columns if spare_columns.may_be_key(column)]
+            shared_keys = [column for column in keys if catch_sample.column(column.header)]
+            # The two tables may spell the same dates differently.
+            dates = [
+                column for column in roles.candidates("date", sample.columns) if catch_sample.column(column.header)
+            ]
+            if shared_keys and not links.tell_rows_apart(shared_keys):
+                shared_keys += dates[:1]
+            sets = DraftTable(sample, SetKey(shared_keys, is_certain=False))
+            catch_key = SetKey(links.same_columns_in(catch_sample, shared_keys), is_certain=False)
+            return sets, DraftTable(catch_sample, catch_key)
 
     set_key = set_keys.find_set_key(catch_sample, species)
     return DraftTable(catch_sample, set_key), DraftTable(catch_sample, set_key)
@@ -197,7 +212,7 @@ def _sets_and_catches(catch_sample: Sample, others: list[Sample]) -> tuple[Draft
 
 def _lists_strata(sample: Sample) -> bool:
     """Tells whether a sample has a row for each stratum, or for each in each year, and nothing that names a set."""
-    strata = [column for column in sample.columns if column.header_has("strat")]
+    strata = [column for column in sample.columns if column.header_has("strat|grouping")]
     names_sets = any(
         spare_columns.may_be_key(column) and column.header_has(f"{OPERATION_WORDS}|{PLACE_WORDS}")
         for column in sample.columns
@@ -264,12 +279,12 @@ def _has_similar_headers(sample: Sample, other: Sample) -> bool:
 
 
 def _join_if_linked(parent: Sample, child: DraftTable) -> bool:
-    # A table of strata describes the domain, and its numbers are not those of a set.
-    if _lists_strata(parent):
-        return False
     link = links.find_link(parent, child.sample)
     # A join in survey.yml has one `key`, so both tables must head it alike.
     if link is None or not links.same_columns_in(parent, link.child_key):
+        return False
+    # A set with no row in the parent would be a bad row, and the index may not need the strata at all.
+    if _lists_strata(parent) and link.share_matched() < 1:
         return False
     child.joins.append(Join(parent, link.child_key))
     return True
