@@ -130,6 +130,9 @@ def _predictions_plot(data: ReportData, domain_map: _FieldMap, cells: pd.DataFra
     figure, axes_by_year = domain_map.year_panels(years, scale, f"Predicted CPUE ({data.version.cpue_unit})")
     raster = _raster_of(domain_map.coordinates(cells), domain_map.y_stretch)
     for year, rows in predictions.sort_values("cell").groupby("year"):
+        # A domain with years gives each its own cells.
+        if len(rows) < len(cells):
+            raster = _raster_of(domain_map.coordinates(rows), domain_map.y_stretch)
         axes = axes_by_year[year]
         cpue_by_pixel = np.ma.array(rows["cpue"].to_numpy()[raster.nearest_cell], mask=raster.is_outside)
         axes.imshow(scale.to_rgba(cpue_by_pixel), aspect=axes.get_aspect(), origin="lower", extent=raster.extent)
