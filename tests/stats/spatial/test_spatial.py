@@ -112,7 +112,15 @@ def test_a_coarse_mesh_is_judged_by_one_fit_on_the_finer_mesh_that_its_remedy_gi
     keys = KEYS | {"spatial": {"cutoff_km": 22}}
     fit = fit_index(sets, **keys)
     spaces = []
-    monkeypatch.setattr(estimator, "build_space", lambda inputs: spaces.append(build_space(inputs)) or spaces[-1])
+
+    def record_other_meshes(inputs):
+        space = build_space(inputs)
+        # Other checks may refit with the index's own cut-off.
+        if inputs.method.spatial.cutoff_km != 22:
+            spaces.append(space)
+        return space
+
+    monkeypatch.setattr(estimator, "build_space", record_other_meshes)
     failures = failed(fit)
     assert {"field_range", "spatial_correlation"} <= set(failures.index)
     assert len(spaces) == 1

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 MAX_UNSAMPLED_SHARE = 0.1
 SERIOUS_UNSAMPLED_SHARE = 0.2
 # A year's sets are one station within this share of the survey's extent, so that replicates do not shorten its spacing.
-STATION_SHARE_OF_EXTENT = 0.02
+REPLICATE_SHARE_OF_EXTENT = 0.02
 # A cell is sampled within this many spacings of a set. Random stations leave under 1% of their area farther out.
 REACH_IN_SPACINGS = 1.25
 
@@ -58,7 +58,7 @@ class Coverage:
         self._frame = space.frame
         positions = space.frame.from_map(space.set_positions)
         self._sets = {year: positions[year_of_set == year] for year in years}
-        station_width = STATION_SHARE_OF_EXTENT * extent_of(positions)
+        station_width = REPLICATE_SHARE_OF_EXTENT * extent_of(positions)
         spacings = {}
         for year, sets in self._sets.items():
             spacings[year] = np.median(spacings_of(merge_into_stations(sets, station_width)))

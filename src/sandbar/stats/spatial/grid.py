@@ -16,14 +16,11 @@ from sandbar.stats.method import AREA, YEAR, Factor
 from sandbar.stats.sample import Array
 from sandbar.stats.spatial.mesh import extent_of
 from sandbar.stats.spatial.meshing import lattice
-from sandbar.stats.spatial.stations import merge_into_stations, spacings_of
+from sandbar.stats.spatial.stations import STATION_SHARE_OF_EXTENT, merge_into_stations, spacings_of
 
 TARGET_CELLS = 2000
-# Sets are one station within this share of the survey's extent.
-STATION_SHARE_OF_EXTENT = 0.01
-# The rim reaches this many median spacings from a station. Half would give the outermost stations of a square
-# grid the weight of the others. They get a little less, since the field is least sure there.
-RIM_IN_SPACINGS = 0.4
+# The rim reaches this many median spacings from a station. On a square grid, that is halfway to the next station.
+RIM_IN_SPACINGS = 0.5
 # Stations are neighbours within this many local spacings, and within this share of the extent, which keeps banks apart.
 MAX_EDGE_IN_SPACINGS = 2.5
 MAX_EDGE_SHARE_OF_EXTENT = 0.125

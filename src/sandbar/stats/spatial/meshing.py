@@ -13,6 +13,7 @@ from sandbar.errors import SettingsError
 from sandbar.stats import remedies
 from sandbar.stats.sample import Array
 from sandbar.stats.spatial.mesh import MAX_VERTICES, Mesh, extent_of
+from sandbar.stats.spatial.stations import STATION_SHARE_OF_EXTENT, spaced_apart
 
 # Without a cut-off from the user, one is found by trial that gives about this many vertices.
 TARGET_VERTICES = 200
@@ -56,19 +57,20 @@ def make_mesh(set_positions: Array, other_positions: Array, cutoff: float | None
     to_cover = np.vstack([set_positions, other_positions])
     if cutoff is None:
         cutoff = cutoff_for(TARGET_VERTICES, set_positions, other_positions)
-    inner = _farthest_point_sample(set_positions, min_distance=cutoff, limit=MAX_VERTICES)
-    return _mesh_around(inner.points, set_positions, to_cover, cutoff)
+    inner = spaced_apart(_most_fished_first(set_positions), cutoff)
+    return _mesh_around(inner[: MAX_VERTICES + 1], set_positions, to_cover, cutoff)
 
 
 def cutoff_for(n_vertices: int, set_positions: Array, other_positions: Array) -> float:
     """Returns a cut-off that gives about this many vertices, by raising one that gives too many."""
     set_positions = np.unique(set_positions, axis=0)
     to_cover = np.vstack([set_positions, other_positions])
-    inner = _farthest_point_sample(set_positions, min_distance=0, limit=n_vertices)
-    cutoff = float(max(inner.distances[-1], extent_of(set_positions) / MAX_CUTOFFS_ACROSS))
+    candidates = _most_fished_first(set_positions)
+    spread_out = _farthest_point_sample(set_positions, min_distance=0, limit=n_vertices)
+    cutoff = float(max(spread_out.distances[-1], extent_of(set_positions) / MAX_CUTOFFS_ACROSS))
     for _ in range(MAX_TRIALS):
         vertices, _first_ring_vertex = _vertices_around(
-            inner.points[inner.distances >= cutoff], set_positions, to_cover, cutoff
+            spaced_apart(candidates, cutoff), set_positions, to_cover, cutoff
         )
         if len(vertices) <= MAX_OVERSHOOT * n_vertices:
             break
@@ -87,6 +89,17 @@ def smallest_angles(mesh: Mesh) -> Array:
 def lattice(x: Array, y: Array) -> Array:
     """Returns the positions at every combination of some x and some y."""
     return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+
+
+def _most_fished_first(positions: Array) -> Array:
+    """Sorts distinct positions by the number of others close by, which is the order in which they become vertices.
+
+    A field has its peaks at vertices. At a station that is fished every year, the catches hold a peak to their own
+    level. At one that was fished once, the slope between its busier neighbours can drive it a thousand times too high.
+    """
+    radius = STATION_SHARE_OF_EXTENT * extent_of(positions)
+    n_close_by = spatial.KDTree(positions).query_ball_point(positions, radius, return_length=True)
+    return positions[np.argsort(-n_close_by, kind="stable")]
 
 
 def _farthest_point_sample(

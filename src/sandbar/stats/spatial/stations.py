@@ -8,21 +8,28 @@ from scipy import spatial
 
 from sandbar.stats.sample import Array
 
+# Sets are one station within this share of the survey's extent.
+STATION_SHARE_OF_EXTENT = 0.01
 # A station's spacing is the distance to its fourth-nearest neighbour, which on a square grid is the grid's own.
 SPACING_NEIGHBOUR = 4
+
+
+def spaced_apart(positions: Array, distance_km: float) -> Array:
+    """Goes through positions in their order, and keeps each that is over this distance from those already kept."""
+    tree = spatial.KDTree(positions)
+    is_too_near = np.zeros(len(positions), bool)
+    kept = []
+    for number, position in enumerate(positions):
+        if not is_too_near[number]:
+            kept.append(number)
+            is_too_near[tree.query_ball_point(position, distance_km)] = True
+    return positions[kept]
 
 
 def merge_into_stations(positions: Array, within_km: float) -> Array:
     """Returns the mean position of each group of sets. A group is formed around each set that has none that near."""
     positions = np.unique(positions, axis=0)
-    tree = spatial.KDTree(positions)
-    is_grouped = np.zeros(len(positions), bool)
-    founders = []
-    for number, position in enumerate(positions):
-        if not is_grouped[number]:
-            founders.append(position)
-            is_grouped[tree.query_ball_point(position, within_km)] = True
-
+    founders = spaced_apart(positions, within_km)
     _, group = spatial.KDTree(founders).query(positions)
     sums = np.column_stack([np.bincount(group, coordinate) for coordinate in positions.T])  # (n_stations, 2)
     return sums / np.bincount(group)[:, None]
