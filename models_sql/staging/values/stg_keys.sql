@@ -5,25 +5,31 @@ with keys as (
     where value_type = 'key' and tidy_value is not null
 ),
 
--- These keys hold a date, which is respelt in one way: A|15/06/2019 becomes A|2019-06-15.
-dated_keys as (
+keys_with_dates as (
     select
         keys.spelling_id,
-        array_to_string(
-            list_transform(
-                string_split(keys.value, chr(31)),
-                lambda part, part_number: if(
-                    part_number = fields.key_date_part,
-                    dates.clean_value,
-                    replace({{ without_point_zero(tidy('part')) }}, '|', '\|')
-                )
-            ),
-            '|'
-        ) as dated_key
+        fields.key_date_part,
+        dates.clean_value as clean_date,
+        list_transform(
+            string_split(keys.value, chr(31)), lambda part: replace({{ without_point_zero(tidy('part')) }}, '|', '\|')
+        ) as parts
     from keys
     inner join {{ ref('config_fields') }} as fields using (survey_id, input_table, field)
     inner join {{ ref('stg_dates') }} as dates using (spelling_id)
     where dates.clean_value is not null
+),
+
+-- The date is respelt in one way, so that A|15/06/2019 becomes A|2019-06-15.
+dated_keys as (
+    select
+        spelling_id,
+        array_to_string(
+            list_concat(
+                list_slice(parts, 1, key_date_part - 1), [clean_date], list_slice(parts, key_date_part + 1, len(parts))
+            ),
+            '|'
+        ) as dated_key
+    from keys_with_dates
 ),
 
 -- A key with a date is listed both ways, since one file may show the order of its dates where another does not.
@@ -60,9 +66,13 @@ sole_matches as (
 ),
 
 matched as (
-    select loosened.spelling_id, loosened.is_by_date, sole_matches.set_id
+    select
+        loosened.spelling_id,
+        min(sole_matches.set_id) filter (where loosened.is_by_date) as set_id_by_date,
+        min(sole_matches.set_id) filter (where not loosened.is_by_date) as set_id_as_written
     from loosened
     inner join sole_matches using (survey_id, is_by_date, loose_key)
+    group by loosened.spelling_id
 )
 
 select
@@ -74,8 +84,7 @@ select
         when regexp_full_match(keys.tidy_value, '\d[.,]\d+[eE]\+\d+')
             then 'is a key that a spreadsheet has shortened; export the column as text'
     end as reason,
-    coalesce(by_date.set_id, as_written.set_id, keys.tidy_value) as clean_value,
+    coalesce(matched.set_id_by_date, matched.set_id_as_written, keys.tidy_value) as clean_value,
     false as is_ambiguous
 from keys
-left join (select * from matched where is_by_date) as by_date using (spelling_id)
-left join (select * from matched where not is_by_date) as as_written using (spelling_id)
+left join matched using (spelling_id)

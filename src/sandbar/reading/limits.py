@@ -25,7 +25,7 @@ def check_workbook_size(n_bytes: int) -> None:
 
 
 def check_unpacked_size(n_bytes: int) -> None:
-    _check_bytes(n_bytes, MAX_BYTES, " when unpacked")
+    _check_bytes(n_bytes, MAX_BYTES, " when unpacked, with the rest of any archive that it is in")
 
 
 def _check_bytes(n_bytes: int, limit: int, qualifier: str = "") -> None:
