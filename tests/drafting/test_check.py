@@ -124,6 +124,7 @@ def test_a_fault_that_fills_a_column_is_said_once_with_its_count_and_remedy(tmp_
     assert "(and 19 more in this column); if it means missing, add `missing: ['-99']`" in faults["Hooks"]
     assert "line 7" in faults["Lat"]
     assert "would leave out most of the sets" in lines[5]
+    assert [line for line in lines if "bad values" in line] == [lines[0]]
 
 
 MANY_SETS, MANY_CATCHES = made_up_survey(per_year=80)
@@ -152,6 +153,12 @@ def unfit(tmp_path_factory):
     settings = made_up_settings("dense")
     settings["indices"]["dense"] |= spatial
     write_survey(data / "sea", settings, sets=dense_sets, catches=dense_catches)
+
+    settings = made_up_settings("yearly")
+    settings["indices"]["yearly"]["model"] = "negative_binomial"
+    settings["domain"] = {"files": "domain.csv", "columns": {"area": "Size"}, "attributes": {"region": "Area"}}
+    cells = pd.DataFrame({"Year": range(2001, 2009)}).merge(SETS[["Area"]].drop_duplicates(), how="cross")
+    write_survey(data / "sound", settings, sets=SETS, catches=CATCHES, domain=cells.assign(Size=5))
     status, lines = check(data)
     assert status == 1
     return lines
@@ -172,3 +179,8 @@ def test_check_refuses_a_mesh_that_is_too_large_and_passes_sound_indices(unfit):
     [line] = lines_with(unfit, "dense: ")
     assert "cutoff_km" in line
     assert lines_with(unfit, "fine: ") == lines_with(unfit, "spatial: ") == []
+
+
+def test_check_refuses_a_domain_that_repeats_itself(unfit):
+    [line] = lines_with(unfit, "yearly: ")
+    assert "map `year` under domain.columns" in line

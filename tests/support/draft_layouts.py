@@ -163,6 +163,15 @@ layout(
     sets=PLAIN_SETS,
     catch=PLAIN_CATCHES.assign(Count=CATCHES["n"].astype(str).mask(CATCHES["species"] == "ray", "?")),
 )
+layout("recounts", PER_SET * 2, "Count", "dogfish", sets=PLAIN_SETS, catch=pd.concat([PLAIN_CATCHES] * 2))
+layout(
+    "percent_sorted",
+    PER_SET * 2,
+    "count * 100 / factor",
+    "dogfish",
+    sets=PLAIN_SETS,
+    catch=PLAIN_CATCHES.assign(**{"Percent sorted": 50}),
+)
 layout(
     "unknown_species",
     PER_SET,

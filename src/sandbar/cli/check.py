@@ -55,6 +55,9 @@ def run(options: Namespace) -> None:
         problems += [line for (line,) in models.connection.execute(REFUSALS).fetchall()]
         problems += _combinations_without_shared_years(models)
         warnings = notices(models.connection)
+        if bad_rows_report:
+            # These would only count the bad rows again.
+            warnings = [warning for warning in warnings if not warning.endswith("see quality.bad_rows")]
         # A bad row or a refusal above would bring on faults of the fit that are not the user's to mend.
         if not problems:
             problems, too_little_data = _faults_of_fits(models)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from sandbar.drafting import links, roles, spare_columns, yaml_text
+from sandbar.drafting import links, roles, set_keys, spare_columns, yaml_text
 from sandbar.drafting.column_lines import common_unit, mapping_lines, question_line, unit_choices
 from sandbar.drafting.samples import NUMBER, Column
 from sandbar.drafting.tables import DraftTable, SurveyTables, unnamed_species_columns
@@ -29,6 +29,8 @@ class CatchLines:
     amounts: list[Column]
     # The columns that measure the animals, such as their lengths.
     measurements: list[Column] = field(default_factory=list)
+    # The columns that could raise the catch of a subsample.
+    raising_factors: list[Column] = field(default_factory=list)
     # The catches' `attributes` and `formulas`.
     further_keys: list[str] = field(default_factory=list)
 
@@ -114,6 +116,7 @@ def _row_for_each_species(tables: SurveyTables) -> CatchLines:
             "Leave some out with `skip_rows`, or convert them with a formula."
         )
     lines.measurements = roles.candidates("length", own_columns)
+    lines.raising_factors = [column for column in catches.columns if spare_columns.may_be_raising_factor(column)]
     lines.further_keys = _correction_lines(catches, lines)
     return lines
 
@@ -124,6 +127,8 @@ def _is_plainly_the_count(counts: list[Column], rivals: list[Column], table: Dra
         return False
     [count] = counts
     if roles.is_part_of_a_total(count) or roles.is_serial_number(count) or _repeats_a_total(count, table):
+        return False
+    if _has_unexplained_repeats(count, table):
         return False
     says_count = count.header_has(r"count\b|caught|individuals|total|^(number|num)$")
     # `Catch` could be a weight, and `No` a label.
@@ -158,8 +163,19 @@ def _repeats_a_total(count: Column, table: DraftTable) -> bool:
     return not links.tell_rows_apart(catch_key) and links.are_constant_within([count], catch_key)
 
 
+def _has_unexplained_repeats(count: Column, table: DraftTable) -> bool:
+    """Tells whether a set has several counts of a species, and no sex or size to part them. They may be recounts."""
+    key = table.set_key
+    if not key.is_certain or not key.columns or table.candidates("length") or max(count.numbers) <= 1:
+        return False
+    species = table.likeliest("species")
+    return species is not None and not set_keys.has_one_row_per_catch(table.sample, key.columns, species)
+
+
 def _advice_on_count(counts: list[Column], table: DraftTable) -> str:
     totals = [count for count in counts if _repeats_a_total(count, table)]
+    if any(_has_unexplained_repeats(count, table) for count in counts):
+        return f"{ONE_ANIMAL_ADVICE}. Some sets have several rows for one species, and those are added up"
     if not totals:
         return ONE_ANIMAL_ADVICE
     headers = yaml_text.headers_for_comment(totals)
@@ -189,11 +205,15 @@ def _correction_lines(catches: DraftTable, lines: CatchLines) -> list[str]:
         formula = f"if(lower(status) in ({words}), 0, {if_present})"
     value = yaml_text.scalar(formula)
 
-    factors = [column for column in catches.columns if spare_columns.may_be_raising_factor(column)]
-    if factors:
-        attributes["factor"] = yaml_text.scalar(factors[0].header)
-        is_a_fraction = max(factors[0].numbers) <= 1
-        raised = f"{formula} / factor" if is_a_fraction else f"{formula} * factor"
+    if lines.raising_factors:
+        factor = lines.raising_factors[0]
+        attributes["factor"] = yaml_text.scalar(factor.header)
+        if max(factor.numbers) <= 1:
+            raised = f"{formula} / factor"
+        elif factor.header_has("percent") or "%" in factor.header:
+            raised = f"{formula} * 100 / factor"
+        else:
+            raised = f"{formula} * factor"
         value = UNANSWERED
         comment = f"`{raised}` if the catch is that of a subsample, or `{formula}` if it has been raised already"
     if not attributes:

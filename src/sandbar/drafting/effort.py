@@ -133,4 +133,6 @@ def _could_be_effort_by_its_values(column: Column, standard: str, catches: Catch
     is_of_gear = roles.fits_any_role(column, ["count", "length"]) and not column.header_has(
         "catch|caught|total|species"
     )
-    return spare_columns.is_unexplained(column) or is_a_time or is_an_area or is_of_gear
+    # A factor or a fraction that belongs to the set may scale its effort.
+    is_a_factor = spare_columns.may_be_raising_factor(column) and column not in catches.raising_factors
+    return spare_columns.is_unexplained(column) or is_a_factor or is_a_time or is_an_area or is_of_gear

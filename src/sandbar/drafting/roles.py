@@ -29,8 +29,8 @@ SPECIES_WORDS = r"species|tax(on|a)|\bspp?\b|\bspec(code)?\b|(common|scientific|
 SPECIES_CODE_HEADER = r"^((\w+ )?(species|taxon|taxa|spp?|spec|aphia) ?(code|cd|id|key|no|number)|species|spp?|taxon)$"
 
 COUNT_WORDS = (
-    r"count\b|number|caught|individuals|abund|\bfreq|quantity|(tot|total|catch)(no|num)\b|\bno at\b|hlno"
-    r"|\b(n|no|nr|nb|num|nos|cnt|qty)\b|^(total|catch|total catch)$"
+    r"count\b|\bcnt|number|caught|individuals|abund|\bfreq|quantity|(tot|total|catch)(no|num)\b|\bno at\b|hlno"
+    r"|\b(n|no|nr|nb|num|nos|qty)\b|^(total|catch|total catch)$"
 )
 # A count or a number of hooks that is headed with one of these words is only a part of the whole.
 PART_WORDS = (

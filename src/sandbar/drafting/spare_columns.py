@@ -28,9 +28,10 @@ EFFORT_WORDS = (
     rf"{PLAIN_EFFORT_WORDS}|\bdist(ance)?\b|towed|anglers?|volume|\b(nets|traps|pots|rods|drums|skates|panels|lines|hauls)\b"
     r"|\b(hours|hrs|minutes|mins|nights|days)\b|(net|tow|line|transect|haul|set) (length|width)|spread"
 )
-RAISING_WORDS = r"factor|rais|expan|sub ?sampl|fraction"
+RAISING_WORDS = r"factor|rais|expan|sub ?sampl|fraction|sorted|proportion|percent"
 COVARIATE_WORDS = (
-    r"temp|\bsal(in[a-z]*|botm|surf)?\b|oxy|\b(do|ph|sst|sss|month|day|week|quarter|doy|julian|age|x|y)\b|cloud|wind"
+    r"temp|\bsal(in[a-z]*|botm|surf)?\b|oxy|\b(do|ph|sst|sss|doy|julian|age)\b|cloud|wind"
+    r"|^((start|end|set|haul) )?(month|day|week|quarter|x|y)$|day of|^[xy] k?m$"
     r"|tide|moon|turbid|secchi|visib|pressure|sigma|chl|beaufort|sea state|weather|current|easting|northing|\butm"
     r"|uncertainty|sex\b|\b(code|cd|type|flag|zone|maturity|stage)\b|hook ?size"
 )
@@ -82,7 +83,8 @@ def is_unexplained(column: Column) -> bool:
 
 
 def _numbers_the_rows(column: Column) -> bool:
-    return roles.is_row_number(column) or roles.is_serial_number(column)
+    is_unique_id = column.header_has("id$") and column.n_distinct == len(column.values)
+    return is_unique_id or roles.is_row_number(column) or roles.is_serial_number(column)
 
 
 def numeric(columns: Iterable[Column]) -> list[Column]:
