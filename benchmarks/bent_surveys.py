@@ -282,6 +282,41 @@ def zeros_not_recorded(survey):
     survey.after_fishing.append(lambda sets: sets[(sets["catch"] > 0) | ~sets["year"].isin(early_years)])
 
 
+def catches_not_loaded(survey):
+    year = survey.some_year()
+    survey.sets["month"] = survey.rng.integers(6, 10, len(survey.sets))
+    survey.log_mean[(survey.sets["year"] == year) & (survey.sets["month"] > 6)] = -30
+
+
+def catches_entered_again(survey):
+    """In one year, each set with a catch is entered six more times under new keys."""
+    survey.log_mean += -0.7 - survey.log_mean.mean()
+    year = survey.some_year()
+
+    def repeat(sets):
+        positives = sets[(sets["year"] == year) & (sets["catch"] > 0)]
+        return pd.concat([sets, *[positives] * 6], ignore_index=True)
+
+    survey.after_fishing.append(repeat)
+
+
+def presence_only_at_first(survey):
+    survey.log_mean += 1
+
+    def record_presence(sets):
+        sets.loc[sets["year"] < 2004, "catch"] = sets["catch"].clip(upper=1)
+        return sets
+
+    survey.after_fishing.append(record_presence)
+
+
+def a_better_vessel(survey):
+    """A vessel that catches three times as much takes over in the middle years, and vessel is not a factor."""
+    is_new = survey.rng.random(len(survey.sets)) < 3 * survey.progress - 1
+    survey.sets["vessel"] = np.where(is_new, "new", "old")
+    survey.log_mean += np.log(3) * (is_new - 0.5)
+
+
 def saturated_hooks(survey):
     """Lines grow sixfold over the years, and the catch grows only as the fourth root of the hooks."""
     hooks = 100 * 6 ** (survey.progress - 0.5) * survey.rng.lognormal(0, 0.4, len(survey.sets))
@@ -316,6 +351,10 @@ KINDS = {
         lost_stratum,
         wild_cell,
         zeros_not_recorded,
+        catches_not_loaded,
+        catches_entered_again,
+        presence_only_at_first,
+        a_better_vessel,
         saturated_hooks,
     ],
 }

@@ -1,8 +1,8 @@
 """Fits every common species of the IPHC's survey: `python -m benchmarks.species {spatial,families} [SPECIES ...]`.
 
 `spatial` fits a negative binomial with both fields, on the default mesh and grid. `families` fits each family with
-region and a spline of depth. Each prints the level: the mean of the index over the mean of the nominal CPUE.
-It needs ../shared.
+a spline of depth, and with region if the default selection keeps it. Each prints the level: the mean of the index
+over the mean of the nominal CPUE. It needs ../shared.
 """
 
 import argparse
@@ -26,7 +26,7 @@ PER_HOOKS = 100
 SPATIAL = {"spatial": {"model": "negative_binomial", "spatial": {}}}
 REGION_AND_DEPTH = {"region": "category", "depth_m": {"spline": 4}}
 BY_FAMILY = {
-    name: {"model": name, "factors": REGION_AND_DEPTH}
+    name: {"model": name, "factors": REGION_AND_DEPTH, "terms": {"fixed": ["depth_m"]}}
     for name, family in FAMILIES.items()
     if not family.is_design_based
 }
@@ -56,7 +56,7 @@ def sets_by_species() -> Iterator[tuple[str, pd.DataFrame]]:
 
 def level_of(sets: pd.DataFrame, keys: dict[str, Any]) -> float:
     """Returns the mean of the index over that of the nominal CPUE, in the years that have an estimate."""
-    series = fit_index(sets, per=PER_HOOKS, selection="none", retrospective=0, **keys).series
+    series = fit_index(sets, per=PER_HOOKS, retrospective=0, **keys).series
     nominal = sets.groupby("year")["cpue"].mean()
     return series["estimate"].mean() / nominal[series["year"]].mean()
 

@@ -41,6 +41,9 @@ def worst_error(scaled, log_stock):
         (kinds.gear_left_out_of_the_model, "dropped_factors"),
         (kinds.huge_set, "dominant_sets"),
         (kinds.zeros_not_recorded, "missing_zeros"),
+        (kinds.catches_not_loaded, "missing_catches"),
+        (kinds.catches_entered_again, "repeated_sets"),
+        (kinds.a_better_vessel, "unmodelled_turnover"),
         (kinds.effort_in_another_unit, "effort_by_year"),
     ],
 )
@@ -78,6 +81,14 @@ def test_a_change_of_gear_that_no_model_can_measure_is_a_caution_even_without_a_
     fit, *_ = fitted(lambda survey: kinds._change_gear(survey, log_effect=0, overlap=False), CLASSIC)
     assert fit.concern == "caution"
     assert "No model can estimate the effect of gear" in checks(fit)["message"]["confounded_with_year"]
+
+
+def test_catches_that_pile_up_at_a_ceiling_are_serious_but_single_catches_of_a_rare_species_are_not():
+    def very_rare(survey):
+        survey.log_mean -= 3
+
+    assert checks(fitted(kinds.presence_only_at_first, 1)[0])["grade"]["capped_catches"] == "serious"
+    assert checks(fitted(very_rare, 1)[0])["is_ok"]["capped_catches"]
 
 
 def test_a_leap_that_is_undone_is_serious_and_a_collapse_is_a_caution():

@@ -45,8 +45,8 @@ def read_analysis_sets(survey: Survey, index: Index, sets: Relation, levels: Rel
 
 def _columns_to_fit(survey: Survey, index: Index) -> list[str]:
     """Returns the columns of analysis.sets that the model needs, other than its factors."""
-    # A health check looks for a shift in the last four, even where the model has no use for them.
-    columns = ["set_id", "year", "effort", "cpue", "latitude", "longitude", "depth_m", "month"]
+    # A health check looks for a shift in the last five, even where the model has no use for them.
+    columns = ["set_id", "year", "effort", "cpue", "latitude", "longitude", "depth_m", "month", "vessel_id"]
     return list(dict.fromkeys([*columns, *position_columns(survey, index)]))
 
 

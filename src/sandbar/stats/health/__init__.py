@@ -3,7 +3,7 @@
 A check is a function from `Findings` to a `Result`. The function's name is stored as the name of the check.
 """
 
-from sandbar.stats.health import confounding, effort, level, sets, shifts, years
+from sandbar.stats.health import confounding, effort, level, records, sets, shifts, years
 from sandbar.stats.health.check import Findings
 from sandbar.stats.health.grading import Health, graded
 
@@ -14,11 +14,15 @@ CHECKS = [
     level.level,
     level.enormous_cv,
     sets.dominant_sets,
-    sets.missing_zeros,
+    records.missing_zeros,
+    records.missing_catches,
+    records.repeated_sets,
+    records.capped_catches,
     effort.effort_by_year,
     confounding.confounded_with_year,
     shifts.dropped_factors,
     shifts.unmodelled_shifts,
+    shifts.unmodelled_turnover,
     shifts.year_interactions,
     years.leaps,
     years.thin_years,

@@ -37,7 +37,7 @@ def effort_by_year(findings: Findings) -> Result | None:
     log_mean_effort = np.log(mean_effort)
     step = step_with(findings, log_mean_effort) if ratio > MAX_EFFORT_RATIO else None
     if step and step.upper < MAX_SLOPE_ON_EFFORT:
-        message += " The index falls as it rises, as it would if the unit had changed or the gear were saturated."
+        message += " The index is low where effort is high, as it would be if the unit had changed or gear were full."
         remedy = f"Check the unit of effort in each year. {remedy}"
         return Result(False, ratio, message, remedy, without_step(findings, "effort", log_mean_effort, step))
 

@@ -14,6 +14,10 @@ from sandbar.stats.sample import Array
 ALPHA = 0.01
 # A presence residual can be enormous at one unlikely catch, which would then decide every test.
 MAX_RESIDUAL = 4.0
+# With more levels than this, year takes up little of their differences, and allowing for it would be slow.
+MAX_LEVELS_ADJUSTED_FOR_YEAR = 300
+# Relative to the rest, a direction this small is rounding.
+ROUNDING = 1e-8
 
 
 def residuals_follow(findings: Findings, values: Array, spline: int) -> bool:
@@ -27,9 +31,30 @@ def residuals_follow(findings: Findings, values: Array, spline: int) -> bool:
         within_years = (basis - basis.groupby(year).transform("mean")).to_numpy()
         # The cut-off keeps a column that year explains, and that is now mere rounding, from counting.
         u, singular_values, _ = np.linalg.svd(within_years, full_matrices=False)
-        directions = u[:, singular_values > 1e-8 * np.linalg.norm(basis)]
+        directions = u[:, singular_values > ROUNDING * np.linalg.norm(basis)]
         explained = np.sum((directions.T @ residuals) ** 2)
         if _is_significant(explained, directions.shape[1], residuals):
+            return True
+    return False
+
+
+def residuals_differ_by_level(findings: Findings, levels: Array) -> bool:
+    """Says whether, within years, some submodel's mean residual differs between the sets' levels of a column."""
+    for rows, residuals in _residuals_by_submodel(findings, of_single_sets=True):
+        year = findings.data[YEAR].to_numpy()[rows]
+        counts = pd.crosstab(levels[rows], year).to_numpy()  # (levels, years)
+        sums = pd.Series(residuals).groupby(levels[rows]).sum().to_numpy()
+        if len(counts) > MAX_LEVELS_ADJUSTED_FOR_YEAR:
+            explained = np.sum(sums**2 / counts.sum(axis=1))
+            df = len(counts) - 1
+        else:
+            # This is the information on the levels that is left once each year has its own mean.
+            information = np.diag(counts.sum(axis=1)) - (counts / counts.sum(axis=0)) @ counts.T
+            eigenvalues, directions = np.linalg.eigh(information)
+            is_estimable = eigenvalues > ROUNDING * len(rows)
+            explained = np.sum((directions[:, is_estimable].T @ sums) ** 2 / eigenvalues[is_estimable])
+            df = int(is_estimable.sum())
+        if _is_significant(explained, df, residuals):
             return True
     return False
 
