@@ -26,7 +26,8 @@ class _DataFrame:
     """This holds the columns of an R data frame. pandas would refuse a list column, even one that is never read."""
 
     def __init__(self, columns: Mapping[str, Any], _attributes: Mapping[str, Any]) -> None:
-        self.columns = columns
+        # A data frame without names comes as a list, and has no column that could be mapped.
+        self.columns = columns if isinstance(columns, Mapping) else {}
 
 
 def r_grids(name: str, content: bytes, code_page: str | None) -> list[Grid]:
