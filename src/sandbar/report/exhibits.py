@@ -3,6 +3,7 @@
 A mark is a label that must stay with a result wherever it is pasted: SYNTHETIC DATA or CONFIDENTIAL.
 """
 
+import gc
 import warnings
 from collections.abc import Iterable
 from dataclasses import replace
@@ -62,8 +63,10 @@ def make_exhibits(
                 continue
             file_name = f"{item.name}.png"
             canvas.save(item.figure, folder / file_name, stamp, is_warning=bool(marks))
-            item.figure.clear()
             exhibits[item.name] = Picture(item.name, item.caption, (final_folder or folder) / file_name)
+            # A figure refers to itself, so only the collector frees its pixels. Clearing it would take longer.
+            del item
+            gc.collect(generation=1)
     return exhibits
 
 

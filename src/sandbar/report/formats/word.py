@@ -11,17 +11,18 @@ from typing import Any
 import docx
 from docx.enum.section import WD_ORIENT
 from docx.enum.style import WD_STYLE_TYPE
-from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Length, Pt, RGBColor
 from docx.text.paragraph import Paragraph
 
 from sandbar.printable import printable
-from sandbar.report.document import Document, Exhibit, Picture, Table, plain
+from sandbar.report.document import Block, Document, Exhibit, Picture, Placed, SetOff, Table, plain
 from sandbar.report.formats.word_tables import TABLE_POINTS, fits_within, table_element
 
 FONT = "Times New Roman"
+CODE_FONT = "Courier New"
 TABLE_STYLE = "Table Text"
 POINTS_BY_STYLE = {
     "Normal": 11,
@@ -29,6 +30,7 @@ POINTS_BY_STYLE = {
     "Subtitle": 11,
     "Heading 1": 13,
     "Heading 2": 11,
+    "Heading 3": 11,
     "Caption": 10,
     TABLE_STYLE: TABLE_POINTS,
 }
@@ -40,6 +42,7 @@ WARNING_COLOUR = RGBColor(0xA0, 0x46, 0x00)
 PAGE_SHORT_SIDE = Inches(8.5)
 PAGE_LONG_SIDE = Inches(11)
 MARGIN = Inches(1)
+INDENT = Inches(0.3)
 PORTRAIT_TEXT_WIDTH = Length(PAGE_SHORT_SIDE - 2 * MARGIN)
 LANDSCAPE_TEXT_WIDTH = Length(PAGE_LONG_SIDE - 2 * MARGIN)
 # This leaves room on the page for a heading and the caption.
@@ -65,7 +68,9 @@ class _WordWriter:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.file = docx.Document()
-        self.cited_exhibits = [document.exhibits[name] for name in document.numbers]
+        blocks = [block for section in document.sections for block in section.paragraphs]
+        placed_in_text = {block.name for block in blocks if isinstance(block, Placed)}
+        self.exhibits_after_text = [document.exhibits[name] for name in document.numbers if name not in placed_in_text]
         self.bookmark_ids = {name: number for number, name in enumerate(document.numbers, start=1)}
 
     def set_up_styles(self) -> None:
@@ -104,23 +109,25 @@ class _WordWriter:
         properties = self.file.core_properties
         properties.title = printable(plain(self.document.title))[:MAX_PROPERTY_LENGTH]
         # python-docx names itself in these two.
-        properties.author = ""
+        properties.author = printable(", ".join(self.document.authors))[:MAX_PROPERTY_LENGTH]
         properties.comments = ""
 
     def add_text(self) -> None:
         self._add_runs(self.file.add_paragraph(style="Title"), self.document.title)
-        self._add_runs(self.file.add_paragraph(style="Subtitle"), self.document.subtitle)
+        for line in (", ".join(self.document.authors), self.document.number, self.document.subtitle):
+            if line:
+                self._add_runs(self.file.add_paragraph(style="Subtitle"), line)
         for notice in self.document.notices:
             run = self.file.add_paragraph().add_run(printable(notice))
             run.font.color.rgb = WARNING_COLOUR
         for section in self.document.sections:
-            self.file.add_heading(section.title, section.level)
-            for text in section.paragraphs:
-                self._add_runs(self.file.add_paragraph(), text)
+            self.file.add_heading(printable(section.title), section.level)
+            for block in section.paragraphs:
+                self._add_block(block)
 
     def add_tables(self) -> None:
         """Adds the tables in order, and starts a new page wherever the page must be turned for a table to fit."""
-        tables = [exhibit for exhibit in self.cited_exhibits if isinstance(exhibit, Table)]
+        tables = [exhibit for exhibit in self.exhibits_after_text if isinstance(exhibit, Table)]
         has_heading = False
         for is_landscape, consecutive_tables in groupby(tables, key=_needs_landscape):
             _set_page_layout(self.file.add_section(), is_landscape)
@@ -132,7 +139,7 @@ class _WordWriter:
                 self._add_table(table, text_width)
 
     def add_figures(self) -> None:
-        pictures = [exhibit for exhibit in self.cited_exhibits if isinstance(exhibit, Picture)]
+        pictures = [exhibit for exhibit in self.exhibits_after_text if isinstance(exhibit, Picture)]
         if not pictures:
             return
         _set_page_layout(self.file.add_section(), is_landscape=False)
@@ -140,16 +147,49 @@ class _WordWriter:
         for picture in pictures:
             self._add_picture(picture)
 
+    def _add_block(self, block: Block) -> None:
+        if isinstance(block, SetOff):
+            self._add_set_off(block)
+        elif isinstance(block, Table):
+            self._add_cells(self.document.with_plain_cells(block), PORTRAIT_TEXT_WIDTH)
+            # Word joins two tables that have no paragraph between them.
+            self.file.add_paragraph(style=TABLE_STYLE)
+        elif isinstance(block, Placed):
+            exhibit = self.document.exhibits[block.name]
+            if isinstance(exhibit, Picture):
+                self._add_picture(exhibit)
+            else:
+                self._add_table(exhibit, PORTRAIT_TEXT_WIDTH)
+        else:
+            self._add_runs(self.file.add_paragraph(), block)
+
+    def _add_set_off(self, block: SetOff) -> None:
+        paragraph = self.file.add_paragraph()
+        layout = paragraph.paragraph_format
+        layout.left_indent = Length(INDENT * block.depth)
+        if block.style == "equation":
+            layout.tab_stops.add_tab_stop(PORTRAIT_TEXT_WIDTH, WD_TAB_ALIGNMENT.RIGHT)
+            self._add_runs(paragraph, f"{block.text}\t{block.label}")
+        elif block.label:
+            layout.first_line_indent = Length(-INDENT)
+            self._add_runs(paragraph, f"{block.label}\t{block.text}")
+        else:
+            self._add_runs(paragraph, block.text)
+
     def _add_runs(self, paragraph: Paragraph, text: str) -> None:
-        """Adds the text to the paragraph, with its italics and with a field for each citation."""
+        """Adds the text to the paragraph, with its styles and with a field for each citation."""
         for run in self.document.runs(text):
             if run.cited:
                 # The switch \h makes the citation a link.
                 _add_field(paragraph, f"REF {self._bookmark_name(run.cited)} \\h", run.text)
                 continue
             word_run = paragraph.add_run(printable(run.text))
-            # None leaves the run to its paragraph's style, which False would overrule.
-            word_run.italic = True if run.is_italic else None
+            for style in run.styles:
+                if style == "code":
+                    word_run.font.name = CODE_FONT
+                else:
+                    # The other styles have the names of python-docx's properties.
+                    setattr(word_run.font, style, True)
 
     def _bookmark_name(self, exhibit_name: str) -> str:
         """Returns a name of the form that Word gives to the targets of its own cross-references."""
@@ -188,6 +228,9 @@ class _WordWriter:
         caption = self._add_caption(table)
         caption.paragraph_format.keep_with_next = True
         caption.paragraph_format.space_before = Pt(14)
+        self._add_cells(table, text_width)
+
+    def _add_cells(self, table: Table, text_width: Length) -> None:
         # The properties of the last section must stay the last element of the body.
         self.file.element.body.sectPr.addprevious(table_element(table, text_width.twips))
 

@@ -66,7 +66,10 @@ def table_element(table: Table, text_width: int) -> Any:
     n_rows_kept = len(table.rows) if is_short else ROWS_KEPT_WITH_HEADER
     rows = [_row_xml(table.headers, widths, table.is_numeric, is_header=True, keeps_with_next=True)]
     for number, cells in enumerate(table.rows, start=1):
-        rows.append(_row_xml(cells, widths, table.is_numeric, is_header=False, keeps_with_next=number < n_rows_kept))
+        row = _row_xml(cells, widths, table.is_numeric, is_header=False, keeps_with_next=number < n_rows_kept)
+        if number - 1 in table.bold_rows:
+            row = row.replace("<w:r>", f"<w:r>{BOLD}")
+        rows.append(row)
 
     return parse_xml(f"<w:tbl {nsdecls('w')}>{properties}<w:tblGrid>{grid}</w:tblGrid>{''.join(rows)}</w:tbl>")
 
@@ -120,7 +123,7 @@ def _width_limits(table: Table) -> _WidthLimits:
     for position, header in enumerate(table.headers):
         cells = [row[position] for row in table.rows]
         longest_word = _longest_word_width(header, cells)
-        longest_cell = max(_text_width(cell, "normal") for cell in cells)
+        longest_cell = max((_text_width(cell, "normal") for cell in cells), default=0)
         narrowest.append(longest_word)
         widest.append(max(longest_word + SPARE_WIDTH, longest_cell))
     padding = 2 * CELL_MARGIN + ROUNDING_ALLOWANCE

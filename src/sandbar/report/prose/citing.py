@@ -5,7 +5,7 @@ from importlib import resources
 
 import yaml
 
-from sandbar.report.document import Section, citation
+from sandbar.report.document import Block, Section, citation, plain, text_of
 from sandbar.words import listed
 
 
@@ -48,16 +48,18 @@ def paragraphs(*sentence_groups: Iterable[str]) -> list[str]:
     return texts
 
 
-def with_references(sections: Sequence[Section]) -> list[Section]:
-    """Returns the sections, followed by a list of the works that they cite if they cite any."""
+def with_references(sections: Sequence[Section], authors_works: Sequence[Block] = ()) -> list[Section]:
+    """Returns the sections, followed by one alphabetical list of the works that they cite and of the author's own."""
     all_paragraphs = []
     for section in sections:
-        all_paragraphs.extend(section.paragraphs)
+        all_paragraphs.extend(text_of(block) for block in section.paragraphs)
     text = " ".join(all_paragraphs)
 
     file = resources.files("sandbar.report.prose") / "references.yml"
     works = yaml.safe_load(file.read_text(encoding="utf-8"))
     cited_works = [reference for authors_and_year, reference in works.items() if authors_and_year in text]
-    if not cited_works:
+    all_works = [*cited_works, *authors_works]
+    if not all_works:
         return list(sections)
-    return [*sections, Section("References", cited_works)]
+    all_works.sort(key=lambda work: plain(text_of(work)).casefold())
+    return [*sections, Section("References", all_works)]
