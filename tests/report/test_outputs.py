@@ -52,7 +52,7 @@ def test_every_kind_of_figure_is_saved_and_marked_synthetic(report):
     files = list(report.glob("figures/**/*.png"))
     kinds = "overview index log_mean retrospective map map_by_year lengths lengths_by_year lengths_by_sex catches"
     kinds += " proportion_positive shares_positive log_cpue qq_positive qq_presence residuals_presence"
-    kinds += " residuals_positive targeting influence steps"
+    kinds += " residuals_positive targeting influence steps length_frequencies"
     assert {file.stem for file in files} - {"sensitivities"} == set(kinds.split())
     assert all(b"SYNTHETIC DATA" in file.read_bytes() for file in files)
 

@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping
 
 from sandbar.report import wording
-from sandbar.stats.method import SPATIAL, SPATIOTEMPORAL, Factor, variables_of
+from sandbar.stats.method import SPATIAL, SPATIOTEMPORAL, YEAR, Factor, variables_of
 
 FIELD_NAMES = {SPATIAL: "spatial field", SPATIOTEMPORAL: "spatiotemporal field"}
 # Text in backticks quotes a setting, and is matched whole so that the keys inside it are not replaced.
-QUOTED_SETTING_OR_WORD = re.compile(r"`[^`]*`|\w+")
+QUOTED_SETTING_OR_WORD = re.compile(r"`[^`]*`|\w+(?::\w+)*")
 
 
 class TermNames:
@@ -46,7 +46,12 @@ class TermNames:
 
     def put_into(self, message: str) -> str:
         """Returns the message with each factor's name in the place of its key."""
-        return QUOTED_SETTING_OR_WORD.sub(lambda word: self._factor_names.get(word[0], word[0]), message)
+        return QUOTED_SETTING_OR_WORD.sub(lambda word: self._name_if_term(word[0]), message)
+
+    def _name_if_term(self, word: str) -> str:
+        if all(variable == YEAR or variable in self._factor_names for variable in variables_of(word)):
+            return self._term_name(word)
+        return word
 
 
 def _form_of(factor: Factor, unit: str) -> str:

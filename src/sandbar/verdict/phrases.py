@@ -1,5 +1,10 @@
 """This module has a short phrase for each health check. The check's own message gives the particulars."""
 
+import re
+from collections.abc import Callable
+
+from sandbar.words import listed
+
 # What is said of each health check that fails, by the check's name.
 FINDINGS = {
     "convergence": "some candidate terms did not converge",
@@ -59,3 +64,18 @@ FINDINGS = {
 def phrase_of(check_name: str) -> str:
     """Returns a clause that says what a failed check found. A check without a phrase is called by its name."""
     return FINDINGS.get(check_name, f"the check of {check_name.replace('_', ' ')} failed")
+
+
+def phrase_with_factors(check_name: str, message: str | None, name_of_factor: Callable[[str], str]) -> str:
+    """Returns the check's phrase, with the names of the factors in the place of `a factor` if its message lists them.
+
+    Such a message has entries like `hook (95%)`. One that the three-vessel rule has replaced has none.
+    """
+    phrase = phrase_of(check_name)
+    if check_name != "confounded_with_year":
+        return phrase
+    factors = re.findall(r"(\w+) \(\d+%\)", message or "")
+    if not factors:
+        return phrase
+    names = listed(name_of_factor(factor) for factor in factors)
+    return phrase.replace("a factor", f"the effect of {names}").replace("from year", "from that of year")

@@ -1,6 +1,8 @@
 """This module puts a verdict into words. The words for a change follow its limits, and not its size."""
 
-from sandbar.verdict.phrases import phrase_of
+from collections.abc import Callable
+
+from sandbar.verdict.phrases import phrase_with_factors
 from sandbar.verdict.stored import CAUTION, HELD_BACK, NO_CONCERN, NOT_GRADED, SERIOUS, Finding, Trend, Verdict
 
 # A change under 10% is written to one decimal place, since a few per cent a year add up.
@@ -47,13 +49,13 @@ def why_no_trend(verdict: Verdict) -> str:
     return "No trend is given: the series has fewer than four estimates, or one that is not above zero."
 
 
-def concern_sentences(verdict: Verdict) -> list[str]:
+def concern_sentences(verdict: Verdict, name_of_factor: Callable[[str], str] = str) -> list[str]:
     """Returns the concern, with a phrase for each finding that is more than a note."""
     if verdict.concern in CONCERN_SENTENCES:
         return [CONCERN_SENTENCES[verdict.concern]]
     sentences = []
     for grade, opening in ((SERIOUS, "There is a serious concern"), (CAUTION, "There is reason for caution")):
-        clauses = [_clause(finding) for finding in verdict.graded(grade)]
+        clauses = [_clause(finding, name_of_factor) for finding in verdict.graded(grade)]
         if clauses:
             sentences.append(f"{opening}: {'; '.join(clauses)}.")
         elif grade == verdict.concern:
@@ -61,8 +63,8 @@ def concern_sentences(verdict: Verdict) -> list[str]:
     return sentences
 
 
-def _clause(finding: Finding) -> str:
-    phrase = phrase_of(finding.check_name)
+def _clause(finding: Finding, name_of_factor: Callable[[str], str]) -> str:
+    phrase = phrase_with_factors(finding.check_name, finding.message, name_of_factor)
     if finding.effect is None:
         return phrase
     return f"{phrase} (its remedy moves a year by up to {_size(finding.effect)})"

@@ -11,8 +11,8 @@ from sandbar.report.figures.canvas import GREY, ROUND_STEPS
 from sandbar.report.figures.coastline import Extent, land_in
 
 COLOUR_MAP = "viridis_r"
-LONGITUDE_LABEL = "Longitude (degrees east)"
-LATITUDE_LABEL = "Latitude (degrees north)"
+LONGITUDE_LABEL = "Longitude"
+LATITUDE_LABEL = "Latitude"
 LAND_COLOUR = "#ece8dc"
 SHORE_COLOUR = "#8a8778"
 
@@ -37,6 +37,20 @@ def continuous_longitudes(longitude: pd.Series) -> pd.Series:
     if np.ptp(eastward) < np.ptp(longitude) - 1:
         return eastward
     return longitude
+
+
+def longitude_label(degrees_east: float) -> str:
+    """Returns a label such as `80°W`, for both -80 and 280."""
+    signed_degrees = (degrees_east + 180) % 360 - 180
+    return _with_hemisphere(signed_degrees, "E", "W")
+
+
+def _with_hemisphere(degrees: float, positive: str, negative: str) -> str:
+    size = round(abs(degrees), 6)
+    if size in (0, 180):
+        return f"{size:g}°"
+    hemisphere = positive if degrees > 0 else negative
+    return f"{size:g}°{hemisphere}"
 
 
 class BaseMap:
@@ -81,4 +95,5 @@ class BaseMap:
         longitude_intervals = n_ticks + 1 if self.is_wide else n_ticks
         axes.xaxis.set_major_locator(MaxNLocator(longitude_intervals, steps=ROUND_STEPS))
         axes.yaxis.set_major_locator(MaxNLocator(n_ticks + 1, steps=ROUND_STEPS))
-        axes.ticklabel_format(useOffset=False)
+        axes.xaxis.set_major_formatter(lambda degrees, _: longitude_label(degrees))
+        axes.yaxis.set_major_formatter(lambda degrees, _: _with_hemisphere(degrees, "N", "S"))

@@ -38,7 +38,7 @@ BOX_QUANTILES = [0.05, 0.25, 0.5, 0.75, 0.95]
 SCALED_INDEX_LABEL = "Index (scaled to a mean of 1)"
 
 STYLE = {
-    "figure.dpi": 170,
+    "figure.dpi": 300,
     "font.size": 8.5,
     "axes.titlesize": 8.5,
     "axes.spines.top": False,

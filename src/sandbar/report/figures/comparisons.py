@@ -5,11 +5,12 @@ from itertools import cycle
 
 import pandas as pd
 
-from sandbar.report import wording
 from sandbar.report.data import ReportData
 from sandbar.report.figures import canvas
 from sandbar.report.figures.canvas import BLUE, COLOURS, ORANGE, Plot
 from sandbar.report.figures.series import figure_with_index
+from sandbar.report.titles import fitted_model_name
+from sandbar.report.years import years_of_line
 
 # Blue is kept for the index itself.
 OTHER_COLOURS = [colour for colour in COLOURS if colour != BLUE]
@@ -41,7 +42,7 @@ def _alternative_series(data: ReportData) -> dict[str, pd.Series]:
         alternative = ReportData(data.outlet, version)
         is_withheld = not alternative.version_row
         if not is_withheld:
-            label = f"{wording.model_name(alternative.index)} ({version.index_id})"
+            label = f"{fitted_model_name(alternative)} ({version.index_id})"
             series_by_label[label] = alternative.years["estimate"]
     return series_by_label
 
@@ -59,7 +60,7 @@ def _relative_plot(data: ReportData, name: str, subject: str, series_by_label: d
     """Draws the relative index, and other series that are scaled to its mean over the years in common."""
     index = data.years["scaled"]
     figure, axes = canvas.single_panel()
-    axes.plot(index, "o-", color=BLUE, label=f"This index: {wording.model_name(data.index)}", zorder=3)
+    axes.plot(index, "o-", color=BLUE, label=f"This index: {fitted_model_name(data)}", zorder=3)
     canvas.band(axes, data.years["scaled_lcl"], data.years["scaled_ucl"], BLUE)
 
     all_years = list(index.index)
@@ -68,7 +69,7 @@ def _relative_plot(data: ReportData, name: str, subject: str, series_by_label: d
         common_years = _common_years(data, series)
         scaled = series * index[common_years].mean() / series[common_years].mean()
         # The line must break at a year that the series lacks.
-        scaled = scaled.reindex(range(series.index.min(), series.index.max() + 1))
+        scaled = scaled.reindex(years_of_line(series.dropna().index))
         axes.plot(scaled, ".--", color=next(colours), label=canvas.shortened(label, 60), zorder=4)
         all_years.extend(series.index)
 

@@ -26,6 +26,8 @@ CELL_RADIUS_OVER_SPACING = 0.8
 MAX_YEAR_COLUMNS = 6
 # The colours of quantile residuals, which should be standard normal, end at this value either way.
 RESIDUAL_COLOUR_LIMIT = 3
+# If the model gives every year the same pattern, the centre moves only by rounding error, and is not drawn.
+MIN_MOVEMENT_KM = 0.1
 
 
 def field_plots(data: ReportData) -> Iterator[Plot]:
@@ -40,7 +42,9 @@ def field_plots(data: ReportData) -> Iterator[Plot]:
     domain_map = _FieldMap(vertices, cells)
     yield _predictions_plot(data, domain_map, cells, years)
     yield _residual_map(data, domain_map, years)
-    yield _centres_plot(data)
+    centres = data.table("centres")
+    if np.hypot(np.ptp(centres["x_km"]), np.ptp(centres["y_km"])) >= MIN_MOVEMENT_KM:
+        yield _centres_plot(data)
 
 
 class _FieldMap:
@@ -198,4 +202,6 @@ def _centres_plot(data: ReportData) -> Plot:
     axes.set(xlabel="Year", ylabel="Distance from the mean (km)")
     canvas.year_axis(axes, centres.index)
     canvas.legend_above(axes)
-    return Plot("centres", "The centre of gravity of the predicted catch rates.", figure)
+    return Plot(
+        "centres", "The centre of gravity of the predicted catch rates, east and north of its mean position.", figure
+    )

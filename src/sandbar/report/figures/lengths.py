@@ -9,12 +9,13 @@ from matplotlib.ticker import MaxNLocator
 from sandbar.report.data import CONFIDENTIAL_BIN_CM, ReportData
 from sandbar.report.figures import canvas
 from sandbar.report.figures.canvas import BLUE, GREY, ORANGE, ROUND_STEPS, SKY, Plot
+from sandbar.report.titles import length_noun
+from sandbar.report.wording import with_capital
 from sandbar.words import listed
 
 SEX_NAMES = {"F": "Female", "M": "Male"}
 UNKNOWN_SEX = "Unknown"
 SEX_COLOURS = {"Female": ORANGE, "Male": BLUE, UNKNOWN_SEX: GREY}
-LENGTH_LABEL = "Length (cm)"
 MAX_BINS = 40
 # Lengths are mostly recorded to the centimetre, and a narrower kernel would draw a spike at each.
 MIN_BANDWIDTH_CM = 0.5
@@ -33,6 +34,13 @@ def length_plots(data: ReportData) -> Iterator[Plot]:
     yield _ridgeline_plot(data, animals, edges)
     if (animals["sex"] != UNKNOWN_SEX).any():
         yield _by_sex_plot(data, animals, edges)
+        # Bars by sex and year would let a reader work out the withheld ones from the other figures.
+        if not data.applies_three_vessel_rule:
+            yield _frequencies_plot(data, animals, edges)
+
+
+def _length_label(data: ReportData) -> str:
+    return f"{with_capital(length_noun(data))} (cm)"
 
 
 def _bin_edges(data: ReportData, lengths: pd.Series) -> np.ndarray:
@@ -50,7 +58,7 @@ def _histogram_plot(data: ReportData, animals: pd.DataFrame, edges: np.ndarray) 
     n_shown = canvas.histogram(axes, data, animals, "length_cm", edges)
     if n_shown == 0:
         return None
-    axes.set(xlabel=LENGTH_LABEL, ylabel="Number of animals")
+    axes.set(xlabel=_length_label(data), ylabel="Number of animals")
     return Plot("lengths", "Lengths of the animals that the index counts, over all years.", figure)
 
 
@@ -78,7 +86,7 @@ def _ridgeline_plot(data: ReportData, animals: pd.DataFrame, edges: np.ndarray) 
         axes.fill_between(grid, year, ridge, facecolor=colour, edgecolor=BLUE, alpha=0.85, linewidth=0.6)
     labels = [f"{year} (n = {n_animals:,})" for year, n_animals in lengths_by_year.size().items()]
     axes.set_yticks(list(densities), labels, fontsize=7)
-    axes.set(xlabel=LENGTH_LABEL, ylabel="Year", ylim=(last_year + 0.4, first_year - 2))
+    axes.set(xlabel=_length_label(data), ylabel="Year", ylim=(last_year + 0.4, first_year - 2))
 
     caption = f"The density of lengths in each year, with a bandwidth of {bandwidth:.1f} cm."
     if unused_years:
@@ -124,9 +132,30 @@ def _by_sex_plot(data: ReportData, animals: pd.DataFrame, edges: np.ndarray) -> 
         lengths_by_position = {year + offset: lengths for year, lengths in rows.groupby("year")["length_cm"]}
         canvas.box_plot(yearly_axes, lengths_by_position, colour, box_width)
 
-    overall_axes.set(xlabel=LENGTH_LABEL, ylabel="Number of animals")
+    overall_axes.set(xlabel=_length_label(data), ylabel="Number of animals")
     canvas.legend_above(overall_axes)
-    yearly_axes.set(xlabel="Year", ylabel=LENGTH_LABEL)
+    yearly_axes.set(xlabel="Year", ylabel=_length_label(data))
     canvas.year_axis(yearly_axes, animals["year"])
-    caption = "Lengths by sex: over all years, and each year's median, quartiles, 5% and 95%."
+    caption = "Lengths by sex. Above are all years. Below are each year's median, quartiles, 5% and 95%."
     return Plot("lengths_by_sex", caption, figure)
+
+
+def _frequencies_plot(data: ReportData, animals: pd.DataFrame, edges: np.ndarray) -> Plot:
+    """Draws each year's histogram, with the sexes stacked."""
+    # Small panels have room for half as many bars.
+    wide_edges = np.arange(edges[0], edges[-1] + 2 * (edges[1] - edges[0]), 2 * (edges[1] - edges[0]))
+    figure, axes_by_year = canvas.year_panels(
+        sorted(set(animals["year"])),
+        max_columns=5,
+        aspect_ratio=0.7,
+        x_label=_length_label(data),
+        y_label="Number of animals",
+    )
+    for year, rows in animals.groupby("year"):
+        below = np.zeros(len(wide_edges) - 1)
+        for sex, colour in SEX_COLOURS.items():
+            counts, _ = np.histogram(rows.loc[rows["sex"] == sex, "length_cm"], wide_edges)
+            axes_by_year[year].stairs(below + counts, wide_edges, baseline=below, fill=True, color=colour, linewidth=0)
+            below = below + counts
+    caption = "Length frequencies in each year. Females are orange, males blue, and animals of unknown sex grey."
+    return Plot("length_frequencies", caption, figure)

@@ -6,8 +6,11 @@ import numpy as np
 import pandas as pd
 
 from sandbar.report.data import ReportData
+from sandbar.report.document import plain
 from sandbar.report.figures import canvas
 from sandbar.report.figures.canvas import BLUE, COLOURS, GREY, Plot
+from sandbar.report.titles import short_title
+from sandbar.report.years import years_of_line
 
 
 def overview_plot(indices: list[ReportData]) -> Plot:
@@ -16,16 +19,16 @@ def overview_plot(indices: list[ReportData]) -> Plot:
     for data in indices:
         all_years.extend(data.years.index)
 
-    figure, grid = canvas.panels(len(indices), max_columns=2, row_height=1.7, sharex=True)
+    figure, grid = canvas.panels(len(indices), max_columns=2, row_height=1.9, sharex=True)
     for axes, data in zip(grid, indices, strict=True):
         years = data.years
         canvas.band(axes, years["scaled_lcl"], years["scaled_ucl"], BLUE)
         axes.plot(years["scaled"], "o-", color=BLUE, markersize=2)
         canvas.reference_line(axes, 1)
 
-        title = f"{data.version.index_id} v{data.version.version}"
+        title = plain(short_title(data))
         if data.version.is_synthetic:
-            title += ", synthetic"
+            title += " (synthetic)"
         canvas.panel_title(axes, title)
 
         # A few wide limits would otherwise flatten the series.
@@ -53,7 +56,9 @@ def combination_plot(name: str, combined: pd.DataFrame, member_series: pd.DataFr
         log_ratios = np.log(combined["estimate"] / estimates)
         scaled = estimates * np.exp(log_ratios.mean())
         label = canvas.shortened(index_id, 36)
-        axes.plot(scaled.reindex(calendar_years), ".--", color=next(colours), linewidth=0.9, label=label)
+        axes.plot(
+            scaled.reindex(years_of_line(estimates.index)), ".--", color=next(colours), linewidth=0.9, label=label
+        )
 
     axes.set(xlabel="Year", ylabel=canvas.SCALED_INDEX_LABEL)
     canvas.year_axis(axes, calendar_years)

@@ -4,12 +4,26 @@ from collections.abc import Iterator
 
 from sandbar.report import wording
 from sandbar.report.data import ReportData
-from sandbar.report.document import Section
+from sandbar.report.document import Block, Placed, Section
 from sandbar.report.prose.citing import Citer, paragraphs
 from sandbar.report.prose.final_model import final_model_sentences
 from sandbar.report.prose.results import sample_sentence
 from sandbar.report.prose.trend import course_sentences
-from sandbar.verdict.wording import concern_sentences
+from sandbar.report.titles import fitted_model_name, length_noun
+from sandbar.verdict.wording import concern_sentences, why_no_trend
+
+
+def opening_section(data: ReportData, cite: Citer) -> Section:
+    """Returns what a reader wants first: the concern, the figure of the index and its trends."""
+    sentences = [cite.showing("the index", "index"), cite.showing("its trends", "trends")]
+    if not data.verdict.trends:
+        sentences.append(why_no_trend(data.verdict))
+    sentences.extend(concern_sentences(data.verdict, data.term_names.name))
+    if any(finding.is_a_concern and finding.effect is not None for finding in data.verdict.findings):
+        sentences.append("A remedy is a trial of the analysis without the fault; the diagnostics give each one.")
+    blocks: list[Block] = [*paragraphs(sentences)]
+    blocks.extend(Placed(name) for name in ("index", "trends") if cite.has(name))
+    return Section("The index in brief", blocks)
 
 
 def abstract_section(data: ReportData) -> Section:
@@ -25,7 +39,7 @@ def _sentences(data: ReportData) -> Iterator[str]:
         yield "The data are synthetic, and say nothing about any real population."
     # A reader must meet a serious concern before any figure.
     if data.verdict.is_serious:
-        yield from concern_sentences(data.verdict)
+        yield from concern_sentences(data.verdict, data.term_names.name)
     yield sample_sentence(data, cite_nothing)
     yield from final_model_sentences(data, cite_nothing)
 
@@ -34,23 +48,23 @@ def _sentences(data: ReportData) -> Iterator[str]:
         yield f"In {wording.spelled_count(n_years_with_too_few, 'year')} the catches were too few for an estimate."
     yield from course_sentences(data)
     if not data.verdict.is_serious:
-        yield from concern_sentences(data.verdict)
+        yield from concern_sentences(data.verdict, data.term_names.name)
 
 
 def _opening_sentence(data: ReportData) -> str:
     index = data.index
     animals = wording.species_names(index, with_scientific=True)
     if index.length_cm:
-        animals += f" with a length of {wording.bounds_in_words(index.length_cm, 'cm')}"
+        animals += f", of {length_noun(data)} {wording.bounds_in_words(index.length_cm, 'cm')},"
 
     if index.family.estimator == "stratified":
         method = "as a stratified mean"
     else:
-        method = f"with a {wording.model_name(index)} model"
+        method = f"with a {fitted_model_name(data)} model"
 
     years = data.years["estimate"].dropna().index
     survey = wording.survey_name(data.version.survey_name)
     return (
-        f"An index of the relative abundance of {animals} from {years.min()} to {years.max()} "
-        f"was estimated from the {survey}, {method}."
+        f"An index of the relative abundance of {animals} was estimated for {years.min()} to {years.max()} "
+        f"from the {survey}, {method}."
     )

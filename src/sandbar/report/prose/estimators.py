@@ -3,7 +3,11 @@
 from collections.abc import Iterator
 
 from sandbar.report.data import ReportData
+from sandbar.report.document import Block
 from sandbar.report.prose.citing import paragraphs
+from sandbar.report.prose.equations import delta_lognormal_equations
+from sandbar.report.prose.prediction import prediction_sentences
+from sandbar.report.titles import fitted_fields
 from sandbar.report.wording import listed_with_semicolons
 from sandbar.stats.method import SPATIAL, SPATIOTEMPORAL, YEAR, variables_of
 from sandbar.words import listed
@@ -16,12 +20,15 @@ FIELD_DESCRIPTIONS = {
 }
 
 
-def estimator_paragraphs(data: ReportData) -> list[str]:
+def estimator_paragraphs(data: ReportData) -> list[Block]:
     if data.index.is_classic:
-        return paragraphs(_classic_model(data), _classic_selection(data), _classic_index(data))
+        text = paragraphs(_classic_model(data), _classic_selection(data), _classic_index(data))
+        if data.is_delta_lognormal:
+            return [*text, *delta_lognormal_equations(data)]
+        return [*text]
     if data.index.has_likelihood:
-        return paragraphs(_likelihood_model(data), _likelihood_index(data))
-    return paragraphs(_stratified_mean(data))
+        return [*paragraphs(_likelihood_model(data), prediction_sentences(data))]
+    return [*paragraphs(_stratified_mean(data))]
 
 
 def _factor_definitions(data: ReportData) -> list[str]:
@@ -58,6 +65,16 @@ def _classic_model(data: ReportData) -> Iterator[str]:
     else:
         yield f"A linear model with normal errors was fitted to ln(CPUE + 1) of the {noun}s with a catch."
     yield from _factors(data)
+    yield _penalty_sentence(data)
+
+
+def _penalty_sentence(data: ReportData) -> str:
+    if not any(finding.check_name == "penalized_curves" for finding in data.verdict.findings):
+        return ""
+    return (
+        "A curve had no usable estimate by likelihood alone, as happens where a range of its variable has no catch. "
+        "The model was therefore fitted with a penalty on the variance of its curves."
+    )
 
 
 def _presence_model_sentence(data: ReportData) -> str:
@@ -80,6 +97,9 @@ def _presence_model_sentence(data: ReportData) -> str:
 def _classic_selection(data: ReportData) -> Iterator[str]:
     if data.index.factors:
         yield from _classic_fixed_terms(data)
+    tried_terms = [variables_of(term) for term in data.table("selection_steps")["term"]]
+    if any(len(variables) > 1 and YEAR not in variables for variables in tried_terms):
+        yield "Interactions between pairs of the chosen factors were tried as fixed terms."
     if data.index.year_interactions == "likelihood_ratio":
         yield _interactions_sentence("likelihood ratio")
     elif data.index.year_interactions == "deviance":
@@ -116,7 +136,7 @@ def _classic_fixed_terms(data: ReportData) -> Iterator[str]:
 def _variance_components_sentence(data: ReportData) -> str:
     """Names the method of each submodel in which a random term was kept or tried."""
     mixed_submodels = set(data.table("terms").query("is_random")["submodel"])
-    mixed_submodels.update(data.table("mixed_model_comparisons")["submodel"])
+    mixed_submodels.update(data.table("mixed_model_comparisons").query("step > 0")["submodel"])
     methods = []
     if "positive" in mixed_submodels:
         methods.append("restricted maximum likelihood (Patterson and Thompson 1971)")
@@ -163,6 +183,7 @@ def _year_effects_sentence(data: ReportData) -> str:
 def _likelihood_model(data: ReportData) -> Iterator[str]:
     index = data.index
     yield index.family.description
+    yield "The model's definitions are those of sdmTMB (Anderson et al. 2025)."
     yield from _factors(data)
     if index.spatial:
         yield from _spatial_fields(data)
@@ -176,6 +197,7 @@ def _likelihood_model(data: ReportData) -> Iterator[str]:
     else:
         yield "The model was fitted by maximum likelihood."
 
+    yield _penalty_sentence(data)
     if index.selection != "none" and not data.table("selection_steps").empty:
         yield f"Terms were selected {index.selection} by AIC (Akaike 1974)."
     if tries_interactions:
@@ -196,31 +218,13 @@ def _spatial_fields(data: ReportData) -> Iterator[str]:
 
     if len(data.fields) > 1:
         yield "The fields of a predictor shared their range."
+    for field in data.fields:
+        if field not in fitted_fields(data):
+            yield f"The variance of the {field} field was estimated at zero, so the final model lacks that field."
 
-
-def _likelihood_index(data: ReportData) -> Iterator[str]:
-    opening = "The index of a year is the expected CPUE, predicted for that year and averaged over"
-    if data.has_totals:
-        yield f"{opening} the survey's domain, weighted by area."
-    elif data.index.spatial:
-        yield f"{opening} a regular grid that covers the sampled area."
-        if data.index.factors:
-            yield f"Each cell takes the properties of its place from the nearest {data.set_noun}."
-    else:
-        yield f"{opening} the {data.set_noun}s of all years."
-
-    # The fields and the random terms that contain year are in the prediction. Others, such as vessel, are not.
-    random_terms = list(data.table("terms").query("is_random")["term"].unique())
-    zeroed_terms = [term for term in random_terms if YEAR not in variables_of(term) and term not in data.fields]
-    if zeroed_terms:
-        names = listed(data.term_names.name(term) for term in zeroed_terms)
-        yield f"The random effects of {names} were set to zero in the prediction."
-    if len(zeroed_terms) < len(random_terms):
-        yield (
-            "The mean was corrected for the uncertainty of the random effects in it by the epsilon method "
-            "(Thorson and Kristensen 2016)."
-        )
-    yield "Its standard error is by the delta method, and the 95% limits are lognormal."
+    strays = data.table("rule_counts").query("rule == 'stray_position' and n_sets > 0")
+    if not strays.empty:
+        yield f"A {data.set_noun} whose position lay far from all the others was taken for an error, and left out."
 
 
 def _stratified_mean(data: ReportData) -> Iterator[str]:
@@ -234,7 +238,7 @@ def _stratified_mean(data: ReportData) -> Iterator[str]:
         else:
             yield f"The index is the stratified mean (Cochran 1977), with strata defined by {strata}."
         yield "A year's total is the sum of each stratum's area times its mean CPUE."
-        yield "The index is that total over the area."
+        yield "The index is that total over the area of the strata that any year sampled."
         yield f"A stratum without a {data.set_noun} is left out of its year."
-        yield f"One with a single {data.set_noun} takes that year's pooled variance."
+        yield f"One with a single {data.set_noun} takes that year's pooled CV within strata."
     yield "The 95% limits are lognormal."

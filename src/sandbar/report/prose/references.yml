@@ -1,6 +1,9 @@
 # The works that the text may cite, by the words that cite them. A paper lists those that it does.
 Akaike 1974: Akaike, H. 1974. A new look at the statistical model identification. IEEE Transactions on Automatic Control
   19:716-723.
+Anderson et al. 2025: 'Anderson, S. C., E. J. Ward, P. A. English, L. A. K. Barnett and J. T. Thorson. 2025. sdmTMB: an R
+  package for fast, flexible, and user-friendly generalized linear mixed effects models with spatial and spatiotemporal
+  random fields. Journal of Statistical Software 115(2):1-46.'
 Bentley et al. 2012: 'Bentley, N., T. H. Kendrick, P. J. Starr and P. A. Breen. 2012. Influence plots and metrics:
   tools for better understanding fisheries catch-per-unit-effort standardizations. ICES Journal of Marine Science
   69:84-88.'

@@ -35,8 +35,8 @@ HEADERS = {
     "published_n": "Published N",
     "lcl": "LCL",
     "ucl": "UCL",
-    "scaled_lcl": "Scaled LCL",
-    "scaled_ucl": "Scaled UCL",
+    "scaled_lcl": "Relative LCL",
+    "scaled_ucl": "Relative UCL",
     "log_lcl": "Log LCL",
     "log_ucl": "Log UCL",
     "num_df": "DF",
@@ -54,6 +54,7 @@ HEADERS = {
     "aic": "AIC",
     "bic": "BIC",
     "se": "SE",
+    "coefficient": "Estimate",
     "check_name": "Check",
     "sha256": "SHA-256",
 }

@@ -8,6 +8,7 @@ from sandbar.report.tables.cells import in_words, table_of
 from sandbar.verdict.stored import CAUTION, NOTE, SERIOUS
 from sandbar.verdict.wording import change_in_brief, years_compared
 
+MEASURES = {"overall": "Overall", "recent": "Recent", "annual": "Per year"}
 RESULTS_IN_ORDER = [SERIOUS, CAUTION, "failed", NOTE, "ok", "withheld"]
 
 
@@ -39,16 +40,23 @@ def health_table(name: str, checks: pd.DataFrame, shows_remedies: bool) -> Table
 
 def _trends_table(data: ReportData) -> Table | None:
     rows = []
-    for trend in data.verdict.trends.values():
-        rows.append([trend.measure, years_compared(trend, dash="\N{EN DASH}"), change_in_brief(trend)])
+    trends = data.verdict.trends
+    for trend in (trends[measure] for measure in MEASURES if measure in trends):
+        # In a short series the two measures compare the same years.
+        if trend.measure == "recent" and trend.first_year == trends["overall"].first_year:
+            continue
+        rows.append([MEASURES[trend.measure], years_compared(trend, dash="\N{EN DASH}"), change_in_brief(trend)])
     columns = ["measure", "years", "change"]
-    caption = "The trends of the index, with their 95% limits."
+    caption = "The trends of the index, with 95% limits in brackets. A change is clear if its limits exclude zero."
     return table_of("trends", caption, pd.DataFrame(rows, columns=columns), columns)
 
 
 def _influence_table(data: ReportData) -> Table | None:
     influence = in_words(data.table("influence_summary"), data.term_names)
-    caption = "The overall influence of each term, and its trend per year."
+    caption = (
+        "The influence of each term, as a proportion. The overall influence is its typical size in a year. "
+        "The trend is its change from one sampled year to the next, however far apart they are."
+    )
     return table_of("influence_table", caption, influence, ["submodel", "term", "overall_influence", "trend"])
 
 
@@ -56,4 +64,8 @@ def _peels_table(data: ReportData) -> Table | None:
     """Returns a row for each peel, which is a refit without the last years of the data."""
     peels = in_words(data.table("peels"), data.term_names)
     columns = ["peel", "first_year_removed", "relative_difference", "message"]
-    return table_of("peels", "The refits behind Mohn's rho.", peels, columns)
+    caption = (
+        "The refits behind Mohn's rho. Each peel removes one more sampled year. The relative difference is that of "
+        "the peel's last estimate from the full series' estimate for the same year."
+    )
+    return table_of("peels", caption, peels, columns)

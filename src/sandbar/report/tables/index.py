@@ -6,6 +6,8 @@ from sandbar.report.data import ReportData
 from sandbar.report.document import Table
 from sandbar.report.tables.cells import table_of
 
+PUBLISHED_SCALES = {"scaled": "divided by their mean", "log_mean": "means on the log scale"}
+
 
 def index_tables(data: ReportData) -> list[Table | None]:
     tables = [_estimates_table(data)]
@@ -18,12 +20,17 @@ def index_tables(data: ReportData) -> list[Table | None]:
 
 def _estimates_table(data: ReportData) -> Table | None:
     years = data.table("estimates")
+    # A survey that runs every second year needs no rows for the years between.
+    years = years[years["year"].isin(data.years.index)]
     # The status is shown only where it explains why a year has no estimate.
     years = years.assign(status=years["status"].where(years["status"] != "estimated"))
     caption = (
         f"The index, as {data.version.cpue_unit}, with its coefficient of variation (CV) and its lower and upper 95% "
-        f"limits (LCL, UCL). N is the number of {data.set_noun}s. A relative series is divided by its mean."
+        f"limits (LCL, UCL). N is the number of {data.set_noun}s, and Positive the number with a catch. Nominal is "
+        "their mean CPUE. A relative series is divided by its mean."
     )
+    if data.is_lognormal:
+        caption += " The log mean is the year's mean of ln(CPUE + 1)."
     if data.has_totals:
         caption += " The total is the index times the area."
     columns = [
@@ -38,6 +45,8 @@ def _estimates_table(data: ReportData) -> Table | None:
         "lcl",
         "ucl",
         "scaled",
+        "scaled_lcl",
+        "scaled_ucl",
         "total",
         "log_mean",
         "log_lcl",
@@ -50,6 +59,9 @@ def _estimates_table(data: ReportData) -> Table | None:
 def _published_series_table(data: ReportData, comparison: pd.DataFrame) -> Table | None:
     source = comparison["source"].iloc[0]
     caption = f"The index beside the published one for sandbar shark. Source: {source}."
+    printed_as = comparison["printed_as"].iloc[0]
+    if printed_as in PUBLISHED_SCALES:
+        caption += f" The values are {PUBLISHED_SCALES[printed_as]}, as that paper prints them."
     if data.version.is_synthetic:
         caption += " Synthetic data cannot reproduce a paper, however close it comes."
     columns = ["year", "n", "published_n", "value", "published_value", "pct_difference", "cv", "published_cv"]
@@ -71,5 +83,5 @@ def _published_terms_table(data: ReportData, comparison: pd.DataFrame) -> Table 
         rows.append(row)
 
     columns = ["submodel", "here", "published"]
-    caption = "The terms chosen here and in the paper."
+    caption = "The terms chosen here and for the published index."
     return table_of("published_terms", caption, pd.DataFrame(rows, columns=columns), columns)

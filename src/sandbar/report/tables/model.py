@@ -1,5 +1,7 @@
 """Tables of how the model's terms were chosen, and of the final model."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from sandbar.report.data import ReportData
@@ -14,6 +16,8 @@ PSEUDO_LIKELIHOOD_NOTE = (
     "A pseudo-likelihood is that of a working response and not of the catches, so its AIC cannot be compared "
     "with the likelihood's AIC that the selection shows."
 )
+# These decisions changed the model.
+CHOSEN = ("added", "forced", "dropped")
 SELECTION_COLUMNS = [
     "step",
     "term",
@@ -40,6 +44,7 @@ def model_tables(data: ReportData) -> list[Table | None]:
         _passed_over_table(selection_steps, random_term_trials),
         _random_terms_table(data, random_term_trials),
         _type3_tests_table(data),
+        _coefficients_table(data),
         _fit_table(data),
         _parameters_table(data),
     ]
@@ -53,10 +58,53 @@ def _selection_tables(data: ReportData, selection_steps: pd.DataFrame) -> list[T
     steps_tried = selection_steps[selection_steps["reason"].isna()]
     tables = []
     for submodel, steps in steps_tried.groupby("submodel", sort=False):
-        caption = f"Selection of the terms for {data.responses[str(submodel)]}."
+        steps = _in_order_of_merit(data, steps)
+        caption = _selection_caption(data, str(submodel), steps)
         headers = {"aic": _selection_aic_header(data, str(submodel))}
-        tables.append(table_of(f"selection_{submodel}", caption, steps, SELECTION_COLUMNS, headers))
+        table = table_of(f"selection_{submodel}", caption, steps, SELECTION_COLUMNS, headers)
+        tables.append(_with_chosen_in_bold(table, steps))
     return tables
+
+
+def _in_order_of_merit(data: ReportData, steps: pd.DataFrame) -> pd.DataFrame:
+    """Sorts the rows of each step, from the best candidate for adding or dropping to the worst."""
+    if not data.index.is_classic:
+        return steps.sort_values(["step", "aic"], kind="stable")
+    if data.index.selection == "backward":
+        return steps.sort_values(["step", "p_value"], ascending=[True, False], kind="stable")
+    return steps.sort_values(["step", "deviance_per_df"], kind="stable")
+
+
+def _selection_caption(data: ReportData, submodel: str, steps: pd.DataFrame) -> str:
+    caption = f"Selection of the terms for {data.responses[submodel]}."
+    if steps["decision"].isin(CHOSEN).any():
+        caption += " A bold row changed the model."
+    if steps["pct_diff"].notna().any():
+        caption += (
+            " % diff is the fall in deviance per degree of freedom (DF) from the null model, "
+            "and Delta % is the part of it that the term adds."
+        )
+    if steps["den_df"].notna().any():
+        caption += " DF and Den DF are the degrees of freedom of the F test. The AIC is of the model before the step."
+    return caption
+
+
+def _with_chosen_in_bold(table: Table | None, rows: pd.DataFrame) -> Table | None:
+    if table is None:
+        return None
+    positions = [position for position, decision in enumerate(rows["decision"]) if decision in CHOSEN]
+    return replace(table, bold_rows=frozenset(positions))
+
+
+def _coefficients_table(data: ReportData) -> Table | None:
+    coefficients = in_words(data.table("coefficients"), data.term_names)
+    caption = (
+        "The fixed effects of the final model on the scale of its link, with their standard errors (SE). "
+        "A level's effect is its difference from the first level of its factor, which has no row."
+    )
+    return table_of(
+        "coefficients", caption, coefficients, ["submodel", "term", "level", "coefficient", "se", "p_value"]
+    )
 
 
 def _selection_aic_header(data: ReportData, submodel: str) -> str:
@@ -73,9 +121,12 @@ def _passed_over_table(selection_steps: pd.DataFrame, random_term_trials: pd.Dat
 
 
 def _random_terms_table(data: ReportData, trials: pd.DataFrame) -> Table | None:
-    caption = _with_pseudo_likelihood_note(data, "Random terms that were tried.")
+    # Step 0 is the model with no random term, which is there only to be compared with.
+    if not (trials["step"] > 0).any():
+        return None
+    caption = _with_pseudo_likelihood_note(data, "Random terms that were tried. Step 0 is the model without them.")
     columns = ["submodel", "step", "term", "basis", "m2_res_loglik", "aic", "bic", "chi_square", "p_value", "decision"]
-    return table_of("random_terms", caption, _with_basis(data, trials), columns)
+    return _with_chosen_in_bold(table_of("random_terms", caption, _with_basis(data, trials), columns), trials)
 
 
 def _type3_tests_table(data: ReportData) -> Table | None:
@@ -90,6 +141,8 @@ def _fit_table(data: ReportData) -> Table | None:
     else:
         columns = ["n", "log_likelihood", "aic", "bic"]
     caption = _with_pseudo_likelihood_note(data, "Statistics of the fit.")
+    if data.is_delta_lognormal and data.index.presence.data == "cells":
+        caption += f" For presence, N counts cells and not {data.set_noun}s."
     return table_of("fit", caption, _with_basis(data, data.table("fit_statistics")), columns)
 
 
@@ -110,7 +163,10 @@ def _parameters_table(data: ReportData) -> Table | None:
     """Returns the variance components of a classic index, or the parameters of any other."""
     if data.index.is_classic:
         components = in_words(data.table("variance_components"), data.term_names)
-        return table_of("parameters", "Variance components.", components, ["submodel", "component", "variance"])
+        caption = "Variance components."
+        if data.is_delta_lognormal:
+            caption += " The residual variance of presence is its dispersion."
+        return table_of("parameters", caption, components, ["submodel", "component", "variance"])
 
     parameters = data.table("parameters")
     parameters = parameters.assign(parameter=[_parameter_name(data, key) for key in parameters["parameter"]])
