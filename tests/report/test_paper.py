@@ -74,5 +74,6 @@ def test_the_maps_and_the_ridgeline_have_what_the_index_leaves_out(papers):
 
 def test_every_health_check_is_in_the_docs():
     names = {check.__name__ for own in (health.CHECKS, CLASSIC, LIKELIHOOD, Stratified.checks) for check in own}
-    docs = " ".join((paths.PROJECT / "docs" / f"{page}.md").read_text() for page in ("methods", "models", "spatial"))
+    pages = ("concerns", "methods", "models", "spatial")
+    docs = " ".join((paths.PROJECT / "docs" / f"{page}.md").read_text(encoding="utf-8") for page in pages)
     assert [name for name in names if f"`{name}`" not in docs] == []

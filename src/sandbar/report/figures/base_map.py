@@ -93,7 +93,7 @@ class BaseMap:
         )
         axes.spines[:].set(visible=True, color=GREY, linewidth=0.5)
         longitude_intervals = n_ticks + 1 if self.is_wide else n_ticks
-        axes.xaxis.set_major_locator(MaxNLocator(longitude_intervals, steps=ROUND_STEPS))
+        axes.xaxis.set_major_locator(MaxNLocator(longitude_intervals, steps=ROUND_STEPS, min_n_ticks=1))
         axes.yaxis.set_major_locator(MaxNLocator(n_ticks + 1, steps=ROUND_STEPS))
         axes.xaxis.set_major_formatter(lambda degrees, _: longitude_label(degrees))
         axes.yaxis.set_major_formatter(lambda degrees, _: _with_hemisphere(degrees, "N", "S"))

@@ -20,7 +20,10 @@ def _influence_plot(data: ReportData) -> Plot:
     for axes, ((submodel, term), rows) in zip(grid, terms, strict=True):
         canvas.reference_line(axes, 1)
         axes.plot(data.by_year(rows)["influence"], "o-", color=canvas.submodel_colour(submodel))
-        canvas.panel_title(axes, f"{submodel}: {data.term_names.name(str(term))}")
+        title = data.term_names.name(str(term))
+        if data.index.family.has_presence_model:
+            title = f"{submodel}: {title}"
+        canvas.panel_title(axes, title)
         axes.ticklabel_format(axis="y", useOffset=False)
         canvas.year_axis(axes, data.years.index, max_intervals=5)
 

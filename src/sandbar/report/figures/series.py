@@ -61,12 +61,14 @@ def _log_mean_plot(data: ReportData) -> Plot:
     figure, axes = canvas.single_panel()
     axes.plot(years["log_mean"], "o-", color=BLUE, label="Least-squares mean")
     canvas.band(axes, years["log_lcl"], years["log_ucl"], BLUE, "95% limits")
+    caption = "The year means on the log scale, with their 95% limits."
     if _published_scale(data) == "log_mean":
+        caption += " The published series is beside them."
         axes.plot(data.published["estimate"], "^:", color=ORANGE, label=PUBLISHED_LABEL)
     axes.set(xlabel="Year", ylabel=canvas.wrapped(data.log_cpue_label, 40))
     canvas.year_axis(axes, years.index)
     canvas.legend_above(axes)
-    return Plot("log_mean", "The year means on the log scale.", figure)
+    return Plot("log_mean", caption, figure)
 
 
 def _proportion_positive_plot(data: ReportData) -> Plot:

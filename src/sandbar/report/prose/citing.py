@@ -50,7 +50,7 @@ def paragraphs(*sentence_groups: Iterable[str]) -> list[str]:
 
 def with_references(sections: Sequence[Section], authors_works: Sequence[Block] = ()) -> list[Section]:
     """Returns the sections, followed by one alphabetical list of the works that they cite and of the author's own."""
-    all_paragraphs = []
+    all_paragraphs: list[str] = []
     for section in sections:
         all_paragraphs.extend(text_of(block) for block in section.paragraphs)
     text = " ".join(all_paragraphs)

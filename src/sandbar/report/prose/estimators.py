@@ -103,7 +103,7 @@ def _classic_selection(data: ReportData) -> Iterator[str]:
     if data.index.year_interactions == "likelihood_ratio":
         yield _interactions_sentence("likelihood ratio")
     elif data.index.year_interactions == "deviance":
-        yield _interactions_sentence("deviance, as if they were fixed")
+        yield "Interactions with year were tested by deviance in the same way, and any that was kept became a random term."
     yield _variance_components_sentence(data)
 
 

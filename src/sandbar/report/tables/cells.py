@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sandbar.output.text_table import shown
+from sandbar.report.data import ReportData
 from sandbar.report.document import Table
 from sandbar.report.term_names import TermNames
 from sandbar.report.wording import significant_digits
@@ -129,6 +130,14 @@ def in_words(rows: pd.DataFrame, term_names: TermNames) -> pd.DataFrame:
             rows[column] = rows[column].map(term_names.put_into, na_action="ignore")
     if "check_name" in rows:
         rows["check_name"] = rows["check_name"].map(check_in_words, na_action="ignore")
+    return rows
+
+
+def model_rows(data: ReportData, table: str) -> pd.DataFrame:
+    """Returns a table of the model in a reader's words. A model of one part gets no submodel in its rows."""
+    rows = in_words(data.table(table), data.term_names)
+    if not data.index.family.has_presence_model:
+        rows["submodel"] = None
     return rows
 
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from sandbar.report.data import ReportData
 from sandbar.report.document import Table
-from sandbar.report.tables.cells import in_words, table_of
+from sandbar.report.tables.cells import in_words, model_rows, table_of
 from sandbar.verdict.stored import CAUTION, NOTE, SERIOUS
 from sandbar.verdict.wording import change_in_brief, years_compared
 
@@ -52,7 +52,7 @@ def _trends_table(data: ReportData) -> Table | None:
 
 
 def _influence_table(data: ReportData) -> Table | None:
-    influence = in_words(data.table("influence_summary"), data.term_names)
+    influence = model_rows(data, "influence_summary")
     caption = (
         "The influence of each term, as a proportion. The overall influence is its typical size in a year. "
         "The trend is its change from one sampled year to the next, however far apart they are."

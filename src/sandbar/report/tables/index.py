@@ -76,7 +76,9 @@ def _published_terms_table(data: ReportData, comparison: pd.DataFrame) -> Table 
         terms = first_row[f"{submodel}_terms"]
         if pd.isna(terms):
             continue
-        row = {"submodel": submodel, "here": data.term_names.name(terms)}
+        row = {"here": data.term_names.name(terms)}
+        if data.index.family.has_presence_model:
+            row["submodel"] = submodel
         published_terms = first_row[f"published_{submodel}_terms"]
         if pd.notna(published_terms):
             row["published"] = data.term_names.name(published_terms)

@@ -6,7 +6,7 @@ import pandas as pd
 
 from sandbar.report.data import ReportData
 from sandbar.report.document import Table
-from sandbar.report.tables.cells import in_words, table_of
+from sandbar.report.tables.cells import in_words, model_rows, table_of
 
 # Every other parameter is the standard deviation of a random term, and has a name such as `sd vessel`.
 PARAMETER_NAMES = {"phi": "Dispersion (phi)", "tweedie_p": "Tweedie power", "range_km": "Range (km)"}
@@ -97,7 +97,7 @@ def _with_chosen_in_bold(table: Table | None, rows: pd.DataFrame) -> Table | Non
 
 
 def _coefficients_table(data: ReportData) -> Table | None:
-    coefficients = in_words(data.table("coefficients"), data.term_names)
+    coefficients = model_rows(data, "coefficients")
     caption = (
         "The fixed effects of the final model on the scale of its link, with their standard errors (SE). "
         "A level's effect is its difference from the first level of its factor, which has no row."
@@ -130,7 +130,7 @@ def _random_terms_table(data: ReportData, trials: pd.DataFrame) -> Table | None:
 
 
 def _type3_tests_table(data: ReportData) -> Table | None:
-    tests = in_words(data.table("type3_tests"), data.term_names)
+    tests = model_rows(data, "type3_tests")
     columns = ["submodel", "term", "num_df", "den_df", "chi_square", "f_value", "p_value"]
     return table_of("tests", "Type 3 tests of the terms of the final model.", tests, columns)
 
@@ -149,8 +149,12 @@ def _fit_table(data: ReportData) -> Table | None:
 def _with_basis(data: ReportData, rows: pd.DataFrame) -> pd.DataFrame:
     """Adds the column `basis`, which names the kind of likelihood. Only a classic index has more than one kind."""
     if data.index.is_classic:
-        return rows.assign(basis=rows["submodel"].map(CLASSIC_LIKELIHOODS))
-    return rows.assign(basis=None)
+        rows = rows.assign(basis=rows["submodel"].map(CLASSIC_LIKELIHOODS))
+    else:
+        rows = rows.assign(basis=None)
+    if not data.index.family.has_presence_model:
+        rows["submodel"] = None
+    return rows
 
 
 def _with_pseudo_likelihood_note(data: ReportData, caption: str) -> str:
@@ -162,13 +166,13 @@ def _with_pseudo_likelihood_note(data: ReportData, caption: str) -> str:
 def _parameters_table(data: ReportData) -> Table | None:
     """Returns the variance components of a classic index, or the parameters of any other."""
     if data.index.is_classic:
-        components = in_words(data.table("variance_components"), data.term_names)
+        components = model_rows(data, "variance_components")
         caption = "Variance components."
         if data.is_delta_lognormal:
             caption += " The residual variance of presence is its dispersion."
         return table_of("parameters", caption, components, ["submodel", "component", "variance"])
 
-    parameters = data.table("parameters")
+    parameters = model_rows(data, "parameters")
     parameters = parameters.assign(parameter=[_parameter_name(data, key) for key in parameters["parameter"]])
     return table_of(
         "parameters",
