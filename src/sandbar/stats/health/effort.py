@@ -1,6 +1,7 @@
 """This check looks for a change in the effort of a set, which a model can mistake for a change in abundance."""
 
 import numpy as np
+import pandas as pd
 
 from sandbar.stats import remedies
 from sandbar.stats.health.check import Findings, Result
@@ -17,7 +18,10 @@ MAX_EFFORT_RATIO_OUT_OF_PROPORTION = 1.3
 MAX_SHARE_BY_YEAR = 0.95
 # The slope of the log index on log effort is 0 if the catch is in proportion to the effort, and -1 if it takes no
 # notice of it. The index follows effort if the whole of the slope's limits lie below this.
-MAX_SLOPE_ON_EFFORT = -0.5
+MAX_SLOPE_ON_EFFORT = -0.3
+# That is asked only if the years' efforts stray from a steady trend by this ratio. A gradual change in effort would
+# be matched by chance with any bend in the stock's own course.
+MIN_ABRUPT_RATIO = 1.8
 
 LOG_EFFORT = "log_effort"
 
@@ -35,7 +39,7 @@ def effort_by_year(findings: Findings) -> Result | None:
     remedy = "Make hooks or soak a factor of the whole model, or use a rule to keep sets of like effort."
 
     log_mean_effort = np.log(mean_effort)
-    step = step_with(findings, log_mean_effort) if ratio > MAX_EFFORT_RATIO else None
+    step = step_with(findings, log_mean_effort) if _changes_abruptly(log_mean_effort) else None
     if step and step.upper < MAX_SLOPE_ON_EFFORT:
         message += " The index is low where effort is high, as it would be if the unit had changed or gear were full."
         remedy = f"Check the unit of effort in each year. {remedy}"
@@ -63,3 +67,9 @@ def effort_by_year(findings: Findings) -> Result | None:
         changes = Changes(settings={"model": model, "variance": "delta"})
         sensitivity = findings.sensitivity("a Poisson-link model, with effort in both parts,", changes)
     return Result(is_ok, ratio, message, remedy, sensitivity)
+
+
+def _changes_abruptly(log_mean_effort: pd.Series) -> bool:
+    years = log_mean_effort.index.to_numpy(float)
+    steady_trend = np.polynomial.Polynomial.fit(years, log_mean_effort, deg=1)
+    return bool(np.ptp(log_mean_effort - steady_trend(years)) > np.log(MIN_ABRUPT_RATIO))
