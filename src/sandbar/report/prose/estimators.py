@@ -103,7 +103,7 @@ def _classic_selection(data: ReportData) -> Iterator[str]:
     if data.index.year_interactions == "likelihood_ratio":
         yield _interactions_sentence("likelihood ratio")
     elif data.index.year_interactions == "deviance":
-        yield "Interactions with year were tested by deviance in the same way, and any that was kept became a random term."
+        yield "Interactions with year were tested as fixed terms, by deviance, and any that was kept was made random."
     yield _variance_components_sentence(data)
 
 
