@@ -83,7 +83,9 @@ def test_a_confidential_survey_lets_out_no_cell_mesh_or_map(place):
         assert "x_km" not in (rows := pd.read_csv(file)) or "hidden_field" not in set(rows["index_id"])
     maps, figures = {"mesh", "predictions", "residual_map", "centres"}, place.folder / "report" / "figures"
     drawn = {name: {file.stem for file in (figures / name).glob("*.png")} for name in ("shark_field", "hidden_field")}
-    assert maps | {"alternatives", "zeros", "qq_catch"} <= drawn["shark_field"]
+    assert {"alternatives", "zeros", "qq_catch"} <= drawn["shark_field"]
+    # With no yearly field the centre cannot move, and is not drawn.
+    assert maps - drawn["shark_field"] == {"centres"}
     assert "index" in drawn["hidden_field"] and maps.isdisjoint(drawn["hidden_field"])
 
 
