@@ -14,8 +14,8 @@ from sandbar.stats.refit import Changes
 MAX_EFFORT_RATIO = 2.0
 # Where the residuals show that the catch is not in proportion to the effort, they may differ by this one.
 MAX_EFFORT_RATIO_OUT_OF_PROPORTION = 1.3
-# Above this, effort varies too little within years for its effect to be estimated.
-MAX_SHARE_BY_YEAR = 0.95
+# Above this, effort varies too little within years for its effect to be estimated well.
+MAX_SHARE_BY_YEAR = 0.8
 # The slope of the log index on log effort is 0 if the catch is in proportion to the effort, and -1 if it takes no
 # notice of it. The index follows effort if the whole of the slope's limits lie below this.
 MAX_SLOPE_ON_EFFORT = -0.3
