@@ -6,8 +6,17 @@ with stored as (
     {% endif %}
 ),
 
+-- The number of a purged version is never used again.
+used_numbers as (
+    select combination_id, version from stored
+    union all
+    select fits.combination_id, purges.version
+    from {{ ref('analysis_combinations') }} as fits
+    inner join {{ source('history', 'purges') }} as purges on md5(fits.combination_id) = purges.id_hash
+),
+
 last_versions as (
-    select combination_id, max(version) as version from stored
+    select combination_id, max(version) as version from used_numbers
     group by combination_id
 )
 

@@ -6,8 +6,17 @@ with stored as (
     {% endif %}
 ),
 
+-- The number of a purged version is never used again.
+used_numbers as (
+    select index_id, version from stored
+    union all
+    select fits.index_id, purges.version
+    from {{ ref('analysis_fits') }} as fits
+    inner join {{ source('history', 'purges') }} as purges on md5(fits.index_id) = purges.id_hash
+),
+
 last_versions as (
-    select index_id, max(version) as version from stored
+    select index_id, max(version) as version from used_numbers
     group by index_id
 ),
 

@@ -1,6 +1,5 @@
 """Nothing that leaves a confidential survey gives a withheld figure away. All of the data is made up."""
 
-import json
 import re
 
 import duckdb
@@ -9,13 +8,10 @@ import openpyxl
 import pandas as pd
 import pytest
 from building import write_survey
-from hypothesis import given
-from hypothesis import strategies as st
 
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
 from sandbar.disclosure.outlet import policy
-from sandbar.disclosure.suppression import Total, showable_totals
 
 INDEX = {"cpue": {"per": 100, "effort": "hooks"}, "selection": "none", "retrospective": 2}
 SETTINGS = {
@@ -70,7 +66,6 @@ def place(new_workplace):
     place = new_workplace()
     by_area = INDEX | {"factors": {"area": "category"}}
     rules = {
-        "whole": {"years": {"column": "year", "not_in": [2001, 2004]}, "areas": {"column": "area", "not_in": "Bank"}},
         "small_area": {"years": {"column": "year", "not_in": [2001, 2004]}},
         "one_vessel": {"solo": {"column": "vessel", "in": "SOLO"}},
         "unfitted": {"solo": {"column": "year", "max": 2001}},
@@ -78,6 +73,9 @@ def place(new_workplace):
     indices = {"by_year": INDEX} | {name: by_area | {"rules": own} for name, own in rules.items()}
     indices["one_vessel"]["factors"] = {}
     write_survey(place.data / "secret", SETTINGS | {"indices": indices}, **survey(0))
+    # In the same survey, this index would differ from the others by one vessel.
+    whole = {"years": {"column": "year", "not_in": [2001, 2004]}, "areas": {"column": "area", "not_in": "Bank"}}
+    write_survey(place.data / "apart", SETTINGS | {"indices": {"whole": by_area | {"rules": whole}}}, **survey(0))
     return let_out(place)
 
 
@@ -101,8 +99,9 @@ def test_the_scaled_index_does_not_give_the_withheld_years(place):
 def test_no_coefficient_or_influence_has_a_withheld_year_or_level_for_its_reference(place):
     assert published(place, "indices.coefficients", "by_year").empty
     assert set(published(place, "indices.coefficients", "small_area")["term"]) == {"year"}
-    for table in ("influence", "influence_summary", "steps"):
-        assert set(published(place, f"indices.{table}")["index_id"]) == {"whole"}
+    assert set(published(place, "indices.influence")["index_id"]) == {"whole"}
+    assert "year" not in set(published(place, "indices.type3_tests", "by_year")["term"])
+    assert published(place, "indices.steps", "by_year")["scaled"].mean() == pytest.approx(1, abs=0.005)
 
 
 @pytest.mark.parametrize("index_id", ["by_year", "small_area"])
@@ -120,10 +119,13 @@ def test_totals_less_rows_leave_nothing_or_a_crowd(place, index_id):
 
 
 def test_stations_cannot_be_subtracted_from_the_years(place):
-    cells, totals = published(place, "summaries.stations"), published(place, "summaries.station_totals")
+    cells = published(place, "summaries.stations").query("survey_id == 'secret'")
     years = published(place, "indices.current", "by_year").set_index("year")["n"]
     assert (years - cells.groupby("year")["n_sets"].sum()).min() == 3 + 12
-    assert list(totals[totals["year"].isna() & totals["region"].isna()]["n_sets"]) == [cells["n_sets"].sum()]
+    # The total lacks the year that one vessel fished.
+    totals = published(place, "summaries.station_totals").query("survey_id == 'secret'")
+    overall = totals[totals["year"].isna() & totals["region"].isna()]
+    assert overall[["n_sets", "is_partial"]].to_numpy().tolist() == [[7 * 39, True]]
 
 
 def test_messages_hold_no_withheld_fact(place):
@@ -144,8 +146,9 @@ def test_no_single_animal_and_no_one_vessels_sex_is_shown(place):
     assert ["100", "105"] in lines
     assert {line[3] for line in lines if line[0].startswith("20")} == {"3"}
     # The year's total less its bins must be more than the giant.
-    n_binned = published(place, "summaries.length_frequencies").query("year == 2006")["n_animals"].sum()
-    assert published(place, "summaries.lengths").query("year == 2006")["n_measured"].item() - n_binned > 3
+    of_the_year = "survey_id == 'secret' and year == 2006"
+    n_binned = published(place, "summaries.length_frequencies").query(of_the_year)["n_animals"].sum()
+    assert published(place, "summaries.lengths").query(of_the_year)["n_measured"].item() - n_binned > 3
 
 
 def test_an_index_with_nothing_withheld_loses_no_figure(place):
@@ -153,12 +156,19 @@ def test_an_index_with_nothing_withheld_loses_no_figure(place):
         if name.startswith("indices.combin"):
             continue
         inside, outside = place.frame(f"from {name} where index_id = 'whole'"), published(place, name, "whole")
-        if name not in ("indices.stations", "indices.length_summary", "indices.rule_counts"):  # of the whole survey
+        # These are of the whole survey, or can tell of single sets.
+        if name.removeprefix("indices.") not in (
+            "stations",
+            "length_summary",
+            "rule_counts",
+            "health",
+            "sensitivities",
+        ):
             numbers = list(inside.select_dtypes("number"))
             assert outside[numbers].to_numpy(float) == pytest.approx(
                 inside[numbers].to_numpy(float, na_value=np.nan), nan_ok=True
             ), name
-        assert list(outside) == [column for column in inside if column != "is_withheld"]
+        assert set(outside) - {"is_current", "is_partial"} == set(inside) - {"is_current", "is_withheld"}
 
 
 def test_changing_only_the_withheld_years_moves_nothing_but_the_pooled_variance(place, new_workplace):
@@ -168,23 +178,33 @@ def test_changing_only_the_withheld_years_moves_nothing_but_the_pooled_variance(
     let_out(other)
     hidden = "select estimate from indices.current where index_id = 'by_year' and year = 2001"
     assert other.rows(hidden)[0][0] > 3 * place.rows(hidden)[0][0]
-    pooled = {"positive_mean", "estimate", "cv", "lcl", "ucl", "scaled", "scaled_lcl", "scaled_ucl"}
+    pooled = {"positive_mean", "estimate", "cv", "lcl", "ucl", "scaled", "scaled_lcl", "scaled_ucl", "variance"}
+    # The concern must show, whichever year raised it. The trends follow from the estimates that are shown.
+    verdicts = ("health", "sensitivities", "summary", "trends")
     files = [*place.published.glob("*.parquet"), *(place.folder / "export").glob("*.csv")]
-    for file in (each for each in files if "jabba" not in each.name):
+    for file in (each for each in files if "jabba" not in each.name and not each.stem.endswith(verdicts)):
         read = pd.read_parquet if file.suffix == ".parquet" else pd.read_csv
         one, two = (read(each.folder / file.relative_to(place.folder)) for each in (place, other))
         one, two = (rows[rows["index_id"] == "by_year"] if "index_id" in rows else rows for rows in (one, two))
-        for column in set(one) - {"fitted_at", "fingerprint", "sha256"}:
+        one, two = (rows[rows["survey_id"] == "secret"] if "survey_id" in rows else rows for rows in (one, two))
+        for column in set(one) - {"fitted_at", "fingerprint", "sha256", "concern"}:
             values = [sorted(map(str, rows[column])) for rows in (one, two)]
-            if column in pooled and len(one):
+            if column in pooled | {"dispersion"} and len(one):
                 assert one[column].to_numpy(float) == pytest.approx(two[column].to_numpy(float), rel=0.1, nan_ok=True)
             elif pd.api.types.is_float_dtype(one[column]):
                 assert sorted(one[column].dropna()) == pytest.approx(sorted(two[column].dropna())), (file.name, column)
             else:
                 assert values[0] == values[1], (file.name, column)
+
+    def numbers_in(folder, name):
+        text = (folder / name).read_text(encoding="utf-8")
+        if name.endswith(".html"):
+            text = "".join(re.findall(r'<table id="(?!health|trends|files).*?</table>', text, re.DOTALL))
+        return [float(number) for number in re.findall(r"\d+\.?\d*", re.sub(r"(?m)^#.*", "", text))]
+
     for name in ("report/by_year.html", "export/ss3_indices.dat", "export/ss3_lengths.dat", "export/jabba_cpue.csv"):
-        texts = [re.sub(r"[0-9a-f]{16,}", "", (each.folder / name).read_text()) for each in (place, other)]
-        one, two = ([float(number) for number in re.findall(r"\d+\.?\d*", text)] for text in texts)
+        one, two = (numbers_in(each.folder, name) for each in (place, other))
+        assert len(one) > 10
         assert one == pytest.approx(two, rel=0.1), name
 
 
@@ -222,30 +242,24 @@ def test_the_policy_names_only_tables_and_columns_that_exist(example):
     known = dict(example.rows(columns))
     for table, rule in policy().items():
         siblings = {name for other, each in policy().items() if each["shown"] == rule["shown"] for name in known[other]}
-        assert {name for key in rule.keys() - {"rows", "chosen_by"} for name in rule[key]} <= siblings, table
+        named = {*rule["shown"], *rule.get("always", {})}
+        for key in ("replaced", "rounded", "blank"):
+            named.update(*rule.get(key, {}).values())
+        assert named <= siblings, table
 
 
-@given(st.lists(st.lists(st.integers(0, 4), min_size=3, max_size=3), min_size=2, max_size=5))
-def test_no_withheld_cell_of_a_two_way_table_is_determined_by_the_rest(grid):
-    cells = [(row, column, n) for row, counts in enumerate(grid) for column, n in enumerate(counts) if n]
-    groups = {(name, cell[at]) for cell in cells for at, name in enumerate(["row", "column"])}
-    margins = [
-        Total(name, level, frozenset(n for n, cell in enumerate(cells) if cell[name == "column"] == level), 0)
-        for name, level in sorted(groups)
-    ]
-    singles = [Total("cell", n, frozenset([n]), cell[2]) for n, cell in enumerate(cells)]
-    shown = showable_totals(
-        margins + singles, [frozenset(range(cell[2])) for cell in cells], public_factors=["row", "column"]
-    )
-
-    def rank(totals):
-        return (
-            np.linalg.matrix_rank([[n in total.cells for n in range(len(cells))] for total in totals]) if totals else 0
-        )
-
-    known = [total for total in shown if total.factor != "cell"]
-    for secret in (each for each in singles if each.n_sets < 3):
-        assert secret not in shown
-        whole = [Total("", None, frozenset(range(len(cells))), 0)]
-        if rank([*whole, *known, secret]) > rank(whole + known):
-            assert rank([*whole, *shown, secret]) > rank(whole + shown), json.dumps(grid)
+@pytest.mark.parametrize("index_id", ["observer_bll", "observer_research", "logbook"])
+def test_the_confidential_programs_keep_every_table_that_their_papers_print(example, index_id):
+    """Those are the analysis of deviance, the mixed models that were tried, and the index with its sample sizes."""
+    for table in (
+        "selection_steps",
+        "mixed_model_comparisons",
+        "type3_tests",
+        "fit_statistics",
+        "estimates",
+        "factors",
+    ):
+        stored = example.frame(f"from indices.{table} where index_id = '{index_id}'").select_dtypes("number")
+        shown = published(example, f"indices.{table}", index_id)[stored.columns]
+        assert len(shown) > 0
+        assert shown.to_numpy(float) == pytest.approx(stored.to_numpy(float, na_value=np.nan), nan_ok=True), table

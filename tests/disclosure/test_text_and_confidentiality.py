@@ -126,15 +126,15 @@ def test_the_report_and_the_exports_withhold_the_same(place):
     assert not any(LONE_LEVEL in text or "boat-" in text for text in texts)
     assert not list((place.folder / "report" / "figures" / "lone").glob("*.png"))
 
-    def has_the_year(*flags):
+    def has_the_year(folder, *flags):
         place.sandbar("export", "secret", "--format", "ss3", *flags)
         return [
-            f"\n{LONE_YEAR} " in (place.folder / "export" / f"ss3_{name}.dat").read_text()
+            f"\n{LONE_YEAR} " in (place.folder / folder / f"ss3_{name}.dat").read_text()
             for name in ("indices", "lengths")
         ]
 
-    assert has_the_year() == [False, False]
-    assert has_the_year("--include-withheld") == [True, True]
+    assert has_the_year("export") == [False, False]
+    assert has_the_year("export_confidential", "--include-withheld") == [True, True]
 
 
 def test_a_confidential_map_is_gridded_and_leaves_out_one_vessels_ground(place):

@@ -210,7 +210,10 @@ def test_the_versions_of_format_2_get_trends_but_are_not_said_to_have_no_concern
 def test_the_next_build_still_publishes_what_format_2_published(format_2, format_2_rebuilt):
     assert format_2_rebuilt.published_files().keys() >= format_2.published_files().keys()
     today = pd.read_parquet(format_2_rebuilt.published / "indices_estimates.parquet")
-    assert_same_series(today, pd.read_parquet(format_2.published / "indices_estimates.parquet"))
+    released = pd.read_parquet(format_2.published / "indices_estimates.parquet")
+    assert_same_series(today, released.query("index_id != 'secret'"))
+    # Of a confidential index only the current version is published.
+    assert set(today.query("index_id == 'secret'")["is_current"]) == {True}
     # Of a synthetic combination only the current version is published, and a later method changes which that is.
     assert_same_series(format_2_rebuilt.frame("from indices.combined"), format_2.frame("from indices.combined"))
 

@@ -62,13 +62,13 @@ def _diff(command: ArgumentParser) -> None:
     """Say why an index moved between two versions."""
     _add_warehouse(command)
     command.add_argument("index", metavar="INDEX")
-    command.add_argument("versions", type=_positive, nargs="*", metavar="A B", help="default: previous and current")
+    command.add_argument("versions", nargs="*", metavar="A B", help="numbers or releases; default: previous, current")
 
 
 def _compare(command: ArgumentParser) -> None:
     """Set indices side by side: terms, fit, trend, CV and correlation."""
     _add_warehouse(command)
-    command.add_argument("indices", nargs="+", metavar="INDEX", help="two or more, as ID or ID@VERSION")
+    command.add_argument("indices", nargs="+", metavar="INDEX", help="two or more: ID, ID@VERSION or ID@RELEASE")
     _add_notes(command)
 
 
@@ -98,6 +98,21 @@ def _export(command: ArgumentParser) -> None:
     _add_notes(command)
 
 
+def _release(command: ArgumentParser) -> None:
+    """Freeze the current versions under a name, so that they can be cited."""
+    _add_warehouse(command)
+    command.add_argument("name", metavar="NAME", help="such as sedar101; it can never be moved or used again")
+    command.add_argument("indices", nargs="*", metavar="INDEX", help="default: every current index and combination")
+
+
+def _purge(command: ArgumentParser) -> None:
+    """Remove an index, or one version of it, from the warehouse and from published/."""
+    _add_warehouse(command)
+    command.add_argument("index", metavar="INDEX", help="ID for every version, or ID@VERSION for one")
+    command.add_argument("--yes", action="store_true", help="do not ask first")
+    command.add_argument("--force", action="store_true", help="purge even a version that is in a release")
+
+
 def _docs(command: ArgumentParser) -> None:
     """Write and open dbt's documentation or Great Expectations' Data Docs."""
     _add_warehouse(command)
@@ -115,6 +130,8 @@ _COMMANDS: dict[str, Callable[[ArgumentParser], None]] = {
     "compare": _compare,
     "report": _report,
     "export": _export,
+    "release": _release,
+    "purge": _purge,
     "docs": _docs,
 }
 
@@ -136,9 +153,15 @@ def _add_notes(command: ArgumentParser) -> None:
 
 
 def _add_versions_to_write(command: ArgumentParser, default_folder: str) -> None:
-    command.add_argument("indices", nargs="*", metavar="INDEX", help="ID or ID@VERSION; default: all that are current")
-    command.add_argument("--version", type=_positive, help="the version of each INDEX that does not give one")
-    command.add_argument("--out", type=Path, default=Path(default_folder), metavar="DIR", help="default: %(default)s")
+    command.add_argument(
+        "indices", nargs="*", metavar="INDEX", help="ID, ID@VERSION or ID@RELEASE; default: all current"
+    )
+    which = command.add_mutually_exclusive_group()
+    which.add_argument("--version", type=_positive, help="the version of each INDEX that does not give one")
+    which.add_argument("--release", metavar="NAME", help="the same, by release; with no INDEX, all that it has")
+    command.add_argument(
+        "--out", type=Path, metavar="DIR", help=f"default: {default_folder}, or {default_folder}_confidential"
+    )
     command.add_argument("--include-withheld", action="store_true", help="lift the three-vessel rule, and say so")
 
 

@@ -41,7 +41,7 @@ def run(options: Namespace) -> None:
             raise SandbarError("Name two or more indices, or versions of one, to compare.")
         _print_cautions(connection, chosen)
 
-        versions = {_short_label(version): version for version in chosen}
+        versions = {version.name: version for version in chosen}
         estimates = {label: _positive_estimates(connection, version) for label, version in versions.items()}
         log_indices = pd.DataFrame({label: np.log(years["estimate"]) for label, years in estimates.items()})
         common_years = log_indices.dropna().index
@@ -60,12 +60,6 @@ def run(options: Namespace) -> None:
         print("\nEach over all its own years", *verdict_lines(list(verdicts.values()), options.notes), sep="\n")
         _print_terms(connection, versions)
     _print_correlations(log_indices)
-
-
-def _short_label(version: Version) -> str:
-    if version.is_current:
-        return version.index_id
-    return f"{version.index_id}@{version.version}"
 
 
 def _rows(connection: DuckDBPyConnection, version: Version, table: str) -> pd.DataFrame:

@@ -20,9 +20,9 @@ def run(options: Namespace) -> None:
         raise SandbarError("Give two versions to compare, or none for the previous and the current one.")
     with up_to_date(options.warehouse) as path, warehouse.connect(path) as connection:
         if options.versions:
-            old_number, new_number = options.versions
-            (old,) = choose_versions(connection, [options.index], old_number)
-            (new,) = choose_versions(connection, [options.index], new_number)
+            old_name, new_name = options.versions
+            (old,) = choose_versions(connection, [options.index], old_name)
+            (new,) = choose_versions(connection, [options.index], new_name)
         else:
             (new,) = choose_versions(connection, [options.index])
             if new.previous_version is None:

@@ -7,12 +7,12 @@ from duckdb import DuckDBPyConnection
 
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
+from sandbar.disclosure.folders import output_folder
 from sandbar.export import jabba, ss3, tables
 from sandbar.export.source import Source
 from sandbar.export.staging import write_all_or_none
 from sandbar.verdict.console import verdict_lines
-from sandbar.verdict.stored import Verdicts
-from sandbar.warehouse.combinations import choose
+from sandbar.warehouse.combinations import choose, release_warnings
 from sandbar.warehouse.reading import up_to_date
 from sandbar.warehouse.versions import unfitted
 
@@ -22,20 +22,21 @@ ASSESSMENT_FORMATS = ("ss3", "jabba")
 def run(options: Namespace) -> None:
     with up_to_date(options.warehouse) as path, warehouse.connect(path) as connection:
         source = _source(connection, options)
-        options.out.mkdir(parents=True, exist_ok=True)
-        for caution in source.cautions:
+        is_whole = options.include_withheld and source.outlet.has_confidential_data
+        out = output_folder(options.out, "export", is_whole)
+        for caution in [*source.cautions, *release_warnings(connection, options.indices, options.release)]:
             print(f"Warning: {caution}")
-        files = write_all_or_none(options.out, lambda folder: _write(source, options, folder))
+        files = write_all_or_none(out, lambda folder: _write(source, options, folder))
         print("\n".join(source.descriptions))
         _print_verdicts(source, options.notes)
-        if not options.indices:
+        if not options.indices and not options.release:
             for index_id, reason in unfitted(connection).items():
                 print(f"Left out, because it is not fitted: {index_id}: {reason}")
     print("\n".join(f"Wrote {file}" for file in files))
 
 
 def _source(connection: DuckDBPyConnection, options: Namespace) -> Source:
-    versions, combinations = choose(connection, options.indices, options.version)
+    versions, combinations = choose(connection, options.indices, options.release or options.version)
     if options.format in ASSESSMENT_FORMATS and versions and not options.indices:
         # Beside its members, a combination would count their data twice. So it is exported only when it is named.
         combinations = []
@@ -48,14 +49,6 @@ def _source(connection: DuckDBPyConnection, options: Namespace) -> Source:
 
 def _print_verdicts(source: Source, with_notes: bool) -> None:
     print(*verdict_lines(source.chosen_verdicts, with_notes), sep="\n")
-    # The analyst must hear of a serious concern even where the files may not tell of it.
-    in_full = Verdicts.in_full(source.outlet.connection)
-    for version in source.versions:
-        if in_full.of(version).is_serious and not source.verdicts.of(version).is_serious:
-            print(
-                f"Warning: {version.label} has a SERIOUS CONCERN, which the three-vessel rule keeps out of the files. "
-                "See indices.health in the warehouse."
-            )
 
 
 def _write(source: Source, options: Namespace, folder: Path) -> list[Path]:

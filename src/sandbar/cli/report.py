@@ -10,15 +10,16 @@ from pathlib import Path
 
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
+from sandbar.disclosure.folders import output_folder
 from sandbar.errors import SandbarError, nearest
 from sandbar.pipeline.running.gc_tuning import relax_garbage_collection
 from sandbar.reading.series import read_series
 from sandbar.report.overview import write_overview
 from sandbar.report.paper import ReportRequest, write_paper
-from sandbar.warehouse.combinations import choose
+from sandbar.warehouse.combinations import build_warning_for, choose, release_warnings
 from sandbar.warehouse.reading import up_to_date
 from sandbar.warehouse.relations import Row
-from sandbar.warehouse.versions import Version, build_warning
+from sandbar.warehouse.versions import Version
 
 # Each worker holds its own copy of the plotting libraries and of its index's sets.
 MAX_WORKERS = 4
@@ -31,31 +32,33 @@ def run(options: Namespace) -> None:
         earlier_series = read_series(options.earlier, needs_cv=False)
 
     with up_to_date(options.warehouse) as path, warehouse.connect(path) as connection:
-        versions, combinations = choose(connection, options.indices, options.version)
+        versions, combinations = choose(connection, options.indices, options.release or options.version)
         if options.format == "docx" and not versions:
             raise SandbarError("A combined index has no paper of its own. It is in the overview, which is HTML.")
         if earlier_series:
             _check_earlier_series(earlier_series, options.earlier, versions)
 
-        options.out.mkdir(parents=True, exist_ok=True)
-        if warning := build_warning(connection):
+        outlet = Outlet(connection, options.include_withheld)
+        out = output_folder(options.out, "report", is_whole=options.include_withheld and outlet.has_confidential_data)
+        if warning := build_warning_for(connection, [*versions, *combinations]):
             print(f"Warning: {warning}")
-        print(f"Writing the report to {options.out}")
+        for warning in release_warnings(connection, options.indices, options.release):
+            print(f"Warning: {warning}")
+        print(f"Writing the report to {out}")
 
         request = ReportRequest(
             warehouse=path,
-            out=options.out,
+            out=out,
             format=options.format,
             include_withheld=options.include_withheld,
             earlier_series=earlier_series,
         )
-        path_to_open = options.out
+        path_to_open = out
         with _worker_pool(n_papers=len(versions)) as pool:
             version_by_job = {pool.submit(write_paper, request, version): version for version in versions}
             # This process writes the overview while the workers write the papers.
             if options.format == "html":
-                outlet = Outlet(connection, options.include_withheld)
-                path_to_open = write_overview(outlet, versions, combinations, options.out)
+                path_to_open = write_overview(outlet, versions, combinations, out)
             for n_done, job in enumerate(as_completed(version_by_job), start=1):
                 n_figures = job.result()
                 seconds = time.perf_counter() - started

@@ -1,102 +1,185 @@
-"""The rows that may leave the warehouse, for the tables where choosing them takes more than an SQL condition.
+"""This module lists the rows that may leave, for the tables where that takes more than an SQL condition.
 
-policy.yml names a public function of this module as a table's `chosen_by`. Each takes the connection, the table's name
-and the confidential versions that are being read. It yields data frames that hold the keys of the rows that may leave,
-and any figures that it has counted again.
+policy.yml names a public function of this module as a table's `chosen_by`. Each yields the keys of the rows that may
+leave, with any figures that take the place of the stored ones. The policy's SQL knows those as `chosen_<name>`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-import pandas as pd
+import numpy as np
+import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
-from sandbar.disclosure.groups import MIN_VESSELS, countable_animals
-from sandbar.disclosure.secrecy import Secrecy
-from sandbar.disclosure.suppression import Total, showable_totals
+from sandbar.disclosure.clearance import Clearance
+from sandbar.disclosure.subtraction import MIN_VESSELS
+from sandbar.verdict.phrases import phrase_of
+from sandbar.warehouse.relations import Row, quoted, rows_of
 
-_CONFIDENTIAL_LENGTHS = """
-    select survey_id, species, year, sex, length_cm, vessel_id
-    from core.lengths inner join analysis.survey_sets using (survey_id, set_id)
-    where length_cm is not null and survey_id in (select survey_id from config.surveys where is_confidential)
-"""
+# These are all the figures that any function here gives, beside its keys.
+FIGURES = [
+    *("version", "n", "n_positive", "mean_cpue", "n_vessels", "n_catching_vessels", "has_only_this_rule"),
+    *("n_sets", "n_years", "n_collected", "n_measured", "n_estimated", "mean_length_cm", "mean_of_yearly_means_cm"),
+    *("is_partial", "round_value", "effect", "se", "finding", "is_of_whole_model", "keeps_every_set"),
+]
 
+# The value of each of these checks describes the model, and no set, level or place.
+CHECKS_OF_THE_WHOLE_MODEL = {
+    *("convergence", "variance_at_zero", "overdispersion", "underdispersion", "bias_correction", "finney_df"),
+    *("residual_normality", "curvature", "confounded_with_year", "effort_in_one_submodel", "mohns_rho"),
+    *("terms_passed_over", "peels_fitted", "median_cv", "priors_effect", "members_overlap", "enormous_cv"),
+}
+# The remedy of each of these checks refits the same sets, so its difference from the index tells of none of them.
+CHECKS_WHOSE_REMEDY_KEEPS_EVERY_SET = {
+    *("overdispersion", "underdispersion", "bias_correction", "finney_df", "curvature", "confounded_with_year"),
+    *("effort_in_one_submodel", "effort_by_year", "priors_effect", "dropped_factors", "unmodelled_shifts"),
+    *("year_interactions", "zeros", "default_roles", "coverage_by_year"),
+}
 
-def levels(_connection: DuckDBPyConnection, _table: str, versions: Sequence[Secrecy]) -> Iterator[pd.DataFrame]:
-    for secrecy in versions:
-        yield _with_version_keys(secrecy.levels, secrecy)
-
-
-def peels(_connection: DuckDBPyConnection, _table: str, versions: Sequence[Secrecy]) -> Iterator[pd.DataFrame]:
-    for secrecy in versions:
-        yield _with_version_keys(secrecy.peels, secrecy)
-
-
-def terms(_connection: DuckDBPyConnection, _table: str, versions: Sequence[Secrecy]) -> Iterator[pd.DataFrame]:
-    for secrecy in versions:
-        yield _with_version_keys(secrecy.terms, secrecy)
-
-
-def totals(_connection: DuckDBPyConnection, _table: str, versions: Sequence[Secrecy]) -> Iterator[pd.DataFrame]:
-    for secrecy in versions:
-        yield _with_version_keys(secrecy.totals, secrecy)
+# A curve leaves with at most about this many points.
+MAX_CURVE_POINTS = 40
 
 
-def stations(connection: DuckDBPyConnection, table: str, versions: Sequence[Secrecy]) -> Iterator[pd.DataFrame]:
-    """Yields the counts of sets by year and region that may leave, for each index version or for each survey."""
-    all_cells = connection.table(table).to_arrow_table().to_pandas()
-    is_versioned = "version" in all_cells
-    owner_columns = ["index_id", "version"] if is_versioned else ["survey_id"]
-    wanted = {(secrecy.version["index_id"], secrecy.version["version"]) for secrecy in versions}
-    for owner, cells in all_cells.groupby(owner_columns):
-        if is_versioned and owner not in wanted:
-            continue
-        if cells["is_withheld"].any():
-            cells = _showable_station_cells(cells)
-        yield cells[[*owner_columns, "year", "region", "n_sets"]]
+@dataclass(frozen=True)
+class Cleared:
+    """These are the clearances of what an outlet reads."""
+
+    connection: DuckDBPyConnection
+    # Each confidential version that is shown, as its row of indices.versions, with its clearance.
+    versions: list[tuple[Row, Clearance]]
+    surveys: dict[str, Clearance]
+
+    def of_versions(self, part: str) -> Iterator[Row]:
+        """Yields the rows of one field of each version's clearance, with the version's keys."""
+        for version, clearance in self.versions:
+            for row in getattr(clearance, part):
+                yield {**_keys_of(version), **row}
+
+    def of_surveys(self, part: str) -> Iterator[Row]:
+        for survey_id, clearance in self.surveys.items():
+            for row in getattr(clearance, part):
+                yield {"survey_id": survey_id, **row}
 
 
-def station_totals(connection: DuckDBPyConnection, _table: str, versions: Sequence[Secrecy]) -> Iterator[pd.DataFrame]:
-    """Yields each survey's sets by year, by region and in all, added up over only the cells that may leave."""
-    for cells in stations(connection, "summaries.stations", versions):
-        for keys in (["survey_id", "year"], ["survey_id", "region"], ["survey_id"]):
-            yield cells.groupby(keys, as_index=False)["n_sets"].sum()
+def levels(cleared: Cleared) -> Iterator[Row]:
+    return cleared.of_versions("levels")
 
 
-def length_bins(connection: DuckDBPyConnection, _table: str, _versions: Sequence[Secrecy]) -> Iterator[pd.DataFrame]:
-    """Yields the cells of the confidential surveys' length frequencies that may leave."""
-    animals = connection.sql(_CONFIDENTIAL_LENGTHS).to_arrow_table().to_pandas()
-    totalled_by = ["survey_id", "species", "year"]
-    countable = countable_animals(animals, totalled_by)
-    yield countable[[*totalled_by, "sex", "length_bin_cm"]].drop_duplicates()
+def totals(cleared: Cleared) -> Iterator[Row]:
+    return cleared.of_versions("totals")
 
 
-def _with_version_keys(rows: pd.DataFrame, secrecy: Secrecy) -> pd.DataFrame:
-    return rows.assign(
-        index_id=secrecy.version["index_id"],
-        version=secrecy.version["version"],
-        is_current=secrecy.version["is_current"],
+def rule_counts(cleared: Cleared) -> Iterator[Row]:
+    return cleared.of_versions("rule_counts")
+
+
+def stations_of_versions(cleared: Cleared) -> Iterator[Row]:
+    return cleared.of_versions("stations")
+
+
+def length_years_of_versions(cleared: Cleared) -> Iterator[Row]:
+    return cleared.of_versions("length_years")
+
+
+def stations(cleared: Cleared) -> Iterator[Row]:
+    return cleared.of_surveys("stations")
+
+
+def station_totals(cleared: Cleared) -> Iterator[Row]:
+    return cleared.of_surveys("station_totals")
+
+
+def length_years(cleared: Cleared) -> Iterator[Row]:
+    return cleared.of_surveys("length_years")
+
+
+def length_frequencies(cleared: Cleared) -> Iterator[Row]:
+    return cleared.of_surveys("length_frequencies")
+
+
+def length_totals(cleared: Cleared) -> Iterator[Row]:
+    """Yields each survey's lengths, added up over the years that may leave."""
+    shown_years = {(row["survey_id"], row["species"], row["year"]) for row in length_years(cleared)}
+    years = cleared.connection.table("summaries.lengths").to_arrow_table()
+    keys = zip(*(years[key].to_pylist() for key in ("survey_id", "species", "year")), strict=True)
+    is_shown = pa.array([key in shown_years for key in keys], pa.bool_())
+    years = cleared.connection.from_arrow(years.append_column("is_shown", is_shown))
+    years = years.select("*, bool_or(not is_shown) over (partition by survey_id, species) as is_partial")
+    yield from rows_of(
+        years.filter("is_shown").aggregate("""
+            survey_id, species, is_partial,
+            count(*) as n_years, sum(n_sets)::bigint as n_sets, sum(n_collected) as n_collected,
+            sum(n_measured)::bigint as n_measured, sum(n_estimated)::bigint as n_estimated,
+            round(weighted_avg(mean_length_cm, n_measured + n_estimated), 9) as mean_length_cm,
+            round(avg(mean_length_cm), 9) as mean_of_yearly_means_cm
+        """)
     )
 
 
-def _showable_station_cells(cells: pd.DataFrame) -> pd.DataFrame:
-    """Returns the cells of one table of years by regions that may be shown.
+def health_checks(cleared: Cleared) -> Iterator[Row]:
+    """Yields every check, with words for its failure that name nothing. A check that is listed nowhere shows least."""
+    for (name,) in cleared.connection.execute("select distinct check_name from indices.health").fetchall():
+        phrase = phrase_of(name)
+        yield {
+            "check_name": name,
+            "finding": f"{phrase[0].upper()}{phrase[1:]}.",
+            "is_of_whole_model": name in CHECKS_OF_THE_WHOLE_MODEL,
+            "keeps_every_set": name in CHECKS_WHOSE_REMEDY_KEEPS_EVERY_SET,
+        }
 
-    An index's other tables can give the totals by year and by region, so those count as public.
+
+def peels(cleared: Cleared) -> Iterator[Row]:
+    """Yields the peels that remove no withheld year. Two fits that differ by such a year would tell of it."""
+    for version, clearance in cleared.versions:
+        last_withheld_year = max(clearance.withheld_years, default=0)
+        query = f"select peel from indices.peels where {_condition(version)} and first_year_removed > ?"
+        for (peel,) in cleared.connection.execute(query, [last_withheld_year]).fetchall():
+            yield {**_keys_of(version), "peel": peel}
+
+
+def curves(cleared: Cleared) -> Iterator[Row]:
+    """Yields each smooth at round values that have three vessels' sets at or beyond them on either side.
+
+    A stored curve runs in equal steps between two quantiles of the sets, and each of those is one set's value.
     """
-    vessels_in_year = cells.groupby("year")["n_vessels"].transform("sum")
-    cells = cells[vessels_in_year >= MIN_VESSELS]
-    cells = cells.sort_values(["year", "region"]).reset_index(drop=True)
-    if cells.empty:
-        return cells
+    for version, _ in cleared.versions:
+        query = f"select submodel, factor, value, effect, se from indices.smooths where {_condition(version)}"
+        points = cleared.connection.sql(f"{query} order by all").to_arrow_table().to_pandas()
+        for (submodel, factor), curve in points.groupby(["submodel", "factor"]):
+            round_values = _round_values_inside(cleared.connection, version, str(factor), curve["value"].tolist())
+            # Each stored row lends its place to one new point.
+            for stored_value, value in zip(curve["value"], round_values, strict=False):
+                yield {
+                    **_keys_of(version),
+                    "submodel": submodel,
+                    "factor": factor,
+                    "value": stored_value,
+                    "round_value": value,
+                    "effect": np.interp(value, curve["value"], curve["effect"]),
+                    "se": np.interp(value, curve["value"], curve["se"]),
+                }
 
-    groupings = {"year": cells["year"], "region": cells["region"], "cell": cells.index}
-    table_totals = []
-    for factor, grouping in groupings.items():
-        for level, level_cells in cells.groupby(grouping):
-            table_totals.append(Total(factor, level, frozenset(level_cells.index), level_cells["n_sets"].sum()))
 
-    # Only the number of vessels is stored, so the worst case is assumed: that the same vessels fished every cell.
-    vessels_by_cell = [frozenset(range(min(n_vessels, MIN_VESSELS))) for n_vessels in cells["n_vessels"]]
-    shown = showable_totals(table_totals, vessels_by_cell, public_factors=["year", "region"])
-    shown_cells = [total.level for total in shown if total.factor == "cell"]
-    return cells.loc[shown_cells]
+def _round_values_inside(connection: DuckDBPyConnection, version: Row, factor: str, stored: list[float]) -> list[float]:
+    value = f"levels[{quoted(factor)}]::double"
+    ranges = connection.execute(f"""
+        select min({value}), max({value}) from indices.analysis_sets
+        where {_condition(version)} and vessel_id is not null group by vessel_id
+    """).fetchall()
+    lowest = max(sorted(low for low, _ in ranges)[MIN_VESSELS - 1], stored[0])
+    highest = min(sorted(high for _, high in ranges)[-MIN_VESSELS], stored[-1])
+    if highest <= lowest:
+        return []
+    least_step = (highest - lowest) / min(MAX_CURVE_POINTS, len(stored) - 1)
+    power_of_ten = 10.0 ** np.floor(np.log10(least_step))
+    step = next(multiple * power_of_ten for multiple in (1, 2, 5, 10) if multiple * power_of_ten >= least_step)
+    multiples = np.arange(np.ceil(lowest / step), np.floor(highest / step) + 1)
+    return [float(f"{multiple * step:.12g}") for multiple in multiples]
+
+
+def _keys_of(version: Row) -> Row:
+    return {"index_id": version["index_id"], "version": version["version"], "is_current": version["is_current"]}
+
+
+def _condition(version: Row) -> str:
+    return f"index_id = {quoted(version['index_id'])} and version = {version['version']}"

@@ -1,12 +1,13 @@
-"""The three-vessel rule, applied to groups of single sets or animals. Every row here has a `vessel_id`."""
+"""The three-vessel rule, applied to the groups of a picture. Every row here has a `vessel_id`."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-# With only two vessels in a figure, each could subtract its own records and learn the other's.
-MIN_VESSELS = 3
+from sandbar.disclosure.subtraction import MIN_VESSELS
+from sandbar.disclosure.sums import CELL_DEGREES
+from sandbar.warehouse.relations import Row
 
 
 def with_enough_vessels(rows: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
@@ -22,47 +23,32 @@ def with_enough_vessels(rows: pd.DataFrame, by: Sequence[str]) -> pd.DataFrame:
     return rows[n_vessels >= MIN_VESSELS]
 
 
-def pooled(rows: pd.DataFrame, by: Sequence[str], within: Sequence[str]) -> pd.DataFrame:
-    """Returns the rows that may be shown in groups `by`, where those groups are also shown split by `within`.
+def in_cleared_map_cells(sets: pd.DataFrame, map_cells: list[Row], by_year: bool) -> pd.DataFrame:
+    """Returns the sets of the cells that may be drawn, on the yearly maps or on the map of all years."""
+    cleared = {(cell["year"], cell["cell_row"], cell["cell_column"]) for cell in map_cells}
+    years = sets["year"] if by_year else [None] * len(sets)
+    rows = sets["latitude"] // CELL_DEGREES
+    columns = (sets["longitude"] + 360) % 360 // CELL_DEGREES
+    is_cleared = [cell in cleared for cell in zip(years, rows, columns, strict=True)]
+    return sets[np.array(is_cleared, bool)]
 
-    A reader can subtract the parts from their group, so the rows that no part shows need three vessels of their own.
+
+def countable_animals(animals: pd.DataFrame, length_bins: list[Row], edges: np.ndarray) -> pd.DataFrame:
+    """Returns the animals that may be counted by year, sex and the bins with these edges.
+
+    Those are the animals of each cleared bin that no edge cuts, so every count is a sum of cleared figures. Each
+    animal's length is replaced by the middle of its cleared bin.
     """
-    shown_in_parts = with_enough_vessels(rows, [*by, *within])
-    remainder = rows.drop(shown_in_parts.index)
-    return pd.concat([shown_in_parts, with_enough_vessels(remainder, by)])
+    cleared = set()
+    for row in length_bins:
+        upper_cm = row["lower_cm"] + row["width_cm"]
+        if not ((edges > row["lower_cm"]) & (edges < upper_cm)).any():
+            cleared.add((row["year"], row["sex"], row["lower_cm"], row["width_cm"]))
 
-
-def countable_animals(animals: pd.DataFrame, totalled_by: Sequence[str], bins: pd.Series | None = None) -> pd.DataFrame:
-    """Returns the animals that may be counted by sex and centimetre or, if their `bins` are given, by sex and bin.
-
-    `totalled_by` names the groups for which the number and the mean length of all the animals are shown.
-    """
-    animals = animals.assign(length_bin_cm=np.floor(animals["length_cm"]).astype(int), bin=bins)
-    shown_by_centimetre = _in_showable_cells(animals, totalled_by, "length_bin_cm")
-    if bins is None:
-        return shown_by_centimetre
-    # The counts by centimetre are published too, so what a wider bin adds to them must pass by itself.
-    remainder = animals.drop(shown_by_centimetre.index)
-    return pd.concat([shown_by_centimetre, _in_showable_cells(remainder, totalled_by, "bin")])
-
-
-def _in_showable_cells(animals: pd.DataFrame, totalled_by: Sequence[str], bin_column: str) -> pd.DataFrame:
-    """Returns the animals whose cell, which is one sex and length bin of a total, may be shown.
-
-    A total less its shown cells gives the withheld animals. Where those are from too few vessels, the smallest cell
-    that passes is withheld with them.
-    """
-    total_columns = list(totalled_by)
-    cell_columns = [*total_columns, "sex", bin_column]
-    passing = with_enough_vessels(animals, cell_columns)
-    withheld = animals.drop(passing.index)
-
-    exposed = withheld.drop(with_enough_vessels(withheld, total_columns).index)
-    exposed_totals = exposed[total_columns].drop_duplicates()
-    cell_sizes = passing.groupby(cell_columns, as_index=False).size()
-    candidates = cell_sizes.merge(exposed_totals)
-    smallest_cells = candidates.sort_values(["size", *cell_columns]).drop_duplicates(total_columns)
-
-    suppressed_cells = list(smallest_cells[cell_columns].itertuples(index=False))
-    is_suppressed = pd.MultiIndex.from_frame(passing[cell_columns]).isin(suppressed_cells)
-    return passing[~is_suppressed]
+    sexes = [None if pd.isna(sex) else sex for sex in animals["sex"]]
+    middles_cm = pd.Series(np.nan, animals.index)
+    for width_cm in sorted({width_cm for *_, width_cm in cleared}):
+        lower_cm = animals["length_cm"] // width_cm * width_cm
+        is_cleared = [(*key, width_cm) in cleared for key in zip(animals["year"], sexes, lower_cm, strict=True)]
+        middles_cm = middles_cm.mask(np.array(is_cleared, bool), lower_cm + width_cm / 2)
+    return animals.assign(length_cm=middles_cm).dropna(subset="length_cm")

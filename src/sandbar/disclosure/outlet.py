@@ -1,42 +1,27 @@
 """The one way out of the warehouse: its tables as policy.yml lets them leave."""
 
+import itertools
 from collections.abc import Collection, Mapping
 from functools import cache, cached_property
 from importlib import resources
-from typing import Any, NamedTuple
+from typing import Any
 
-import pandas as pd
 import pyarrow as pa
 import yaml
 from duckdb import DuckDBPyConnection
 
-from sandbar.disclosure import choices
-from sandbar.disclosure.secrecy import FIGURES, Secrecy
+from sandbar.disclosure import choices, facts
+from sandbar.disclosure.clearance import Clearance, Clearances
 from sandbar.errors import SandbarError
-from sandbar.warehouse.arrow_types import BOOLEAN, INTEGER, TEXT
-from sandbar.warehouse.relations import Relation, quoted, quoted_name, rows_of
+from sandbar.warehouse.relations import Relation, Row, quoted, quoted_name
+from sandbar.warehouse.releases import Frozen
 
 # One table's entry in policy.yml.
 Rule = Mapping[str, Any]
 
-# A table that the policy does not list lets out no confidential row.
-NOTHING_LEAVES: Rule = {"rows": "false"}
-
-# What the policy's conditions can ask of each confidential version.
-VERSION_FACTS = pa.schema(
-    {
-        "index_id": TEXT,
-        "version": INTEGER,
-        "is_current": BOOLEAN,
-        "is_shown": BOOLEAN,
-        "is_whole": BOOLEAN,
-        "hides_years": BOOLEAN,
-    }
-)
-
 # The columns by which a table's rows are matched with those that a function of choices.py gives.
 KEY_COLUMNS = [
-    *("survey_id", "index_id", "version", "factor", "level", "submodel", "term", "peel"),
+    *("survey_id", "index_id", "version", "factor", "level", "submodel", "value", "peel", "rule", "check_name"),
     *("species", "year", "region", "sex", "length_bin_cm"),
 ]
 
@@ -48,12 +33,8 @@ _CONFIDENTIAL_OWNERS = """
     union select index_id from indices.status where is_confidential
 """
 
-
-class _Choice(NamedTuple):
-    """The SQL that joins a table to its chosen rows, and the condition of being one of them."""
-
-    join: str
-    is_chosen: str
+# Several outlets can share a connection, and each names its scratch tables with the next of these numbers.
+_SCRATCH_NUMBERS = itertools.count()
 
 
 @cache
@@ -65,48 +46,102 @@ class Outlet:
     """Reads tables under the three-vessel rule. Naming the only `indices` that will be read saves work."""
 
     def __init__(
-        self, connection: DuckDBPyConnection, include_withheld: bool = False, indices: Collection[str] | None = None
+        self,
+        connection: DuckDBPyConnection,
+        include_withheld: bool = False,
+        indices: Collection[str] | None = None,
+        release: str | None = None,
     ) -> None:
         self.connection = connection
         self.include_withheld = include_withheld
         self._indices = indices
-        self._keys_of_chosen_rows: dict[str, list[str]] = {}
+        self._frozen = Frozen(connection, release) if release else None
+        self._outlets_by_release = {release: self}
+        self._joins: dict[str, str] = {}
+
+    def at(self, release: str | None) -> "Outlet":
+        """Returns an outlet for the tables as a release froze them or, with None, as they are now."""
+        if release not in self._outlets_by_release:
+            self._outlets_by_release[release] = Outlet(self.connection, self.include_withheld, self._indices, release)
+        return self._outlets_by_release[release]
 
     @property
     def has_confidential_data(self) -> bool:
         return bool(self._confidential_owners)
 
+    def stored_name(self, name: str) -> str:
+        """Returns the name under which SQL finds a table whole, before the rule."""
+        return self._frozen.name_of(name) if self._frozen else name
+
+    def has_table(self, name: str) -> bool:
+        """A release lacks the tables that Sandbar gained after it was made."""
+        return self._frozen is None or self._frozen.has_table(name)
+
+    def clearance_of(self, index_id: str, version: int) -> Clearance:
+        """Returns the clearance of a confidential version."""
+        return next(found for row, found in self._versions if (row["index_id"], row["version"]) == (index_id, version))
+
     def table(self, name: str, index_id: str | None = None, survey_ids: Collection[str] | None = None) -> Relation:
         """Returns what may leave of a table. `index_id` or `survey_ids` owns one that has no column to say so."""
-        table = self.connection.sql(f"from {name}")
+        table = self.connection.sql(f"from {self.stored_name(name)}")
         if "set_id" in table.columns:
             raise SandbarError(f"{name} has a row for each set, and such a table never leaves the warehouse.")
         if self.include_withheld:
             return table
-        if not self.has_confidential_data:
-            return table.select(_WITHOUT_FLAG)
-        if self._indices and self._confidential_owners.isdisjoint(self._indices) and _names_its_index(table.columns):
-            wanted_ids = ", ".join(map(quoted, self._indices))
-            return table.filter(f"index_id in ({wanted_ids})").select(_WITHOUT_FLAG)
 
-        rule = policy().get(name, NOTHING_LEAVES)
-        choice = self._choice(name, rule, table.columns)
-        conditions = [rule.get("rows", "is_shown"), choice.is_chosen]
+        rule = policy().get(name)
+        open_columns = f"{_WITHOUT_FLAG}, false as is_partial" if rule and "partial" in rule else _WITHOUT_FLAG
+        if not self.has_confidential_data:
+            return table.select(open_columns)
+        if self._indices and self._confidential_owners.isdisjoint(self._indices) and _is_of_indices(table.columns):
+            wanted_ids = ", ".join(map(quoted, self._indices))
+            return table.filter(f"index_id in ({wanted_ids})").select(open_columns)
+
+        # A table that the policy does not list lets out no confidential row.
+        if rule is None:
+            return self._with_facts(name, table.columns, index_id, survey_ids, _open_rows_only(table.columns))
+        return self._with_facts(name, table.columns, index_id, survey_ids, self._query_by_rule(name, rule, table))
+
+    def _with_facts(
+        self, name: str, columns: list[str], index_id: str | None, survey_ids: Collection[str] | None, query: str
+    ) -> Relation:
+        """Runs a query of `owned`, which is the table with the facts about each row's owner."""
+        if index_id or "index_id" in columns or "combination_id" in columns:
+            facts_of_owner = facts.facts_of_version(self._fact_table, columns, index_id)
+        else:
+            facts_of_owner = facts.facts_of_survey(columns, survey_ids)
+        return self.connection.sql(f"""
+            with owned as (
+                select *
+                from (select *, row_number() over () as row_in_table from {self.stored_name(name)}) as own
+                cross join lateral ({facts_of_owner}) as ownership
+            )
+            {query}
+            order by row_in_table
+        """)
+
+    def _query_by_rule(self, name: str, rule: Rule, table: Relation) -> str:
+        conditions = [f"({rule.get('rows', 'is_shown')})"]
+        if "chosen_by" in rule:
+            conditions.append("is_chosen")
         if "is_withheld" in table.columns:
             conditions.append("not is_withheld")
+        if "year" in table.columns:
+            conditions.append("not is_of_hidden_year")
+
         columns = []
         for column, sql_type in zip(table.columns, table.types, strict=True):
             if column != "is_withheld":
                 stored = quoted_name(column)
                 columns.append(f"if(is_secret, ({_value_that_leaves(column, rule)})::{sql_type}, {stored}) as {stored}")
-        return self.connection.sql(f"""
+        if "partial" in rule:
+            columns.append(f"(is_secret and ({rule['partial']})) is true as is_partial")
+        return f"""
             select {", ".join(columns)}
-            from (select *, row_number() over () as row_in_table from {name}) as own
-            cross join lateral ({self._facts_of_owner(table.columns, index_id, survey_ids)}) as ownership
-            {choice.join}
+            from (select *, {facts.facts_of_row(table.columns)} from owned as own) as own
+            {self._join_to_choice(name, rule, table.columns)}
             where not is_secret or ({" and ".join(conditions)})
-            order by row_in_table
-        """)
+        """
 
     @cached_property
     def _confidential_owners(self) -> set[str | None]:
@@ -114,112 +149,72 @@ class Outlet:
         return {owner for (owner,) in self.connection.execute(_CONFIDENTIAL_OWNERS).fetchall()}
 
     @cached_property
-    def _shown_versions(self) -> list[Secrecy]:
-        """These confidential versions are wanted and not wholly withheld.
+    def _versions(self) -> list[tuple[Row, Clearance]]:
+        return facts.confidential_versions(self.connection, self._frozen.context_numbers if self._frozen else {})
 
-        Working them out also gives SQL the facts of every confidential version, as the table `secret_versions`.
-        """
-        shown = []
-        facts = []
-        for row in rows_of(self.connection.sql("from indices.versions where is_confidential")):
-            secrecy = Secrecy(self.connection, row)
-            is_wanted = self._indices is None or row["index_id"] in self._indices
-            is_shown = is_wanted and not row["is_withheld"]
-            if is_shown:
-                shown.append(secrecy)
-            facts.append(
-                {
-                    **row,
-                    "is_shown": is_shown,
-                    "is_whole": is_wanted and secrecy.is_whole,
-                    "hides_years": bool(secrecy.withheld_years),
-                }
-            )
-        self.connection.register("secret_versions", pa.Table.from_pylist(facts, VERSION_FACTS))
-        return shown
+    @cached_property
+    def _fact_table(self) -> str:
+        return self._register(facts.fact_table(self.connection, self._versions))
 
-    def _facts_of_owner(self, columns: list[str], index_id: str | None, survey_ids: Collection[str] | None) -> str:
-        """Returns SQL for one row of facts about the index or survey that owns a row of the table `own`."""
-        _ = self._shown_versions
-        if index_id is None and not _names_its_index(columns):
-            return _facts_of_owning_survey(columns, survey_ids)
-        owner = quoted(index_id) if index_id else "own.index_id"
-        version_columns = [f"own.{name}" for name in ("version", "from_version", "to_version") if name in columns]
-        if version_columns:
-            is_its_version = f"facts.version in ({', '.join(version_columns)})"
-        else:
-            is_its_version = "facts.is_current"
-        return f"""
-            select
-                count(*) > 0 or {owner} in (select index_id from indices.status where is_confidential) as is_secret,
-                bool_and(facts.is_shown) is true as is_shown,
-                bool_and(facts.is_whole) is true as is_whole,
-                bool_or(facts.hides_years) is not false as hides_years
-            from secret_versions as facts
-            where facts.index_id = {owner} and {is_its_version}
-        """
+    @cached_property
+    def _cleared(self) -> choices.Cleared:
+        wanted = [
+            (version, clearance)
+            for version, clearance in self._versions
+            if not version["is_withheld"] and (self._indices is None or version["index_id"] in self._indices)
+        ]
+        return choices.Cleared(self.connection, wanted, Clearances(self.connection).of_surveys())
 
-    def _choice(self, table: str, rule: Rule, columns: list[str]) -> _Choice:
-        """Returns how to keep only the rows that the rule's `chosen_by` gives."""
-        if "chosen_by" not in rule:
-            return _Choice(join="", is_chosen="true")
-        name = f"chosen_of_{table.replace('.', '_')}"
-        if name not in self._keys_of_chosen_rows:
-            chosen = self._chosen_rows(table, rule, columns)
-            self._keys_of_chosen_rows[name] = [key for key in KEY_COLUMNS if key in chosen and key in columns]
-            # The policy's SQL can name these columns, so they must be there even if no row was chosen.
-            missing = {key: None for key in (*FIGURES, "n_sets", "version") if key not in chosen}
-            chosen = chosen.assign(**missing, row=True)
-            self.connection.register(name, pa.Table.from_pandas(chosen.add_prefix("chosen_")))
-        matches = [f"own.{key} is not distinct from chosen_{key}" for key in self._keys_of_chosen_rows[name]]
-        is_a_match = " and ".join(matches) if matches else "false"
-        return _Choice(join=f"left join {name} on {is_a_match}", is_chosen="chosen_row is not null")
+    def _join_to_choice(self, name: str, rule: Rule, columns: list[str]) -> str:
+        """Returns the SQL that gives each row `is_chosen`, and the figures of the rule's function in choices.py."""
+        function_name = rule.get("chosen_by") or rule.get("figures_from")
+        if not function_name:
+            return ""
+        if name not in self._joins:
+            rows = list(getattr(choices, function_name)(self._cleared))
+            if "version" not in columns:
+                rows = [row for row in rows if row.get("is_current", True)]
+            keys = [key for key in KEY_COLUMNS if key in columns and rows and key in rows[0]]
+            matches = [f"own.{key} is not distinct from chosen_{key}" for key in keys]
+            # The policy's SQL can name these figures, so they must be there even if no row was chosen.
+            names = dict.fromkeys([*choices.FIGURES, *keys])
+            chosen = {f"chosen_{name}": [row.get(name) for row in rows] for name in names}
+            scratch_name = self._register(pa.table({**chosen, "is_chosen": pa.array([True] * len(rows), pa.bool_())}))
+            self._joins[name] = f"left join {scratch_name} on {' and '.join(matches) or 'false'}"
+        return self._joins[name]
 
-    def _chosen_rows(self, table: str, rule: Rule, columns: list[str]) -> pd.DataFrame:
-        choose = getattr(choices, rule["chosen_by"])
-        frames = [frame for frame in choose(self.connection, table, self._shown_versions) if len(frame)]
-        if not frames:
-            return pd.DataFrame()
-        chosen = pd.concat(frames, ignore_index=True)
-        if "version" in chosen and "version" not in columns:
-            return chosen[chosen["is_current"]]
-        return chosen
+    def _register(self, content: pa.Table) -> str:
+        name = f"outlet_scratch_{next(_SCRATCH_NUMBERS)}"
+        self.connection.register(name, content)
+        return name
 
 
-def _names_its_index(columns: list[str]) -> bool:
-    """Whether a table's `index_id` is the owner of each row. In a combination's table it is only a member."""
-    return "index_id" in columns and "combination_id" not in columns
+def _is_of_indices(columns: list[str]) -> bool:
+    """Whether an index owns each row. In a combination's table, `index_id` is only a member."""
+    return "index_id" in columns and "combination_id" not in columns and "is_combination" not in columns
 
 
-def _facts_of_owning_survey(columns: list[str], survey_ids: Collection[str] | None) -> str:
-    """A table that names no owner belongs to every survey."""
-    if "survey_id" in columns:
-        is_an_owner = "surveys.survey_id = own.survey_id"
-    elif survey_ids is not None:
-        is_an_owner = f"list_contains([{', '.join(map(quoted, survey_ids))}], surveys.survey_id)"
-    else:
-        is_an_owner = "true"
-    return f"""
-        select count(*) > 0 as is_secret, true as is_shown, false as is_whole, true as hides_years
-        from config.surveys where surveys.is_confidential and {is_an_owner}
-    """
+def _open_rows_only(columns: list[str]) -> str:
+    kept = ", ".join(quoted_name(column) for column in columns if column != "is_withheld")
+    return f"select {kept} from owned where not is_secret"
 
 
 def _value_that_leaves(column: str, rule: Rule) -> str:
     """Returns the SQL for what leaves in the place of a confidential value."""
     if column in rule.get("always", {}):
         value = rule["always"][column]
-    elif any(column in rule.get(key, ()) for key in ("shown", "if_years", "if_partial")):
+    elif column in rule["shown"]:
         value = quoted_name(column)
     else:
-        value = "null"
+        return "null"
 
-    for key, condition in (("if_years", "hides_years"), ("if_partial", "not is_whole")):
-        changes = rule.get(key, ())
-        if column in changes:
-            # A list of columns makes them blank, and a mapping gives their SQL.
-            replacement = changes[column] if isinstance(changes, dict) else "null"
-            value = f"if({condition}, {replacement}, {value})"
-    if column in rule.get("rounded", ()):
-        value = f"if(hides_years, printf('%.3g', {value})::double, {value})"
+    for condition, replacements in rule.get("replaced", {}).items():
+        if column in replacements:
+            value = f"if({condition}, {replacements[column]}, {value})"
+    for condition, columns in rule.get("rounded", {}).items():
+        if column in columns:
+            value = f"if({condition}, printf('%.3g', ({value})::double)::double, {value})"
+    for condition, columns in rule.get("blank", {}).items():
+        if column in columns:
+            value = f"if({condition}, null, {value})"
     return value

@@ -21,6 +21,7 @@ class Series:
 
     name: str
     version: int
+    release: str | None
     # The name with its version and its cautions, for a file that can hold no comment.
     column_name: str
     description: str
@@ -39,12 +40,13 @@ def series_of(source: Source) -> list[Series]:
 
 def _index_series(source: Source, index: Disclosed) -> Series:
     version = index.version
-    column_name = _column_name(version.index_id, version, source.verdicts.of(version))
+    column_name = _column_name(version.index_id, version, source.verdict_of(version))
     if index.needs_confidential_mark:
         column_name += f"_{CONFIDENTIAL_MARK}"
     return Series(
         name=version.index_id,
         version=version.version,
+        release=version.release,
         column_name=column_name,
         description=describe(index),
         years=_positive_years(index.rows("estimates")),
@@ -53,11 +55,12 @@ def _index_series(source: Source, index: Disclosed) -> Series:
 
 
 def _combined_series(source: Source, combination: Combination) -> Series:
-    estimates = source.outlet.table("indices.combined").filter(combination.condition)
+    estimates = source.outlet.at(combination.release).table("indices.combined").filter(combination.condition)
     return Series(
         name=combination.combination_id,
         version=combination.version,
-        column_name=_column_name(combination.combination_id, combination, source.verdicts.of(combination)),
+        release=combination.release,
+        column_name=_column_name(combination.combination_id, combination, source.verdict_of(combination)),
         description=describe_combination(combination),
         years=_positive_years(estimates),
         index=None,
@@ -66,6 +69,8 @@ def _combined_series(source: Source, combination: Combination) -> Series:
 
 def _column_name(name: str, version: Version | Combination, verdict: Verdict) -> str:
     parts = [name, f"v{version.version}"]
+    if version.release:
+        parts.append(version.release)
     if version.is_synthetic:
         parts.append("synthetic")
     if verdict.is_serious:
@@ -81,7 +86,7 @@ def _positive_years(estimates: Relation) -> pd.DataFrame:
 
 def _position(series: Series, requested_names: list[str]) -> int:
     """Returns where the user first named the series, or 0 if no series was named."""
-    for name in (f"{series.name}@{series.version}", series.name):
+    for name in (f"{series.name}@{series.release or series.version}", series.name):
         if name in requested_names:
             return requested_names.index(name)
     return 0

@@ -8,8 +8,8 @@ from sandbar.disclosure import CONFIDENTIAL_MARK, Disclosed, Outlet
 from sandbar.printable import on_one_line
 from sandbar.verdict.stored import Verdict, Verdicts, worst_first
 from sandbar.verdict.wording import concern_sentences, trend_sentences
-from sandbar.warehouse.combinations import Combination
-from sandbar.warehouse.versions import Version, build_warning
+from sandbar.warehouse.combinations import Combination, build_warning_for
+from sandbar.warehouse.versions import Version, revision_of_lengths
 from sandbar.words import listed
 
 # A file that can hold no comment has this in the name of a column.
@@ -35,15 +35,21 @@ class Source:
         """Whether the three-vessel rule is lifted for any index, so that each file must say that it is confidential."""
         return any(index.needs_confidential_mark for index in self.indices)
 
+    def verdict_of(self, version: Version | Combination) -> Verdict:
+        """Returns the concern and the trends, as far as they may leave the warehouse."""
+        return self._verdicts_by_release[version.release].of(version)
+
     @cached_property
-    def verdicts(self) -> Verdicts:
-        """The concerns and the trends, as far as they may leave the warehouse."""
-        return Verdicts(self.outlet.table)
+    def _verdicts_by_release(self) -> dict[str | None, Verdicts]:
+        return {release: Verdicts(self.outlet.at(release).table) for release in {one.release for one in self.chosen}}
+
+    @property
+    def chosen(self) -> list[Version | Combination]:
+        return [*self.versions, *self.combinations]
 
     @property
     def chosen_verdicts(self) -> list[Verdict]:
-        chosen: list[Version | Combination] = [*self.versions, *self.combinations]
-        return [self.verdicts.of(version) for version in chosen]
+        return [self.verdict_of(version) for version in self.chosen]
 
     @property
     def cautions(self) -> list[str]:
@@ -51,7 +57,7 @@ class Source:
         cautions = []
         if self.needs_confidential_mark:
             cautions.append(f"{CONFIDENTIAL_MARK}: figures from fewer than three vessels are included.")
-        failed_build = build_warning(self.outlet.connection)
+        failed_build = build_warning_for(self.outlet.connection, self.chosen)
         if failed_build:
             cautions.append(failed_build)
         serious_names = [verdict.name for verdict in self.chosen_verdicts if verdict.is_serious]
@@ -92,9 +98,14 @@ def describe(index: Disclosed) -> str:
     """Returns one line with the version's name, date and unit, and what is withheld of it."""
     version = index.version
     description = f"{version.label}, fitted {version.fitted_at:%Y-%m-%d}, {version.cpue_unit}"
+    revision = revision_of_lengths(index.outlet.connection, version)
+    if revision > 1:
+        description += f"; lengths of revision {revision}"
     if index.needs_confidential_mark:
         return f"{description}; {CONFIDENTIAL_MARK}"
-    if version.withheld_years:
-        years = ", ".join(map(str, version.withheld_years))
-        return f"{description}; withheld under the three-vessel rule: {years}"
+    if index.withheld_years:
+        description += f"; withheld under the three-vessel rule: {', '.join(map(str, index.withheld_years))}"
+    if index.uncounted_years:
+        years = ", ".join(map(str, index.uncounted_years))
+        description += f"; rounded to three digits under the three-vessel rule, which holds back the counts of {years}"
     return description

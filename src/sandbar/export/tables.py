@@ -4,6 +4,7 @@ import io
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,8 @@ from sandbar.disclosure import CONFIDENTIAL_MARK
 from sandbar.export.source import Source
 from sandbar.output.text_table import is_number, write_csv
 from sandbar.printable import on_one_line
-from sandbar.warehouse.relations import Relation, quoted
+from sandbar.warehouse.relations import Relation, quoted, rows_of
+from sandbar.warehouse.releases import TABLES_OF_THE_LAST_BUILD
 from sandbar.warehouse.results import Declaration, declared_models
 
 # A reader looks for these first.
@@ -23,9 +25,6 @@ LEADING_MODELS = ["indices_summary", "indices_versions", "indices_estimates"]
 
 # These hold the series themselves, and are often passed on alone.
 TABLES_OF_SERIES = ("estimates", "combined")
-
-# These have a column `version`, but they describe the last build and not the version that was asked for.
-TABLES_OF_THE_LAST_BUILD = ("current", "status")
 
 MAX_COLUMN_PIXELS = 400
 
@@ -57,6 +56,9 @@ def write_workbook(source: Source, folder: Path) -> list[Path]:
     """Writes one workbook, with a sheet that says what it holds and then a sheet for each table."""
     path = folder / "indices.xlsx"
     with path.open("wb") as file, xlsxwriter.Workbook(file) as workbook:
+        # The time of writing would make two exports of the same versions differ.
+        fitted_at = [version.fitted_at for version in source.versions]
+        workbook.set_properties({"created": max(fitted_at, default=datetime(2000, 1, 1))})
         bold = workbook.add_format({"bold": True})
         _write_about_sheet(workbook.add_worksheet("about"), source, bold)
         for table in _tables(source):
@@ -79,8 +81,9 @@ def _tables(source: Source) -> Iterator[_Table]:
             continue
         if name in TABLES_OF_SERIES:
             parts = _with_concern_if_any_is_serious(source, name, parts)
-        headers = list(parts[0].columns)
-        rows = [row for part in parts for row in part.fetchall()]
+        # A release lacks the columns that Sandbar has gained since.
+        headers = list(dict.fromkeys(column for part in parts for column in part.columns))
+        rows = [tuple(map(row.get, headers)) for part in parts for row in rows_of(part)]
         if source.needs_confidential_mark:
             headers.append("confidentiality")
             rows = [(*row, CONFIDENTIAL_MARK) for row in rows]
@@ -90,7 +93,7 @@ def _tables(source: Source) -> Iterator[_Table]:
 def _with_concern_if_any_is_serious(source: Source, name: str, parts: list[Relation]) -> list[Relation]:
     """Adds a column `concern` to the rows of each version, which `parts` has in the order in which they were chosen."""
     chosen = source.combinations if name == "combined" else source.versions
-    verdicts = [source.verdicts.of(version) for version in chosen]
+    verdicts = [source.verdict_of(version) for version in chosen]
     if not any(verdict.is_serious for verdict in verdicts):
         return parts
     return [
@@ -100,24 +103,29 @@ def _with_concern_if_any_is_serious(source: Source, name: str, parts: list[Relat
 
 def _rows_by_version(source: Source, schema: str, name: str, declared: Declaration) -> list[Relation]:
     """Returns a table's rows for each chosen version or combination that the table is about."""
+    table = f"{schema}.{name}"
     # A table in a paper's own layout belongs to one index, and holds only that index's current version.
     for version in source.versions:
-        if version.is_current and version.index_id == declared.meta.get("index_id"):
-            table = source.outlet.table(f"{schema}.{name}", version.index_id)
-            return [table.select(f"{version.version} as version, *")]
+        outlet = source.outlet.at(version.release)
+        if version.is_current and version.index_id == declared.meta.get("index_id") and outlet.has_table(table):
+            return [outlet.table(table, version.index_id).select(f"{version.version} as version, *")]
 
+    if schema != "indices" or "version" not in declared.columns or name in TABLES_OF_THE_LAST_BUILD:
+        return []
     if "combination_id" in declared.columns:
-        return [
-            source.outlet.table(f"indices.{name}").filter(combination.condition) for combination in source.combinations
-        ]
-    if "is_combination" in declared.columns:
-        conditions = [f"{version.condition} and is_combination is not true" for version in source.versions]
-        conditions += [combination.condition_by_index_id for combination in source.combinations]
-        table = source.outlet.table(f"indices.{name}")
-        return [table.filter(condition) for condition in conditions]
-    if schema == "indices" and "version" in declared.columns and name not in TABLES_OF_THE_LAST_BUILD:
-        return [index.rows(name) for index in source.indices]
-    return []
+        conditions = [(one.release, one.condition) for one in source.combinations]
+    elif "is_combination" in declared.columns:
+        conditions = [(one.release, f"{one.condition} and is_combination is not true") for one in source.versions]
+        conditions += [(one.release, one.condition_by_index_id) for one in source.combinations]
+    else:
+        conditions = [(one.release, one.condition) for one in source.versions]
+
+    parts = []
+    for release, condition in conditions:
+        outlet = source.outlet.at(release)
+        if outlet.has_table(table):
+            parts.append(outlet.table(table).filter(condition))
+    return parts
 
 
 def _write_about_sheet(sheet: Worksheet, source: Source, bold: Format) -> None:

@@ -11,6 +11,7 @@ from dbt.adapters.duckdb.plugins import BasePlugin
 from dbt.flags import get_flags
 from duckdb import DuckDBPyConnection
 
+from sandbar.disclosure.clearing import record_tables_of_earlier_release
 from sandbar.pipeline.running.console import show_tracebacks_again
 from sandbar.pipeline.running.gc_tuning import rare_garbage_collection
 from sandbar.pipeline.running.on_run_end import DbtRun, finish_run, is_on_a_sample
@@ -45,6 +46,7 @@ class Plugin(BasePlugin):
         if get_flags().WHICH not in COMMANDS_THAT_CHANGE_TABLES:
             return
         migrate(conn)
+        record_tables_of_earlier_release(conn)
         self._had_current_views = last_build.are_views_current(conn, current_project())
         # --empty and --sample write their limits into the views.
         last_build.mark_started(conn, keeps_views_current=self._had_current_views and not is_on_a_sample())

@@ -61,7 +61,7 @@ def combined_sections(outlet: Outlet, combinations: Sequence[Combination], figur
 
     for number, combination in enumerate(combinations, start=1):
         title = combination.title or combination.combination_id
-        results = _read_results(outlet, combination)
+        results = _read_results(outlet.at(combination.release), combination)
         if results.years.empty:
             sections.append(Section(title, [WITHHELD], level=2))
             continue

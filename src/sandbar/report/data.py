@@ -15,7 +15,7 @@ from sandbar.survey.loading import survey_class
 from sandbar.survey.schema import Index, Rule, Survey
 from sandbar.verdict.stored import Verdict, Verdicts
 from sandbar.warehouse.relations import Row, rows_of
-from sandbar.warehouse.versions import Version, choose_versions
+from sandbar.warehouse.versions import Version, stored_versions
 
 # The Stock Synthesis export has bins of the same width, so that subtracting one from the other reveals nothing.
 CONFIDENTIAL_BIN_CM = 5
@@ -41,9 +41,15 @@ class ReportData(Disclosed):
         """The survey's settings in the last build, unless it was not in that build.
 
         A new title or description makes no new version, so these can be newer than those stored with the version.
+        A release keeps the settings of the build that it froze.
         """
-        query = "select survey_settings from config.surveys where survey_id = ?"
-        rows = self.outlet.connection.execute(query, [self.version.survey_id]).fetchall()
+        if self.version.release:
+            query = "select words from history.releases where release = ? and index_id = ?"
+            key = [self.version.release, self.version.index_id]
+        else:
+            query = "select survey_settings from config.surveys where survey_id = ?"
+            key = [self.version.survey_id]
+        rows = self.outlet.connection.execute(query, key).fetchall()
         if not rows:
             return None
         (settings_json,) = rows[0]
@@ -169,11 +175,11 @@ class ReportData(Disclosed):
 
     @cached_property
     def previous(self) -> "ReportData | None":
-        """The data of the version before this one, if there was one."""
-        if self.version.previous_version is None:
-            return None
-        (version,) = choose_versions(self.outlet.connection, [self.version.index_id], self.version.previous_version)
-        return ReportData(self.outlet, version)
+        """The data of the version before this one, if there was one and it has not been purged."""
+        for version in stored_versions(self.outlet.connection):
+            if (version.index_id, version.version) == (self.version.index_id, self.version.previous_version):
+                return ReportData(self.outlet, version)
+        return None
 
     @cached_property
     def published(self) -> pd.DataFrame:

@@ -23,8 +23,9 @@ from sandbar.report.tables.cells import table_of
 from sandbar.verdict.console import HEADERS, verdict_row
 from sandbar.verdict.stored import CAUTION, SERIOUS, worst_first
 from sandbar.verdict.wording import concern_sentences
-from sandbar.warehouse.combinations import Combination, unfitted_combinations
-from sandbar.warehouse.versions import Version, build_warning
+from sandbar.warehouse.combinations import Combination, build_warning_for, unfitted_combinations
+from sandbar.warehouse.versions import Version
+from sandbar.words import listed
 
 # The correlation over two years is always 1 or -1.
 MIN_COMMON_YEARS = 3
@@ -52,11 +53,15 @@ def write_overview(outlet: Outlet, versions: Sequence[Version], combinations: Se
 
     is_synthetic = has_synthetic_index or any(combination.is_synthetic for combination in combinations)
     page_marks = marks_of(is_synthetic=is_synthetic, is_confidential=is_confidential)
+    chosen: list[Version | Combination] = [*versions, *combinations]
+    notices = notices_of(page_marks, build_warning_for(outlet.connection, chosen))
+    if not all(version.release for version in chosen):
+        notices += _failure_notices(outlet)
     document = Document(
         title="Indices of abundance",
         subtitle="Overview",
         marks=page_marks,
-        notices=notices_of(page_marks, build_warning(outlet.connection)) + _failure_notices(outlet),
+        notices=notices,
         sections=with_references(sections),
         exhibits=exhibits,
     )
@@ -124,7 +129,10 @@ def _versions_table(indices: list[ReportData]) -> Table | None:
     ]
     rows = pd.DataFrame([_summary_row(data) for data in indices])
     rows = rows.reindex(columns=columns).astype({"n_sets": "Int64"})
-    table = table_of("versions", "The index versions.", rows, columns, headers={"relative_difference": "Mohn's rho"})
+    caption = "The index versions."
+    if partial_ids := [data.version.index_id for data in indices if data.version_row.get("is_partial")]:
+        caption += f" The number of sets is partial for {listed(partial_ids)}, under the three-vessel rule."
+    table = table_of("versions", caption, rows, columns, headers={"relative_difference": "Mohn's rho"})
     if table is None:
         return None
     return replace(table, links=[f"{page_name(data.version)}.html" for data in indices])

@@ -22,10 +22,11 @@ from sandbar.report.tables.diagnostics import diagnostic_tables
 from sandbar.report.tables.index import index_tables
 from sandbar.report.tables.model import model_tables
 from sandbar.report.tables.sampling import sampling_tables
+from sandbar.warehouse.combinations import build_warning_for
 from sandbar.warehouse.relations import Row
-from sandbar.warehouse.versions import Version, alternatives_of, build_warning
+from sandbar.warehouse.versions import Version, alternatives_of
 
-NOTHING_SHOWN = "Nothing can be shown: in no year did three vessels catch the species."
+NOTHING_SHOWN = "Nothing can be shown: the three-vessel rule withholds every year."
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class ReportRequest:
 
 def page_name(version: Version) -> str:
     """Returns the name of the version's paper, without an extension."""
+    if version.release:
+        return f"{version.index_id}@{version.release}"
     # An older version must not overwrite the current one's page, and no paper may overwrite the overview, index.html.
     if not version.is_current or version.index_id.lower() == "index":
         return f"{version.index_id}.v{version.version}"
@@ -86,15 +89,19 @@ def paper_of(data: ReportData, figure_folder: Path) -> Document:
     with replacing(figure_folder) as new_folder:
         exhibits = make_exhibits(_tables_and_plots(data), source, marks, new_folder, final_folder=figure_folder)
 
-    notices = notices_of(marks, build_warning(data.outlet.connection))
+    notices = notices_of(marks, build_warning_for(data.outlet.connection, [version]))
     if data.verdict.is_serious:
         notices.append("SERIOUS CONCERN. Read the diagnostics before using this index.")
     if not version.is_current:
         notices.append("This is not the current version.")
 
+    subtitle = f"Version {version.version}, fitted on {version.fitted_at.day} {version.fitted_at:%B %Y}"
+    if version.release:
+        subtitle += f", as released in {version.release}"
+
     return Document(
         title=_title(data),
-        subtitle=f"Version {version.version}, fitted on {version.fitted_at.day} {version.fitted_at:%B %Y}",
+        subtitle=subtitle,
         marks=marks,
         notices=notices,
         sections=with_references(_sections(data, Citer(exhibits))),

@@ -155,29 +155,20 @@ def _limits_of(bounds: Bounds) -> dict[str, float]:
     return {key: value for key, value in limits.items() if value is not None}
 
 
-def rule_in_words(rule: Rule, is_secret: bool) -> str:
-    """Says what a rule asks of a set, such as `its depth was at most 183 m`.
-
-    A secret rule is one whose lists name confidential vessels or sets. Neither they nor its description are quoted.
-    """
-    if rule.description and not is_secret:
+def rule_in_words(rule: Rule) -> str:
+    """Says what a rule asks of a set, such as `its depth was at most 183 m`."""
+    if rule.description:
         return _filled_description(rule, rule.description)
 
     conditions = []
     if rule.has_bounds:
         conditions.append(bounds_in_words(rule, column_unit(rule.column)))
     if rule.allowed:
-        conditions.append(_one_of(rule.allowed, is_secret))
+        conditions.append(listed(rule.allowed, "or"))
     if rule.not_in:
-        conditions.append(f"not {_one_of(rule.not_in, is_secret)}")
+        conditions.append(f"not {listed(rule.not_in, 'or')}")
     all_conditions = " and ".join(condition for condition in conditions if condition)
     return f"its {column_words(rule.column)} was {all_conditions}"
-
-
-def _one_of(values: Sequence[str], is_secret: bool) -> str:
-    if is_secret:
-        return "in a confidential list"
-    return listed(values, "or")
 
 
 def _filled_description(rule: Rule, description: str) -> str:

@@ -61,7 +61,7 @@ class Trend:
 class Verdict:
     """This is what can be said of one version of an index or of a combination."""
 
-    # The id, with the version's number if that is not the current one.
+    # The id, with the release or the version's number if it was named by one.
     name: str
     concern: str
     # The worst come first.
@@ -95,18 +95,18 @@ class Verdicts:
 
     def of(self, version: Version | Combination) -> Verdict:
         if isinstance(version, Combination):
-            return self._verdict(version.combination_id, version.version, version.is_current, is_combination=True)
-        return self._verdict(version.index_id, version.version, version.is_current, is_combination=False)
+            return self._verdict(version.combination_id, version.version, version.name, is_combination=True)
+        return self._verdict(version.index_id, version.version, version.name, is_combination=False)
 
     def current(self) -> list[Verdict]:
         """Returns the verdict of each current index and combination."""
         return [
-            self._verdict(row["index_id"], row["version"], is_current=True, is_combination=row["is_combination"])
+            self._verdict(row["index_id"], row["version"], name=row["index_id"], is_combination=row["is_combination"])
             for row in self._summaries
             if row["is_current"]
         ]
 
-    def _verdict(self, index_id: str, version: int, is_current: bool, is_combination: bool) -> Verdict:
+    def _verdict(self, index_id: str, version: int, name: str, is_combination: bool) -> Verdict:
         def own_rows(rows: list[Row]) -> list[Row]:
             # The three-vessel rule can make `is_combination` blank, but only in the rows of an index.
             key = (index_id, version, is_combination)
@@ -117,7 +117,7 @@ class Verdicts:
         missing_grade = NOT_GRADED if concern == NOT_GRADED else HELD_BACK
         findings = [_record(Finding, row, grade=row["grade"] or missing_grade) for row in own_rows(self._failed_checks)]
         return Verdict(
-            name=index_id if is_current else f"{index_id}@{version}",
+            name=name,
             concern=concern,
             findings=sorted(findings, key=_importance),
             trends={row["measure"]: _record(Trend, row) for row in own_rows(self._trends)},

@@ -8,7 +8,8 @@ from duckdb import DuckDBPyConnection
 
 from sandbar.errors import SandbarError
 from sandbar.warehouse.relations import has_table, quoted, rows_of
-from sandbar.warehouse.versions import Request, Version, choose_versions, version_label
+from sandbar.warehouse.releases import Frozen, changes_to, not_in_release
+from sandbar.warehouse.versions import Request, Version, build_warning, choose_versions, version_label, version_name
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,12 @@ class Combination:
     title: str | None
     # Either `conn` or `flat`.
     priors: str
+    # The release by which it was named, if any.
+    release: str | None = None
+
+    @property
+    def name(self) -> str:
+        return version_name(self.combination_id, self.version, self.is_current, self.release)
 
     @property
     def is_synthetic(self) -> bool:
@@ -29,7 +36,7 @@ class Combination:
 
     @property
     def label(self) -> str:
-        return version_label(self.combination_id, self.version, self.is_synthetic)
+        return version_label(self.combination_id, self.version, self.is_synthetic, self.release)
 
     @property
     def priors_in_words(self) -> str:
@@ -55,30 +62,32 @@ class Chosen(NamedTuple):
     combinations: list[Combination]
 
 
-def choose(connection: DuckDBPyConnection, names: Sequence[str], number: int | None) -> Chosen:
+def choose(connection: DuckDBPyConnection, names: Sequence[str], default: int | str | None) -> Chosen:
     """Returns the indices and the combinations named `ID` or `ID@VERSION` or, with no names, every current one.
 
-    `number` is the version of each name that does not give one.
+    `default` is the version or the release of each name that does not give one.
     """
     stored = _stored_combinations(connection)
     if not names:
-        return _choose_all_current(connection, stored, number)
+        if isinstance(default, str):
+            return Chosen(choose_versions(connection, [], default), _released_combinations(connection, default))
+        return _choose_all_current(connection, stored, default)
 
     combination_ids = {combination.combination_id for combination in stored}
     combinations = []
     index_names = []
     for name in names:
-        request = Request.parse(name, number)
+        request = Request.parse(name, default)
         if request.id not in combination_ids:
             index_names.append(name)
             continue
-        combination = _find_combination(stored, request)
+        combination = _find_combination(connection, stored, request)
         if combination not in combinations:
             combinations.append(combination)
 
     if not index_names:
         return Chosen([], combinations)
-    return Chosen(choose_versions(connection, index_names, number), combinations)
+    return Chosen(choose_versions(connection, index_names, default), combinations)
 
 
 def unfitted_combinations(connection: DuckDBPyConnection) -> list[tuple[str, str]]:
@@ -89,12 +98,50 @@ def unfitted_combinations(connection: DuckDBPyConnection) -> list[tuple[str, str
     return connection.sql(query).fetchall()
 
 
+def member_names(connection: DuckDBPyConnection, combination: Combination) -> list[str]:
+    """Returns the ids of a combination's members that are indices of this warehouse."""
+    query = f"""
+        select index_id from indices.combined_members
+        where {combination.condition} and member_version is not null order by index_id
+    """
+    return [index_id for (index_id,) in connection.execute(query).fetchall()]
+
+
+def build_warning_for(connection: DuckDBPyConnection, chosen: Sequence[Version | Combination]) -> str | None:
+    """Returns the warning of a failed build, unless all that was chosen is released, and so from one that passed."""
+    if all(version.release for version in chosen):
+        return None
+    return build_warning(connection)
+
+
+def release_warnings(connection: DuckDBPyConnection, names: Sequence[str], default: int | str | None) -> list[str]:
+    """Returns a warning for each release that the arguments of `choose` name, and that is not as it was made."""
+    releases = {Request.parse(name, default).release for name in names or [""]}
+    return [warning for release in sorted(filter(None, releases)) for warning in changes_to(connection, release)]
+
+
 def _stored_combinations(connection: DuckDBPyConnection) -> list[Combination]:
     if not has_table(connection, "indices", "combinations"):
         return []
-    columns = ", ".join(field.name for field in fields(Combination))
-    rows = rows_of(connection.sql(f"select {columns} from indices.combinations order by all"))
-    return [Combination(**row) for row in rows]
+    return _combinations_in(connection, "indices.combinations", release=None)
+
+
+def _released_combinations(connection: DuckDBPyConnection, release: str) -> list[Combination]:
+    frozen = Frozen(connection, release)
+    if not frozen.has_table("indices.combinations"):
+        return []
+    released = _combinations_in(connection, frozen.name_of("indices.combinations"), release)
+    if not frozen.newly_confidential:
+        return released
+    # Their copies may hold a year that must now be withheld.
+    keys = {(combination.combination_id, combination.version) for combination in released}
+    return [live for live in _stored_combinations(connection) if (live.combination_id, live.version) in keys]
+
+
+def _combinations_in(connection: DuckDBPyConnection, table: str, release: str | None) -> list[Combination]:
+    columns = ", ".join(field.name for field in fields(Combination) if field.name != "release")
+    rows = rows_of(connection.sql(f"select {columns} from {table} order by all"))
+    return [Combination(**row, release=release) for row in rows]
 
 
 def _choose_all_current(connection: DuckDBPyConnection, stored: list[Combination], number: int | None) -> Chosen:
@@ -109,7 +156,13 @@ def _has_any_index(connection: DuckDBPyConnection) -> bool:
     return bool(connection.sql("from indices.status").fetchall())
 
 
-def _find_combination(stored: list[Combination], request: Request) -> Combination:
+def _find_combination(connection: DuckDBPyConnection, stored: list[Combination], request: Request) -> Combination:
+    if request.release:
+        for combination in _released_combinations(connection, request.release):
+            if combination.combination_id == request.id:
+                return combination
+        raise not_in_release(connection, request.id, request.release)
+
     candidates = [combination for combination in stored if combination.combination_id == request.id]
     for combination in candidates:
         if request.matches(combination.version, combination.is_current):

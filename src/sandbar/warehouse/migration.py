@@ -5,11 +5,12 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from sandbar.errors import SandbarError
+from sandbar.warehouse.ledgers import create_ledgers
 from sandbar.warehouse.relations import has_table, path_of, quoted_name
 from sandbar.warehouse.results import Result, declared_results
 
 # Raise this, and add a migration, when stored values must be rewritten. A new result or column needs neither.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 # The SQL that rewrites the history, by the format that it leads to.
 MIGRATIONS = {
@@ -23,6 +24,11 @@ MIGRATIONS = {
                 and if(summary.factor = 'year', one_set.year::varchar, one_set.levels[summary.factor]) = summary.level
             ])::bigint
         ))
+    """,
+    # Format 2 published every version, and kept no record of that. A blank clearance says that one has left unchecked.
+    3: """
+        insert into history.clearances by name
+        select survey_id, index_id, version from history.versions where is_confidential
     """,
 }
 
@@ -46,6 +52,7 @@ def migrate(connection: DuckDBPyConnection) -> None:
     Each step is a transaction that can be repeated, so a killed build leaves a warehouse that the next one mends.
     """
     old_format = stored_format(connection)
+    create_ledgers(connection)
     _add_declared_results(connection)
     _add_priors(connection)
     if old_format and has_table(connection, "history", "versions"):

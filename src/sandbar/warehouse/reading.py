@@ -8,6 +8,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
+from sandbar.disclosure import clearing
 from sandbar.errors import SandbarError
 from sandbar.projects import current_project
 from sandbar.warehouse import last_build
@@ -43,26 +44,38 @@ def up_to_date(path: Path) -> Iterator[Path]:
         for suffix in ("", ".wal"):
             if Path(f"{path}{suffix}").exists():
                 shutil.copyfile(f"{path}{suffix}", f"{copy}{suffix}")
-        _migrate_and_replace_views(copy)
+        with connect(copy, read_only=False) as connection:
+            bring_up_to_date(connection)
         yield copy
 
 
-def _migrate_and_replace_views(copy: Path) -> None:
-    with connect(copy, read_only=False) as connection:
-        connection.execute(_EMPTY_COMBINATIONS)
-        migrate(connection)
-        views = _views_to_replace(connection)
-        every_model = {
-            *sql_models(),
-            *built_in_files("python_models", "*.py"),
-            *built_in_files("dbt_project/seeds", "*.csv"),
-        }
-        renderer = Renderer(connection, given=every_model - views - {"analysis_trends"})
-        renderer.python_models["analysis_trends"] = lambda: trend_table(
-            connection, renderer.table("indices_shown_years")
-        )
-        for name in sorted(views):
-            renderer.build(name)
+def bring_up_to_date(connection: DuckDBPyConnection) -> None:
+    """Gives a warehouse today's format, views and clearances without a build. It can be killed and called again."""
+    if last_build.are_views_current(connection, current_project()):
+        return
+    connection.execute(_EMPTY_COMBINATIONS)
+    migrate(connection)
+    connection.execute("begin")
+    _replace_views(connection)
+    if last_build.problem_of(connection):
+        clearing.clear_earlier_versions(connection)
+    else:
+        clearing.record_tables_of_earlier_release(connection)
+        clearing.clear_last_build(connection)
+    connection.execute("commit")
+
+
+def _replace_views(connection: DuckDBPyConnection) -> None:
+    views = _views_to_replace(connection)
+    every_model = {
+        *sql_models(),
+        *built_in_files("python_models", "*.py"),
+        *built_in_files("dbt_project/seeds", "*.csv"),
+    }
+    renderer = Renderer(connection, given=every_model - views - {"analysis_trends"})
+    renderer.python_models["analysis_trends"] = lambda: trend_table(connection, renderer.table("indices_shown_years"))
+    for name in sorted(views):
+        renderer.build(name)
 
 
 def _views_to_replace(connection: DuckDBPyConnection) -> set[str]:

@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 from sandbar.errors import SandbarError, nearest
 from sandbar.warehouse.last_build import problem_of
 from sandbar.warehouse.relations import quoted
+from sandbar.warehouse.releases import Frozen, not_in_release
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,13 @@ class Version:
     is_confidential: bool
     withheld_years: list[int]
     is_withheld: bool
+    context_number: int | None
+    # The release by which it was named, if any. The fields above are then as that release froze them.
+    release: str | None = None
+
+    @property
+    def name(self) -> str:
+        return version_name(self.index_id, self.version, self.is_current, self.release)
 
     @property
     def is_synthetic(self) -> bool:
@@ -40,7 +48,7 @@ class Version:
 
     @property
     def label(self) -> str:
-        return version_label(self.index_id, self.version, self.is_synthetic)
+        return version_label(self.index_id, self.version, self.is_synthetic, self.release)
 
     @property
     def condition(self) -> str:
@@ -53,18 +61,24 @@ class Request:
     """A version of an index or of a combination, as the user asked for it."""
 
     id: str
-    # The number as it was typed, or None for the current version.
+    # The number or the release's name as it was typed, or None for the current version.
     version: str | None
 
     @classmethod
-    def parse(cls, name: str, default_number: int | None) -> "Request":
-        """Reads `ID` or `ID@VERSION`. `default_number` is the value of --version."""
+    def parse(cls, name: str, default: int | str | None) -> "Request":
+        """Reads `ID`, `ID@VERSION` or `ID@RELEASE`. `default` is the value of --version or of --release."""
         requested_id, _, version = name.partition("@")
         if version:
             return cls(requested_id, version)
-        if default_number:
-            return cls(requested_id, str(default_number))
+        if default:
+            return cls(requested_id, str(default))
         return cls(requested_id, None)
+
+    @property
+    def release(self) -> str | None:
+        if self.version is None or self.version.isdecimal():
+            return None
+        return self.version
 
     def matches(self, number: int, is_current: bool) -> bool:
         """Whether a stored version with the same id is the one that was asked for."""
@@ -73,29 +87,78 @@ class Request:
         return self.version == str(number)
 
 
-def version_label(name: str, number: int, is_synthetic: bool) -> str:
+def version_name(name: str, number: int, is_current: bool, release: str | None) -> str:
+    """Returns what a user would type for a version of an index or of a combination."""
+    if release:
+        return f"{name}@{release}"
+    if is_current:
+        return name
+    return f"{name}@{number}"
+
+
+def version_label(name: str, number: int, is_synthetic: bool, release: str | None) -> str:
     """Returns the words by which every output names a version of an index or of a combination."""
+    label = f"{name} version {number}"
+    if release:
+        label += f", release {release}"
     if is_synthetic:
-        return f"{name} version {number} (SYNTHETIC DATA)"
-    return f"{name} version {number}"
+        label += " (SYNTHETIC DATA)"
+    return label
 
 
 def stored_versions(connection: DuckDBPyConnection) -> list[Version]:
     """Returns every version, in order of index and number."""
-    columns = ", ".join(field.name for field in fields(Version))
-    rows = connection.sql(f"select {columns} from indices.versions order by all").to_arrow_table().to_pylist()
+    return _versions_in(connection, "indices.versions", release=None)
+
+
+def released_versions(connection: DuckDBPyConnection, release: str) -> list[Version]:
+    """Returns the versions of a release. One whose survey has since become confidential is read as it is now."""
+    frozen = Frozen(connection, release)
+    if not frozen.has_table("indices.versions"):
+        return []
+    live = {(version.index_id, version.version): version for version in stored_versions(connection)}
+    versions = []
+    for version in _versions_in(connection, frozen.name_of("indices.versions"), release):
+        if version.index_id in frozen.newly_confidential:
+            versions.append(live[version.index_id, version.version])
+        else:
+            versions.append(version)
+    return versions
+
+
+def _versions_in(connection: DuckDBPyConnection, table: str, release: str | None) -> list[Version]:
+    columns = ", ".join(field.name for field in fields(Version) if field.name != "release")
+    rows = connection.sql(f"select {columns} from {table} order by all").to_arrow_table().to_pylist()
     for row in rows:
         row["settings"] = json.loads(row["settings"])
         row["package_versions"] = json.loads(row["package_versions"])
-    return [Version(**row) for row in rows]
+    return [Version(**row, release=release) for row in rows]
+
+
+def revision_of_lengths(connection: DuckDBPyConnection, version: Version) -> int:
+    """Counts the sets of lengths that a version has had. They can be edited without changing the index."""
+    query = """
+        select count(*) from (
+            select lengths from history.contexts
+            where index_id = ? and fingerprint = ? and context_number <= ?
+            window in_order as (order by context_number)
+            qualify row_number() over in_order = 1 or lengths is distinct from lag(lengths) over in_order
+        )
+    """
+    [(revision,)] = connection.execute(
+        query, [version.index_id, version.fingerprint, version.context_number]
+    ).fetchall()
+    return revision
 
 
 def alternatives_of(connection: DuckDBPyConnection, version: Version) -> list[Version]:
-    """Returns the survey's other current indices that the key `like` ties to this one, directly or through others."""
+    """Returns the survey's other current indices that the key `like` ties to this one, directly or through others.
+
+    For a version of a release, those are the indices of the same release.
+    """
+    candidates = released_versions(connection, version.release) if version.release else stored_versions(connection)
     current_by_id = {
-        stored.index_id: stored
-        for stored in stored_versions(connection)
-        if stored.is_current and stored.survey_id == version.survey_id
+        stored.index_id: stored for stored in candidates if stored.is_current and stored.survey_id == version.survey_id
     }
     base_id = _base_index_id(version, current_by_id)
     return [
@@ -132,21 +195,25 @@ def build_warning(connection: DuckDBPyConnection) -> str | None:
     return f"The last build did not pass ({cause}), so these results may be out of date or unchecked."
 
 
-def choose_versions(connection: DuckDBPyConnection, names: Sequence[str], number: int | None = None) -> list[Version]:
+def choose_versions(
+    connection: DuckDBPyConnection, names: Sequence[str], default: int | str | None = None
+) -> list[Version]:
     """Returns the versions named `ID` or `ID@VERSION`, each once, or, with no names, every current one.
 
-    `number` is the version of each name that does not give one.
+    `default` is the version or the release of each name that does not give one.
     """
     stored = stored_versions(connection)
     if names:
         chosen = []
         for name in names:
-            version = _find_version(connection, stored, Request.parse(name, number))
+            version = _find_version(connection, stored, Request.parse(name, default))
             if version not in chosen:
                 chosen.append(version)
         return chosen
 
-    if number:
+    if isinstance(default, str):
+        return released_versions(connection, default)
+    if default:
         raise SandbarError("--version needs the name of an index.")
     current = [version for version in stored if version.is_current]
     if not current:
@@ -167,6 +234,12 @@ def _why_none_is_current(connection: DuckDBPyConnection) -> str:
 def _find_version(connection: DuckDBPyConnection, stored: list[Version], request: Request) -> Version:
     """Returns the version that was asked for, or raises an error that says what is stored instead."""
     candidates = [version for version in stored if version.index_id == request.id]
+    if request.release and candidates:
+        for version in released_versions(connection, request.release):
+            if version.index_id == request.id:
+                return version
+        raise not_in_release(connection, request.id, request.release)
+
     for version in candidates:
         if request.matches(version.version, version.is_current):
             return version

@@ -1,6 +1,10 @@
 """Writes published/ beside the warehouse, and swaps it in whole."""
 
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -9,9 +13,11 @@ import pyarrow.parquet as pq
 from duckdb import DuckDBPyConnection
 
 from sandbar.disclosure import Outlet
+from sandbar.disclosure.clearing import clear_last_build
 from sandbar.errors import SandbarError, nearest
 from sandbar.output.folders import replacing
 from sandbar.pipeline.running.console import say
+from sandbar.pipeline.running.published_versions import PublishedVersions, retirement_note
 from sandbar.projects.project import PACKAGE_NAME
 from sandbar.warehouse import STORAGE, path_of
 from sandbar.warehouse.opening import SCHEMAS
@@ -21,17 +27,16 @@ from sandbar.words import count_of, listed
 # The description of each column of a table. The table's own is under None.
 Descriptions = dict[str | None, str]
 
-# Versions fitted to the example stay in the history, but never go out beside a user's own.
-WITHOUT_STALE_SYNTHETIC = """
-    origin <> 'synthetic' or index_id is null
-    or index_id in (select index_id from indices.status where origin = 'synthetic')
-"""
+DATABASE = "indices.duckdb"
 
-# The same holds of a combination, in a table that has its id as index_id.
-WITHOUT_STALE_SYNTHETIC_COMBINATIONS = """
-    origin <> 'synthetic'
-    or (index_id, version) in (select (combination_id, version) from indices.combinations where is_current)
-"""
+# Under this key, a Parquet file names the owners that its model's `meta` gives, so that a purge can find them.
+OWNERS_KEY = b"sandbar_owners"
+
+# Sandbar's tables gain these columns as they are published.
+ADDED_COLUMNS: Descriptions = {
+    "is_current": "Whether this is the current version or, of a pair, the step from the previous one to the current.",
+    "is_partial": "Whether the total leaves out sets or years that the three-vessel rule holds back.",
+}
 
 _COMMENTS = """
     select schema_name, table_name, null, comment from duckdb_tables()
@@ -82,27 +87,77 @@ class PublishedModel:
         return f"{self.schema}_{self.table}.parquet"
 
 
+def published_folder(connection: DuckDBPyConnection) -> Path:
+    return path_of(connection).parent / "published"
+
+
 def publish(session: DuckDBPyConnection, nodes: list[dict[str, Any]]) -> list[Row]:
     """Publishes some nodes of dbt's graph, and returns the rows of meta.publication."""
     models = sorted(map(PublishedModel.of_node, nodes), key=lambda model: model.in_warehouse)
     _refuse_shared_names(models)
+    versions = PublishedVersions(session)
+    newly_retired = versions.retired_ids() & _ids_in(published_folder(session))
+
+    # Figures are recorded as having left before the swap lets them out, and only if the whole folder could be written.
+    with replacing(published_folder(session)) as folder, _transaction(session):
+        clear_last_build(session)
+        publication = _write_tables(session, models, versions, folder)
+    if newly_retired:
+        say(retirement_note(newly_retired))
+    return publication
+
+
+@contextmanager
+def _transaction(session: DuckDBPyConnection) -> Iterator[None]:
+    session.begin()
+    try:
+        yield
+    except BaseException:
+        session.rollback()
+        raise
+    session.commit()
+
+
+def _write_tables(
+    session: DuckDBPyConnection, models: list[PublishedModel], versions: PublishedVersions, folder: Path
+) -> list[Row]:
     descriptions = descriptions_in(session)
     outlet = Outlet(session)
     publication = []
-    with (
-        replacing(path_of(session).parent / "published") as folder,
-        duckdb.connect(folder / "indices.duckdb", config=dict(STORAGE)) as database,
-    ):
+    with duckdb.connect(folder / DATABASE, config=dict(STORAGE)) as database:
         database.execute("begin")
         for model in models:
-            content = _without_stale_synthetic(_rows_that_may_leave(session, outlet, model)).to_arrow_table()
-            pq.write_table(content, folder / model.parquet_file)
-            create_described(database, model.in_publication, content, descriptions[model.in_warehouse])
+            rows = versions.rows_of(_rows_that_may_leave(session, outlet, model))
+            if not model.is_user_owned:
+                rows = versions.with_is_current(rows, model.in_warehouse)
+            content = rows.to_arrow_table()
+            write_table(database, folder, model, content, descriptions[model.in_warehouse])
             publication.append(
                 {"table_name": model.in_warehouse, "parquet_file": model.parquet_file, "n_rows": len(content)}
             )
         database.execute("commit")
     return publication
+
+
+def write_table(
+    database: DuckDBPyConnection, folder: Path, model: PublishedModel, content: pa.Table, descriptions: Descriptions
+) -> None:
+    """Writes a table to the published database and to its Parquet file."""
+    create_described(database, model.in_publication, content, ADDED_COLUMNS | descriptions)
+    owners = [model.index_id] if model.index_id else model.survey_ids
+    if owners:
+        content = content.replace_schema_metadata({OWNERS_KEY: json.dumps({model.in_warehouse: owners})})
+    pq.write_table(content, folder / model.parquet_file)
+
+
+def _ids_in(folder: Path) -> set[str]:
+    """Returns the indices and the combinations that have a version in a published folder."""
+    ids = set()
+    for file, column in (("indices_versions.parquet", "index_id"), ("indices_combinations.parquet", "combination_id")):
+        # A file that is missing or damaged is about to be replaced, and only a note is lost.
+        with suppress(OSError, pa.ArrowException), pq.ParquetFile(folder / file) as table:
+            ids.update(table.read([column])[column].to_pylist())
+    return ids
 
 
 def _refuse_shared_names(models: list[PublishedModel]) -> None:
@@ -157,17 +212,6 @@ def _explain_withheld_rows(session: DuckDBPyConnection, model: PublishedModel, r
         "survey's, give the model a column `survey_id` or `index_id`, or write `meta={'survey_id': 'ITS_ID'}` "
         "in its config."
     )
-
-
-def _without_stale_synthetic(table: Relation) -> Relation:
-    columns = set(table.columns)
-    if {"combination_id", "origin", "is_current"} <= columns:
-        return table.filter("origin <> 'synthetic' or is_current")
-    if {"index_id", "version", "origin", "is_combination"} <= columns:
-        return table.filter(f"if(is_combination, {WITHOUT_STALE_SYNTHETIC_COMBINATIONS}, {WITHOUT_STALE_SYNTHETIC})")
-    if {"index_id", "origin"} <= columns:
-        return table.filter(WITHOUT_STALE_SYNTHETIC)
-    return table
 
 
 def descriptions_in(connection: DuckDBPyConnection) -> dict[str, Descriptions]:

@@ -17,11 +17,13 @@ MIN_LAST_BAR_COUNT = 4
 
 
 def catch_plots(data: ReportData) -> Iterator[Plot]:
-    yield _catches_by_year_plot(data)
-    if log_cpue_plot := _log_cpue_plot(data):
-        yield log_cpue_plot
-    if data.is_delta_lognormal and data.index.presence.data == "cells":
-        yield _shares_positive_plot(data)
+    # The three-vessel rule can hold back the sets of every year, and still let out the index.
+    if not data.sets.empty:
+        yield _catches_by_year_plot(data)
+        if log_cpue_plot := _log_cpue_plot(data):
+            yield log_cpue_plot
+        if data.is_delta_lognormal and data.index.presence.data == "cells":
+            yield _shares_positive_plot(data)
     associations = data.table("species_associations").dropna(subset="coefficient")
     if not associations.empty:
         yield _targeting_plot(associations)

@@ -10,14 +10,14 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
+from sandbar.disclosure.sums import CELL_DEGREES
 from sandbar.report.data import ReportData
 from sandbar.report.figures import canvas
 from sandbar.report.figures.base_map import COLOUR_MAP, LATITUDE_LABEL, LONGITUDE_LABEL, BaseMap, continuous_longitudes
 from sandbar.report.figures.canvas import WIDTH_INCHES, Plot
 from sandbar.words import listed
 
-CELL_DEGREES = 1.0
-GRID_NOTE = f"Cells are {CELL_DEGREES:g} degree square; those with fewer than three vessels are not drawn."
+GRID_NOTE = f"Cells are {CELL_DEGREES:g} degree square; those that the three-vessel rule holds back are not drawn."
 # The colours end at this quantile of the positive values, so that a few large ones do not wash out the rest.
 TOP_COLOUR_QUANTILE = 0.98
 # Grey, as red, green, blue and opacity.
@@ -31,8 +31,8 @@ def map_plots(data: ReportData) -> Iterator[Plot]:
     sets = sets.assign(longitude=continuous_longitudes(sets["longitude"]))
 
     if data.applies_three_vessel_rule:
-        overall_rows = _grid_cells(data, sets, by=["longitude", "latitude"], within=["year"])
-        yearly_rows = _grid_cells(data, sets, by=["year", "longitude", "latitude"], within=[])
+        overall_rows = _grid_cells(data, sets, by_year=False)
+        yearly_rows = _grid_cells(data, sets, by_year=True)
     else:
         overall_rows = sets
         yearly_rows = sets
@@ -51,13 +51,11 @@ def map_plots(data: ReportData) -> Iterator[Plot]:
         yield _yearly_maps(data, base_map, yearly_rows, note)
 
 
-def _grid_cells(data: ReportData, sets: pd.DataFrame, by: list[str], within: list[str]) -> pd.DataFrame:
-    """Returns the total effort and the mean CPUE of each cell that may be shown, at the cell's centre.
-
-    `within` names the columns by which another figure splits these cells, so that no subtraction can undo the rule.
-    """
+def _grid_cells(data: ReportData, sets: pd.DataFrame, by_year: bool) -> pd.DataFrame:
+    """Returns the total effort and the mean CPUE of each cell that may be shown, at the cell's centre."""
     sets = sets.assign(longitude=_cell_centre(sets["longitude"]), latitude=_cell_centre(sets["latitude"]))
-    shown_sets = data.pooled(sets, by, within)
+    shown_sets = data.in_cleared_map_cells(sets, by_year)
+    by = ["year", "longitude", "latitude"] if by_year else ["longitude", "latitude"]
     return shown_sets.groupby(by, as_index=False).agg(effort=("effort", "sum"), cpue=("cpue", "mean"))
 
 

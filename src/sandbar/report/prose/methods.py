@@ -4,13 +4,14 @@ What differs from one kind of estimator to another is in `estimators`.
 """
 
 from collections.abc import Iterator
+from functools import cache
 
 from sandbar.report import wording
 from sandbar.report.data import SURVEY_RULE_PREFIX, ReportData
 from sandbar.report.document import Section
 from sandbar.report.prose.citing import Citer, paragraphs
 from sandbar.report.prose.estimators import estimator_paragraphs
-from sandbar.survey.loading import survey_class
+from sandbar.survey.loading import load_survey, survey_class
 from sandbar.survey.schema import Rule
 from sandbar.verdict.stored import NOT_GRADED
 from sandbar.words import listed
@@ -24,8 +25,8 @@ BUILT_IN_CONDITIONS = {
     "stray_position": "its position was not far from all the others",
     "targeting": "the other species that it caught pointed to the habitat of this one",
 }
-# A rule on one of these columns lists sets or vessels, which a confidential survey must not name.
-IDENTIFYING_COLUMNS = ("set_id", "vessel")
+# These programs are confidential, but the rules that come with them are printed in their papers.
+PROGRAMS_WITH_PUBLIC_RULES = ("logbook", "observer")
 
 
 def methods_sections(data: ReportData, cite: Citer) -> list[Section]:
@@ -66,8 +67,18 @@ def conditions_in_words(data: ReportData) -> dict[str, str]:
 
 
 def _rule_in_words(data: ReportData, rule: Rule) -> str:
-    is_secret = data.applies_three_vessel_rule and rule.column in IDENTIFYING_COLUMNS
-    return wording.rule_in_words(rule, is_secret)
+    """A confidential survey's rule can name a vessel, a captain or a place, in its values and in its description."""
+    if data.applies_three_vessel_rule and rule.column != "year" and rule not in _public_rules(data.version.survey_id):
+        return f"its {wording.column_words(rule.column)} met a confidential condition"
+    return wording.rule_in_words(rule)
+
+
+@cache
+def _public_rules(survey_id: str) -> list[Rule]:
+    if survey_id not in PROGRAMS_WITH_PUBLIC_RULES:
+        return []
+    program = load_survey(survey_id)
+    return [*program.rules.values(), *(rule for index in program.indices.values() for rule in index.rules.values())]
 
 
 def _catch_rates(data: ReportData, cite: Citer) -> Iterator[str]:

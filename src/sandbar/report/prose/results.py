@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from sandbar.report import wording
 from sandbar.report.data import ReportData
 from sandbar.report.document import Section
@@ -37,17 +35,25 @@ def sample_sentence(data: ReportData, cite: Citer) -> str:
     """Says how many sets were used, and how many of them had a catch."""
     n_sets = int(data.years["n"].sum())
     n_positive = int(data.years["n_positive"].sum())
+    if n_sets == 0:
+        return f"The numbers of {data.set_noun}s are held back under the three-vessel rule."
     sets_used = f"{n_sets:,} {data.set_noun}s used"
-    if data.applies_three_vessel_rule and data.version.withheld_years:
-        sets_used += ", in the years that can be shown"
+    if data.withheld_years or data.uncounted_years:
+        sets_used += " in the years whose counts can be shown"
     citations = cite.in_brackets("stations", "factors")
     return f"Of the {sets_used}, {n_positive:,} ({n_positive / n_sets:.1%}) had a catch{citations}."
 
 
 def _sampling(data: ReportData, cite: Citer) -> Iterator[str]:
     yield sample_sentence(data, cite)
+    if data.uncounted_years:
+        yield (
+            f"The counts and the nominal CPUE of {listed(data.uncounted_years)} are held back, because with other "
+            "figures that have been shown they would tell of fewer than three vessels. The totals and the pictures of "
+            "the catches leave those out, and the index is rounded to three digits."
+        )
     shares = data.years["proportion_positive"].dropna()
-    if np.ptp(shares) > 0:
+    if shares.nunique() > 1:
         yield (
             f"That share ranged from {shares.min():.1%} in {shares.idxmin()} to {shares.max():.1%} in "
             f"{shares.idxmax()}{cite.in_brackets('proportion_positive')}."
@@ -110,8 +116,8 @@ def _missing_years_sentence(data: ReportData) -> str:
         years = list(data.years.index[data.years["status"] == status])
         if years:
             clauses.append(f"{listed(years)}, when {reason}")
-    if data.applies_three_vessel_rule and data.version.withheld_years:
-        clauses.append(f"{listed(data.version.withheld_years)}, when fewer than three vessels caught the species")
+    if data.withheld_years:
+        clauses.append(f"{listed(data.withheld_years)}, when it would tell of fewer than three vessels")
 
     if not clauses:
         return ""

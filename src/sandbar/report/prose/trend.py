@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from sandbar.report.data import ReportData
 from sandbar.report.wording import significant_digits, spelled_count, spelled_number
 from sandbar.verdict.wording import trend_sentences
@@ -25,7 +27,7 @@ def _years_left_out_sentence(data: ReportData) -> str:
     kinds = []
     if (data.years["status"] == "too_few_positives").any():
         kinds.append("the years with too few catches for an estimate, which may have been low")
-    if data.version.withheld_years:
+    if data.withheld_years:
         kinds.append("the years that the three-vessel rule withholds")
     if not kinds:
         return ""
@@ -58,6 +60,7 @@ def _extremes_sentence(data: ReportData) -> str:
 def _if_thin(data: ReportData, year: int) -> str:
     """Returns words such as `, from only five sets` for a year with few sets, and empty text for any other."""
     n_sets = data.years.loc[data.years["estimate"].notna(), "n"]
-    if n_sets[year] >= THIN_YEAR_SHARE * n_sets.median():
+    # The three-vessel rule can hold back a year's number of sets.
+    if pd.isna(n_sets[year]) or n_sets[year] >= THIN_YEAR_SHARE * n_sets.median():
         return ""
     return f", from only {spelled_count(int(n_sets[year]), data.set_noun)}"

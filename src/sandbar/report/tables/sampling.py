@@ -99,6 +99,8 @@ def _factors_table(data: ReportData) -> Table | None:
     levels = in_words(data.table("factors"), data.term_names)
     levels = levels.groupby("factor", sort=False).filter(lambda rows: len(rows) <= MAX_LEVELS_SHOWN)
     caption = f"The {data.set_noun}s of the index by factor. CPUE is {data.version.cpue_unit}."
+    if data.withheld_years or data.uncounted_years:
+        caption += " The levels' figures are partial: they are of only the years in this table."
     columns = ["factor", "level", "n", "n_positive", "proportion_positive", "mean_cpue"]
     return table_of("factors", caption, levels, columns)
 
