@@ -28,7 +28,8 @@ def texts(paper, style):
 @pytest.mark.parametrize("name", PAPERS)
 def test_the_sections_come_in_order_and_the_text_cites_each_exhibit_in_turn(papers, name):
     paper = papers[name]
-    headings = ["Abstract", "Methods", "Results", "Software and sources", "References", "Tables", "Figures"]
+    headings = ["The index in brief", "Abstract", "The survey", "Methods", "Results", "Software and sources"]
+    headings += ["References", "Tables", "Figures"]
     assert texts(paper, "Heading 1") == headings
     for kind, count in (("Table", len(paper.tables)), ("Figure", len(paper.inline_shapes))):
         numbered = [f"{kind} {number}" for number in range(1, count + 1)]
@@ -61,7 +62,7 @@ def test_the_abstract_gives_the_overall_rise_and_does_not_call_a_flat_end_a_chan
 
 
 def test_each_aic_says_what_it_is_of(papers):
-    rows = [[cell.text for cell in row.cells] for table in papers["sefsc_bll"].tables[4:8] for row in table.rows]
+    rows = [[cell.text for cell in row.cells] for table in papers["sefsc_bll"].tables[5:11] for row in table.rows]
     assert any("AIC (likelihood)" in row for row in rows)
     assert any(row[0] == "presence" and "pseudo-likelihood" in row for row in rows)
 

@@ -14,6 +14,7 @@ from sandbar.report.figures.canvas import Plot
 from sandbar.report.figures.overview import combination_plot
 from sandbar.report.figures.sensitivities import sensitivity_plots
 from sandbar.report.prose.citing import Citer, paragraphs
+from sandbar.report.tables.agreement import Agreement, agreement_matrix
 from sandbar.report.tables.cells import check_in_words, table_of
 from sandbar.report.tables.diagnostics import health_table
 from sandbar.report.wording import spelled_count
@@ -105,13 +106,7 @@ def _tables_and_plots(results: _Results, prefix: str) -> Iterator[Plot | Table]:
         ["index_id", "process_sd"],
         headers={"index_id": "Member", "process_sd": "SD, on the log scale"},
     )
-    pairs_table = table_of(
-        f"{prefix}_pairs",
-        "The correlation of the members' log indices over the years that they share.",
-        results.agreement.sort_values(["index_id", "other_index_id", "n_years"]),
-        ["index_id", "other_index_id", "n_years", "correlation"],
-        headers={"index_id": "Member", "other_index_id": "Other", "n_years": "Years"},
-    )
+    pairs_table = _agreement_table(f"{prefix}_pairs", results)
     years_table = table_of(
         f"{prefix}_years",
         "The combined index.",
@@ -123,6 +118,15 @@ def _tables_and_plots(results: _Results, prefix: str) -> Iterator[Plot | Table]:
     for table in (members_table, pairs_table, years_table, checks_table):
         if table is not None:
             yield table
+
+
+def _agreement_table(name: str, results: _Results) -> Table | None:
+    member_ids = sorted(results.members["index_id"])
+    pairs = {}
+    for pair in results.agreement.dropna(subset="correlation").itertuples():
+        positions = (member_ids.index(pair.index_id), member_ids.index(pair.other_index_id))
+        pairs[positions] = Agreement(pair.correlation, pair.n_years)
+    return agreement_matrix(name, "The correlation of the members' log indices.", member_ids, pairs)
 
 
 def _as_scaled(years: pd.DataFrame) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from sandbar.disclosure import Disclosed
 from sandbar.report.term_names import TermNames
+from sandbar.report.years import years_of_line
 from sandbar.stats.method import Factor
 from sandbar.survey.loading import survey_class
 from sandbar.survey.schema import Index, Rule, Survey
@@ -37,7 +38,7 @@ class ReportData(Disclosed):
     shows_remedies: bool = True
 
     @cached_property
-    def _latest_survey(self) -> Survey | None:
+    def latest_survey(self) -> Survey | None:
         """The survey's settings in the last build, unless it was not in that build.
 
         A new title or description makes no new version, so these can be newer than those stored with the version.
@@ -62,7 +63,7 @@ class ReportData(Disclosed):
     def index(self) -> Index:
         """The version's settings, with the survey's rules added to its rules, and with the latest descriptions."""
         stored = self._stored_index()
-        survey = self._latest_survey
+        survey = self.latest_survey
         if survey is None or self.version.index_id not in survey.indices:
             return stored
 
@@ -85,9 +86,9 @@ class ReportData(Disclosed):
     @property
     def set_noun(self) -> str:
         """The survey's word for one unit of sampling, such as `set` or `trip`."""
-        if self._latest_survey is None:
+        if self.latest_survey is None:
             return "set"
-        return self._latest_survey.set_noun
+        return self.latest_survey.set_noun
 
     @cached_property
     def term_names(self) -> TermNames:
@@ -119,15 +120,14 @@ class ReportData(Disclosed):
         return self.version_row["mohns_rho"]
 
     def by_year(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Indexes the rows by every calendar year of the series, so that a line breaks where a year has no value."""
-        years = self.table("estimates")["year"]
-        if years.empty:
-            return rows.set_index("year").reindex(pd.RangeIndex(0))
-        return rows.set_index("year").reindex(pd.RangeIndex(years.min(), years.max() + 1))
+        """Indexes the rows by the years of the series, so that a line breaks where a year that was due has no value."""
+        estimates = self.table("estimates")
+        sampled_years = estimates.loc[estimates["status"] != "not_sampled", "year"]
+        return rows.set_index("year").reindex(pd.Index(years_of_line(sampled_years), dtype=int))
 
     @cached_property
     def years(self) -> pd.DataFrame:
-        """The table of estimates, with a row for every calendar year."""
+        """The table of estimates, with a row for every year but those between the regular years of a survey."""
         return self.by_year(self.table("estimates"))
 
     @property

@@ -1,4 +1,4 @@
-"""The report's first page, which sets the indices side by side and shows how well they agree."""
+"""The report's first page, which says what each index shows, which need a look, and how well they agree."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sandbar.disclosure import Outlet
-from sandbar.report import wording
+from sandbar.report.cards import combination_card, headline, index_card, worst_cards_first
 from sandbar.report.combined import combined_sections
 from sandbar.report.data import ReportData
 from sandbar.report.document import Document, Section, Table, plain
@@ -19,17 +19,16 @@ from sandbar.report.figures.overview import overview_plot
 from sandbar.report.formats.html import write_html
 from sandbar.report.paper import page_name
 from sandbar.report.prose.citing import Citer, paragraphs, with_references
+from sandbar.report.tables.agreement import Agreement, agreement_matrix
 from sandbar.report.tables.cells import table_of
-from sandbar.verdict.console import HEADERS, verdict_row
-from sandbar.verdict.stored import CAUTION, SERIOUS, worst_first
-from sandbar.verdict.wording import concern_sentences
+from sandbar.report.titles import fitted_model_name, short_title
 from sandbar.warehouse.combinations import Combination, build_warning_for, unfitted_combinations
 from sandbar.warehouse.versions import Version
 from sandbar.words import listed
 
 # The correlation over two years is always 1 or -1.
 MIN_COMMON_YEARS = 3
-# Twelve indices make 66 pairs, and a longer table would not be read.
+# A wider matrix would not be read.
 MAX_INDICES_PAIRED = 12
 
 
@@ -44,9 +43,7 @@ def write_overview(outlet: Outlet, versions: Sequence[Version], combinations: Se
     index_marks = marks_of(is_synthetic=has_synthetic_index, is_confidential=is_confidential)
     exhibits = make_exhibits(_tables_and_plots(indices), "Standardized indices", index_marks, figure_folder)
 
-    sections = []
-    if indices:
-        sections.append(_indices_section(indices, Citer(exhibits)))
+    sections = _indices_sections(Citer(exhibits))
     combined = combined_sections(outlet, combinations, figure_folder)
     sections.extend(combined.sections)
     exhibits.update(combined.exhibits)
@@ -65,34 +62,18 @@ def write_overview(outlet: Outlet, versions: Sequence[Version], combinations: Se
         sections=with_references(sections),
         exhibits=exhibits,
     )
+    cards = [index_card(data, link=f"{page_name(data.version)}.html") for data in indices]
+    cards.extend(combination_card(outlet.at(combination.release), combination) for combination in combinations)
     page = out / "index.html"
-    write_html(document, page)
+    write_html(document, page, "overview.html", cards=worst_cards_first(cards), headline=headline(cards))
     return page
 
 
-def _indices_section(indices: list[ReportData], cite: Citer) -> Section:
-    concerns = []
-    for verdict in worst_first([data.verdict for data in indices]):
-        if verdict.concern in (SERIOUS, CAUTION):
-            concerns.append([f"{verdict.name}:", *concern_sentences(verdict)])
-    sentences = [
-        cite.showing("the indices of this report", "versions", "overview"),
-        cite.showing("how well each pair agrees", "pairs"),
-    ]
-    opening = [cite.showing("which way each index goes, and how far it can be trusted", "verdicts")]
-    return Section("Indices", paragraphs(opening, *concerns, sentences))
-
-
-def _verdicts_table(indices: list[ReportData]) -> Table | None:
-    """Returns the table that the console shows, with a link from each row to its paper."""
-    page_by_name = {data.verdict.name: f"{page_name(data.version)}.html" for data in indices}
-    verdicts = worst_first([data.verdict for data in indices])
-    rows = pd.DataFrame([verdict_row(verdict) for verdict in verdicts], columns=HEADERS)
-    caption = "Each index's concern, and its change from its first years to its last and over its recent years."
-    table = table_of("verdicts", caption, rows, HEADERS)
-    if table is None:
-        return None
-    return replace(table, links=[page_by_name[verdict.name] for verdict in verdicts])
+def _indices_sections(cite: Citer) -> list[Section]:
+    agreement = cite.showing("how well each pair of indices agrees", "pairs")
+    details = cite.showing("the indices together, for use in a document", "versions", "overview")
+    sections = [Section("Agreement", paragraphs([agreement])), Section("Details", paragraphs([details]))]
+    return [section for section in sections if section.paragraphs]
 
 
 def _failure_notices(outlet: Outlet) -> list[str]:
@@ -103,14 +84,12 @@ def _failure_notices(outlet: Outlet) -> list[str]:
 
 
 def _tables_and_plots(indices: list[ReportData]) -> Iterator[Plot | Table]:
-    if verdicts_table := _verdicts_table(indices):
-        yield verdicts_table
     if versions_table := _versions_table(indices):
         yield versions_table
     shown_indices = [data for data in indices if data.has_estimates]
     if shown_indices:
         yield overview_plot(shown_indices)
-    if agreement_table := _agreement_table(shown_indices[:MAX_INDICES_PAIRED]):
+    if agreement_table := _agreement_table(shown_indices):
         yield agreement_table
 
 
@@ -118,9 +97,9 @@ def _versions_table(indices: list[ReportData]) -> Table | None:
     """Returns a table with a row for each version, which links to that version's paper."""
     columns = [
         "index",
+        "id",
         "version",
         "data",
-        "species",
         "model",
         "unit",
         "years",
@@ -140,11 +119,11 @@ def _versions_table(indices: list[ReportData]) -> Table | None:
 
 def _summary_row(data: ReportData) -> dict[str, object]:
     row: dict[str, object] = {
-        "index": data.version.index_id,
+        "index": plain(short_title(data)),
+        "id": data.version.index_id,
         "version": data.version.version,
         "data": data.version.origin,
-        "species": wording.with_capital(plain(wording.species_names(data.index))),
-        "model": wording.model_name(data.index),
+        "model": fitted_model_name(data),
     }
     if not data.has_estimates:
         row["years"] = "Withheld under the three-vessel rule"
@@ -159,20 +138,23 @@ def _summary_row(data: ReportData) -> dict[str, object]:
 
 def _agreement_table(indices: list[ReportData]) -> Table | None:
     """Returns the correlation of each pair of log indices. Synthetic and observed indices are not paired."""
-    rows = []
-    for first, second in itertools.combinations(indices, 2):
+    shown_indices = indices[:MAX_INDICES_PAIRED]
+    pairs = {}
+    for (first_position, first), (second_position, second) in itertools.combinations(enumerate(shown_indices), 2):
         if first.version.origin != second.version.origin:
             continue
         first_logs = _log_estimates(first)
         second_logs = _log_estimates(second)
         common_years = first_logs.index.intersection(second_logs.index)
         if len(common_years) >= MIN_COMMON_YEARS:
-            correlation = first_logs.corr(second_logs)
-            rows.append([first.version.index_id, second.version.index_id, len(common_years), correlation])
+            pairs[first_position, second_position] = Agreement(first_logs.corr(second_logs), len(common_years))
 
-    columns = ["index", "other", "years", "correlation"]
     caption = f"The correlation of the log indices, for each pair with {MIN_COMMON_YEARS} or more years in common."
-    return table_of("pairs", caption, pd.DataFrame(rows, columns=columns), columns)
+    if len({data.version.origin for data in shown_indices}) > 1:
+        caption += " A synthetic index is not paired with an observed one."
+    if len(shown_indices) < len(indices):
+        caption += f" Only the first {MAX_INDICES_PAIRED} indices are shown."
+    return agreement_matrix("pairs", caption, [plain(short_title(data)) for data in shown_indices], pairs)
 
 
 def _log_estimates(data: ReportData) -> pd.Series:

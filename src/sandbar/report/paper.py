@@ -7,24 +7,27 @@ from pathlib import Path
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
 from sandbar.output.folders import replacing
-from sandbar.report import wording
+from sandbar.report.authored.placing import with_authors_sections
+from sandbar.report.authored.quotations import Quoter
 from sandbar.report.data import ReportData
 from sandbar.report.document import Document, Picture, Section, Table
 from sandbar.report.exhibits import make_exhibits, marks_of, notices_of
 from sandbar.report.figures import catches, comparisons, fields, influence, lengths, maps, model, residuals, series
 from sandbar.report.figures.canvas import Plot
 from sandbar.report.figures.sensitivities import sensitivity_plots
-from sandbar.report.prose.abstract import abstract_section
-from sandbar.report.prose.citing import Citer, with_references
+from sandbar.report.prose.abstract import abstract_section, opening_section
+from sandbar.report.prose.citing import Citer
 from sandbar.report.prose.methods import methods_sections, sources_section
 from sandbar.report.prose.results import results_sections
 from sandbar.report.tables.diagnostics import diagnostic_tables
 from sandbar.report.tables.index import index_tables
 from sandbar.report.tables.model import model_tables
 from sandbar.report.tables.sampling import sampling_tables
+from sandbar.report.titles import paper_title
 from sandbar.warehouse.combinations import build_warning_for
 from sandbar.warehouse.relations import Row
 from sandbar.warehouse.versions import Version, alternatives_of
+from sandbar.words import listed
 
 NOTHING_SHOWN = "Nothing can be shown: the three-vessel rule withholds every year."
 
@@ -89,32 +92,33 @@ def paper_of(data: ReportData, figure_folder: Path) -> Document:
     with replacing(figure_folder) as new_folder:
         exhibits = make_exhibits(_tables_and_plots(data), source, marks, new_folder, final_folder=figure_folder)
 
+    cite = Citer(exhibits)
+    quoter = Quoter(data, cite)
+    sections = _sections(data, cite, quoter)
+
     notices = notices_of(marks, build_warning_for(data.outlet.connection, [version]))
     if data.verdict.is_serious:
         notices.append("SERIOUS CONCERN. Read the diagnostics before using this index.")
     if not version.is_current:
         notices.append("This is not the current version.")
+    if quoter.unavailable:
+        notices.append(f"The author's text quotes {listed(quoter.unavailable)}, for which this version has no value.")
 
     subtitle = f"Version {version.version}, fitted on {version.fitted_at.day} {version.fitted_at:%B %Y}"
     if version.release:
         subtitle += f", as released in {version.release}"
 
+    survey = data.latest_survey
     return Document(
-        title=_title(data),
+        title=paper_title(data),
         subtitle=subtitle,
         marks=marks,
         notices=notices,
-        sections=with_references(_sections(data, Citer(exhibits))),
+        sections=sections,
         exhibits=exhibits,
+        authors=survey.authors if survey else (),
+        number=survey.document_number if survey else None,
     )
-
-
-def _title(data: ReportData) -> str:
-    if data.index.title:
-        return data.index.title
-    species = wording.species_names(data.index)
-    survey = wording.survey_name(data.version.survey_name)
-    return f"Standardized catch rates of {species} from the {survey}"
 
 
 def _tables_and_plots(data: ReportData) -> Iterator[Plot | Table]:
@@ -137,12 +141,16 @@ def _tables_and_plots(data: ReportData) -> Iterator[Plot | Table]:
     yield from lengths.length_plots(data)
 
 
-def _sections(data: ReportData, cite: Citer) -> list[Section]:
+def _sections(data: ReportData, cite: Citer, quoter: Quoter) -> list[Section]:
     if not data.has_estimates:
         return [Section("Results", [NOTHING_SHOWN])]
-    return [
+    generated = [
+        opening_section(data, cite),
         abstract_section(data),
         *methods_sections(data, cite),
         *results_sections(data, cite),
         sources_section(data, cite),
     ]
+    all_texts = data.latest_survey.author_texts if data.latest_survey else []
+    texts = [text for text in all_texts if text.index_id in (None, data.version.index_id)]
+    return with_authors_sections(generated, texts, quoter.fill_in)

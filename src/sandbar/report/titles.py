@@ -6,13 +6,9 @@ from sandbar.stats.method import SPATIOTEMPORAL
 from sandbar.survey.schema import Bounds, Index, Survey
 
 
-def survey_of(data: ReportData) -> Survey | None:
-    return data._latest_survey
-
-
 def length_noun(data: ReportData) -> str:
     """Returns words such as `fork length`, or just `length` if the survey does not say how it measured."""
-    survey = survey_of(data)
+    survey = data.latest_survey
     if survey is None or not survey.length_type:
         return "length"
     kind = survey.length_type.strip()
@@ -76,7 +72,7 @@ def _years(data: ReportData) -> str:
 
 def _distinction(data: ReportData) -> str:
     """Returns the model's name or else the id, if another index of the survey would have the same title."""
-    survey = survey_of(data)
+    survey = data.latest_survey
     index_id = data.version.index_id
     if survey is None or index_id not in survey.indices:
         return ""

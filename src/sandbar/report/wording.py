@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 
 from sandbar.report.document import italic
-from sandbar.stats.method import SPATIOTEMPORAL
 from sandbar.survey.schema import Bounds, Index, Rule
 from sandbar.words import listed, plural
 
@@ -58,6 +57,8 @@ def listed_with_semicolons(items: Sequence[str]) -> str:
     """Lists one or more items that may have commas of their own, as in `a; b; and c`."""
     if len(items) == 1:
         return items[0]
+    if len(items) == 2 and "," not in items[0]:
+        return ", and ".join(items)
     all_but_last = "; ".join(items[:-1])
     return f"{all_but_last}; and {items[-1]}"
 
@@ -85,16 +86,6 @@ def significant_digits(value: float, digits: int = 3) -> str:
 def with_capital(text: str) -> str:
     """Makes the first letter a capital. Unlike `str.capitalize`, it leaves the other letters as they are."""
     return text[:1].upper() + text[1:]
-
-
-def model_name(index: Index) -> str:
-    """Names the index's model, such as `spatial Tweedie`."""
-    label = index.family.label
-    if not index.spatial:
-        return label
-    if SPATIOTEMPORAL in index.spatial.fields:
-        return f"spatiotemporal {label}"
-    return f"spatial {label}"
 
 
 def survey_name(name: str) -> str:

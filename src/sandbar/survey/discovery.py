@@ -8,6 +8,7 @@ from sandbar import paths
 from sandbar.errors import Faults, InputError, SettingsError, nearest
 from sandbar.projects import current_project
 from sandbar.reading.file_patterns import visible_entries
+from sandbar.survey.author_texts import with_author_texts
 from sandbar.survey.loading import built_in_ids, load_survey, salvage_survey
 from sandbar.survey.schema import Survey, checked_id
 
@@ -56,7 +57,8 @@ def salvage_surveys(data: Path | None, landed: Collection[str], faults: Faults) 
     ids_with_folders = [survey.survey_id for survey in surveys]
     for survey_id in landed:
         if survey_id not in ids_with_folders:
-            surveys.append(FoundSurvey(survey_id, None, load_survey(survey_id)))
+            settings = with_author_texts(survey_id, load_survey(survey_id), None, faults)
+            surveys.append(FoundSurvey(survey_id, None, settings))
 
     has_combinations = any(entry.name.lower() in COMBINED_FILES for entry in entries)
     if not surveys and not has_combinations and not faults.errors:
@@ -100,7 +102,7 @@ def _survey_in(folder: Path, faults: Faults) -> FoundSurvey | None:
     settings = salvage_survey(survey_id, survey_files[0] if survey_files else None, faults)
     if settings is None:
         return None
-    return FoundSurvey(survey_id, folder.resolve(), settings)
+    return FoundSurvey(survey_id, folder.resolve(), with_author_texts(survey_id, settings, folder, faults))
 
 
 def _refuse_repeats(kind: str, ids_and_locations: list[tuple[str, str]]) -> None:

@@ -135,6 +135,15 @@ class Index(Method):
     targeting: TargetingSettings | None = None
 
 
+class AuthorText(Settings):
+    """This is a Markdown file of the author's sections. It has no `index_id` if it is for every index."""
+
+    index_id: str | None
+    markdown: str
+    # Whether it comes with a program, and so gives way to the user's text.
+    is_of_program: bool = False
+
+
 class Survey(Settings):
     """These are the keys at the top of survey.yml.
 
@@ -164,6 +173,8 @@ class Survey(Settings):
     on_bad_rows: Literal["stop", "exclude"] = "stop"
     rules: dict[Name, Rule] = {}
     indices: dict[Id, Index] = {}
+    # This is not a key. It is filled from the files beside survey.yml.
+    author_texts: list[AuthorText] = []
 
     @field_validator("missing", mode="before")
     @classmethod

@@ -79,6 +79,16 @@ def _predicate(trend: Trend, per: str = "") -> str:
     return f"showed no clear change ({_signed(trend.change)}{per}; {limits})"
 
 
+def change_as_noun(trend: Trend) -> str:
+    """Returns words that can follow `the index showed`, such as `a rise of 40% (95% limits +12% to +75%)`."""
+    limits = f"95% limits {_limits(trend)}"
+    if trend.lcl > 0:
+        return f"a rise of {_size(trend.change)} ({limits})"
+    if trend.ucl < 0:
+        return f"a fall of {_size(trend.change)} ({limits})"
+    return f"no clear change ({_signed(trend.change)}; {limits})"
+
+
 def years_compared(trend: Trend, dash: str) -> str:
     """Returns words such as `from 1995-1999 to 2021-2025`."""
     if trend.later_first_year is None:

@@ -15,6 +15,7 @@ from sandbar.report.data import ReportData
 from sandbar.report.figures import canvas
 from sandbar.report.figures.base_map import COLOUR_MAP, LATITUDE_LABEL, LONGITUDE_LABEL, BaseMap, continuous_longitudes
 from sandbar.report.figures.canvas import WIDTH_INCHES, Plot
+from sandbar.report.figures.effort_grid import cell_degrees, draw_effort_grid
 from sandbar.words import listed
 
 GRID_NOTE = f"Cells are {CELL_DEGREES:g} degree square; those that the three-vessel rule holds back are not drawn."
@@ -93,8 +94,12 @@ def _overall_map(data: ReportData, base_map: BaseMap, rows: pd.DataFrame, note: 
 
     labels = {"effort": _effort_label(data), "cpue": _cpue_label(data)}
     for axes, column in zip(grid, labels, strict=True):
-        scale = _colour_scale(rows[column])
-        _draw_values(axes, rows, column, scale, as_cells=data.applies_three_vessel_rule, point_size=7)
+        if column == "effort" and not data.applies_three_vessel_rule:
+            scale = draw_effort_grid(axes, base_map, rows)
+            note += f" Effort is summed in cells of {cell_degrees(base_map):g} by {cell_degrees(base_map):g} degrees."
+        else:
+            scale = _colour_scale(rows[column])
+            _draw_values(axes, rows, column, scale, as_cells=data.applies_three_vessel_rule, point_size=7)
         base_map.draw(axes, n_ticks=5)
         axes.set(xlabel=LONGITUDE_LABEL, ylabel=LATITUDE_LABEL)
         figure.colorbar(
@@ -106,7 +111,7 @@ def _overall_map(data: ReportData, base_map: BaseMap, rows: pd.DataFrame, note: 
             shrink=0.85,
             ticks=MaxNLocator(4),
         )
-    return Plot("map", f"Effort and catch over all years. {note}", figure)
+    return Plot("map", f"Effort and CPUE over all years. {note}", figure)
 
 
 def _yearly_maps(data: ReportData, base_map: BaseMap, rows: pd.DataFrame, note: str) -> Plot:
@@ -124,12 +129,13 @@ def _yearly_maps(data: ReportData, base_map: BaseMap, rows: pd.DataFrame, note: 
             axes, rows[rows["year"] == year], "cpue", scale, as_cells=data.applies_three_vessel_rule, point_size=3
         )
         base_map.draw(axes, n_ticks=2)
-    return Plot("map_by_year", f"Effort and catch in each year. {note}", figure)
+    return Plot("map_by_year", f"CPUE in each year. {note}", figure)
 
 
 def _effort_label(data: ReportData) -> str:
-    unit_of_map = "cell" if data.applies_three_vessel_rule else data.set_noun
-    return f"Effort ({data.index.cpue.effort_unit} per {unit_of_map})"
+    if data.index.cpue.effort == "sets":
+        return f"Effort ({data.set_noun}s per cell)"
+    return f"Effort ({data.index.cpue.effort_unit} per cell)"
 
 
 def _cpue_label(data: ReportData) -> str:

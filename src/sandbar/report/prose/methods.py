@@ -11,6 +11,7 @@ from sandbar.report.data import SURVEY_RULE_PREFIX, ReportData
 from sandbar.report.document import Section
 from sandbar.report.prose.citing import Citer, paragraphs
 from sandbar.report.prose.estimators import estimator_paragraphs
+from sandbar.report.titles import length_noun
 from sandbar.survey.loading import load_survey, survey_class
 from sandbar.survey.schema import Rule
 from sandbar.verdict.stored import NOT_GRADED
@@ -91,10 +92,11 @@ def _catch_rates(data: ReportData, cite: Citer) -> Iterator[str]:
     species = wording.species_names(index, with_scientific=True)
     yield (
         f"The catch per unit effort (CPUE) of a {data.set_noun} is the {amount} of {species} that it caught, "
-        f"expressed as {version.cpue_unit}."
+        f"divided by its effort. It is given as {version.cpue_unit}."
     )
     if index.length_cm:
-        yield f"Only animals whose length was {wording.bounds_in_words(index.length_cm, 'cm')} were counted."
+        bounds = wording.bounds_in_words(index.length_cm, "cm")
+        yield f"Only animals whose {length_noun(data)} was {bounds} were counted."
         yield _unmeasured_sentence(data)
 
     # A built-in program may have methods of its own to tell of.
@@ -141,7 +143,7 @@ def _exclusions(data: ReportData, cite: Citer) -> Iterator[str]:
     if conditions_after_targeting:
         yield f"Of these, a {noun} was kept only if {listed(conditions_after_targeting)}."
     yield f"A {noun} that lacked its catch, its effort or the value of a factor was left out."
-    yield cite.showing(f"how many {noun}s each condition removed", "rules")
+    yield cite.showing(f"how many {noun}s each condition left out", "rules")
 
     if data.applies_three_vessel_rule:
         yield "The records are confidential, so nothing is shown that rests on fewer than three vessels."
@@ -171,7 +173,7 @@ def _diagnostics(data: ReportData, cite: Citer) -> Iterator[str]:
     # Each peel is a refit with one more year removed from the end of the data.
     peels = data.table("peels")
     if peels["relative_difference"].notna().any():
-        years_removed = wording.spelled_count(len(peels), "year")
+        years_removed = wording.spelled_count(len(peels), "sampled year")
         if len(peels) > 1:
             years_removed = f"one to {years_removed}"
         yield (

@@ -9,9 +9,14 @@ from sandbar.report.prose.citing import Citer, paragraphs
 from sandbar.report.prose.final_model import final_model_sentences
 from sandbar.report.prose.trend import course_sentences
 from sandbar.report.term_names import FIELD_NAMES
+from sandbar.report.titles import length_noun
+from sandbar.report.years import usual_interval
 from sandbar.verdict.stored import NOTE
 from sandbar.verdict.wording import concern_sentences
 from sandbar.words import listed
+
+# An index whose mean is this many times above or below the nominal mean gets a word of explanation.
+NOTABLE_RATIO = 1.5
 
 
 def results_sections(data: ReportData, cite: Citer) -> list[Section]:
@@ -40,7 +45,7 @@ def sample_sentence(data: ReportData, cite: Citer) -> str:
     sets_used = f"{n_sets:,} {data.set_noun}s used"
     if data.withheld_years or data.uncounted_years:
         sets_used += " in the years whose counts can be shown"
-    citations = cite.in_brackets("stations", "factors")
+    citations = cite.in_brackets("factors")
     return f"Of the {sets_used}, {n_positive:,} ({n_positive / n_sets:.1%}) had a catch{citations}."
 
 
@@ -58,6 +63,9 @@ def _sampling(data: ReportData, cite: Citer) -> Iterator[str]:
             f"That share ranged from {shares.min():.1%} in {shares.idxmin()} to {shares.max():.1%} in "
             f"{shares.idxmax()}{cite.in_brackets('proportion_positive')}."
         )
+    yield cite.showing(
+        f"the survey's {data.set_noun}s by year and region, before this index's own conditions", "stations"
+    )
     yield cite.showing("the species that went with the catch, and those that did not", "targeting")
     yield cite.showing("where the effort and the catch lay", "map", "map_by_year")
     yield cite.showing("the size of the catches", "catches", "log_cpue")
@@ -66,10 +74,13 @@ def _sampling(data: ReportData, cite: Citer) -> Iterator[str]:
     if not data.lengths.empty and not data.applies_three_vessel_rule:
         lengths = data.lengths["length_cm"]
         yield (
-            f"The {len(lengths):,} animals with a length ranged from {lengths.min():.4g} to {lengths.max():.4g} cm, "
+            f"The {len(lengths):,} animals of the index with a known {length_noun(data)} ranged "
+            f"from {lengths.min():.4g} to {lengths.max():.4g} cm, "
             f"with a mean of {lengths.mean():.1f} cm."
         )
-    yield cite.showing("the lengths", "length_table", "lengths", "lengths_by_year", "lengths_by_sex")
+    yield cite.showing(
+        "the lengths", "length_table", "lengths", "lengths_by_year", "lengths_by_sex", "length_frequencies"
+    )
 
     n_warnings = len(data.table("warnings"))
     if n_warnings:
@@ -80,7 +91,9 @@ def _model(data: ReportData, cite: Citer) -> Iterator[str]:
     yield from final_model_sentences(data, cite)
     yield cite.showing("the terms that could not be tried", "passed_over")
     yield cite.showing("the random terms that were tried", "random_terms")
-    yield cite.showing("the tests and the estimates of the final model", "tests", "fit", "parameters")
+    yield cite.showing("the tests of the final model's terms", "tests")
+    yield cite.showing("the final model's estimates", "coefficients", "parameters")
+    yield cite.showing("the statistics of its fit", "fit")
     yield cite.showing("the shape of each curved term", "smooths")
 
     ranges = data.table("parameters").query("parameter == 'range_km'")
@@ -97,11 +110,30 @@ def _index(data: ReportData, cite: Citer) -> Iterator[str]:
     yield cite.showing("the standardized index beside the nominal CPUE", "index_table", "index")
     yield from course_sentences(data)
     yield cite.showing("the trends", "trends")
+    yield _level_sentence(data)
     cv = data.years["cv"]
     yield f"The CV ranged from {cv.min():.2f} to {cv.max():.2f}."
+    interval = usual_interval(data.years.index[data.years["status"] != "not_sampled"])
+    if interval > 1:
+        yield f"The sampled years were usually {wording.spelled_number(interval)} years apart."
     yield _missing_years_sentence(data)
     yield cite.showing("the means on the log scale", "log_mean")
-    yield cite.showing("the predicted catch rates over the domain, and their centre", "predictions", "centres")
+    yield cite.showing("the predicted catch rates over the domain", "predictions")
+    yield cite.showing("how their centre moved", "centres")
+
+
+def _level_sentence(data: ReportData) -> str:
+    """Explains a gap between the index and the nominal CPUE that a reader would see in the figure."""
+    years = data.years.dropna(subset=["estimate", "nominal_cpue"])
+    if not data.index.is_classic or years.empty:
+        return ""
+    ratio = years["estimate"].mean() / years["nominal_cpue"].mean()
+    if 1 / NOTABLE_RATIO < ratio < NOTABLE_RATIO:
+        return ""
+    return (
+        f"On average the index is {wording.significant_digits(ratio, 2)} times the nominal CPUE. Its level depends on "
+        "how the factors are weighted and on the back-transformation, so only its changes should be read."
+    )
 
 
 def _missing_years_sentence(data: ReportData) -> str:
@@ -133,7 +165,7 @@ def _comparisons(cite: Citer) -> Iterator[str]:
 
 def _health(data: ReportData, cite: Citer) -> Iterator[str]:
     """Yields the concern, and the message of each check behind it. The notes are left to the table."""
-    yield from concern_sentences(data.verdict)
+    yield from concern_sentences(data.verdict, data.term_names.name)
     for finding in data.verdict.findings:
         if finding.is_a_concern and finding.message:
             yield wording.with_capital(data.term_names.put_into(finding.message))
@@ -147,7 +179,7 @@ def _health(data: ReportData, cite: Citer) -> Iterator[str]:
 
 
 def _goodness_of_fit(data: ReportData, cite: Citer) -> Iterator[str]:
-    yield cite.showing("the distribution of the share of positive catches", "shares_positive")
+    yield cite.showing("the shares that the model for presence was fitted to", "shares_positive")
     for submodel, response in data.responses.items():
         figures = [f"qq_{submodel}", f"residuals_{submodel}"]
         if submodel == "catch":
@@ -171,7 +203,9 @@ def _influence_sentence(data: ReportData, cite: Citer) -> str:
     if influence.empty:
         return ""
     strongest = influence.loc[influence["overall_influence"].idxmax()]
-    term = data.term_names.name(strongest["term"]).replace(" + ", " with ")
+    # Terms that interact are measured as one.
+    names = data.term_names.name(strongest["term"]).split(" + ")
+    term = names[0] if len(names) == 1 else f"the group of {listed(names)}"
     if strongest["term"] in FIELD_NAMES:
         term = f"the {term}"
     if influence["submodel"].nunique() > 1:

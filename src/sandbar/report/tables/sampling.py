@@ -4,9 +4,9 @@ import pandas as pd
 
 from sandbar.report.data import ReportData
 from sandbar.report.document import Table
-from sandbar.report.prose.methods import conditions_in_words
 from sandbar.report.tables.cells import in_words, table_of, table_with_users_headers
-from sandbar.report.wording import with_capital
+from sandbar.report.tables.lengths import in_span_of_index, lengths_table
+from sandbar.report.tables.rule_flow import rule_flow_table
 
 # A factor with more levels, such as the vessel of a large fleet, would fill pages.
 MAX_LEVELS_SHOWN = 60
@@ -16,9 +16,9 @@ def sampling_tables(data: ReportData) -> list[Table | None]:
     return [
         _files_table(data),
         _formulas_table(data),
-        _rules_table(data),
+        rule_flow_table(data),
         _stations_table(data),
-        _lengths_table(data),
+        lengths_table(data),
         _factors_table(data),
     ]
 
@@ -43,22 +43,9 @@ def _formulas_table(data: ReportData) -> Table | None:
     return table_of("formulas", caption, pd.DataFrame(rows, columns=columns), columns)
 
 
-def _rules_table(data: ReportData) -> Table | None:
-    counts = data.table("rule_counts")
-    conditions = conditions_in_words(data)
-    counts = counts.assign(condition=[with_capital(conditions.get(rule, rule)) for rule in counts["rule"]])
-    return table_of(
-        "rules",
-        f"The {data.set_noun}s that failed each condition. One can fail several.",
-        counts,
-        ["condition", "n_sets", "n_sets_only_this_rule"],
-        headers={"n_sets": _sets_header(data), "n_sets_only_this_rule": "This one alone"},
-    )
-
-
 def _stations_table(data: ReportData) -> Table | None:
     """Returns the number of sets by year and region, if there are several regions."""
-    stations = data.table("stations")
+    stations = in_span_of_index(data, data.table("stations"))
     if stations["region"].nunique() <= 1:
         return None
     counts = stations.pivot(index="year", columns="region", values="n_sets").astype("Int64")
@@ -69,30 +56,13 @@ def _stations_table(data: ReportData) -> Table | None:
         # Duplicates are allowed because a user's region may have the same name as one of our columns.
         counts.insert(len(counts.columns), "All regions", counts.sum(axis="columns"), allow_duplicates=True)
     counts.insert(0, "Year", counts.index.astype(str), allow_duplicates=True)
-    caption = f"The {data.set_noun}s that meet the survey's general conditions, by year and region."
-    return table_with_users_headers("stations", caption, counts)
-
-
-def _lengths_table(data: ReportData) -> Table | None:
-    lengths = data.table("length_summary")
-    columns = [
-        "species",
-        "year",
-        "n_sets",
-        "n_collected",
-        "n_measured",
-        "n_estimated",
-        "min_length_cm",
-        "max_length_cm",
-        "mean_length_cm",
-        "sd_length_cm",
-    ]
-    if lengths["species"].nunique() == 1:
-        columns.remove("species")
     caption = (
-        f"Animals of all sizes on the {data.set_noun}s that meet the survey's general conditions, and their lengths."
+        f"The {data.set_noun}s that meet the survey's general conditions, by year and region. "
+        f"It includes any that this index leaves out, so it can count more than the {data.set_noun}s used."
     )
-    return table_of("length_table", caption, lengths, columns, headers={"n_sets": _sets_header(data)})
+    if data.applies_three_vessel_rule:
+        caption += " A blank or a missing year is either zero or held back under the three-vessel rule."
+    return table_with_users_headers("stations", caption, counts)
 
 
 def _factors_table(data: ReportData) -> Table | None:
@@ -103,7 +73,3 @@ def _factors_table(data: ReportData) -> Table | None:
         caption += " The levels' figures are partial: they are of only the years in this table."
     columns = ["factor", "level", "n", "n_positive", "proportion_positive", "mean_cpue"]
     return table_of("factors", caption, levels, columns)
-
-
-def _sets_header(data: ReportData) -> str:
-    return f"{data.set_noun.capitalize()}s"
