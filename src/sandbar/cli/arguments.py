@@ -36,6 +36,23 @@ def _check(command: ArgumentParser) -> None:
     _add_data(command)
 
 
+def _try(command: ArgumentParser) -> None:
+    """Fit one index with some keys changed, and show it beside the stored one. Nothing is stored."""
+    _add_warehouse(command)
+    _add_data(command)
+    command.add_argument("index", metavar="INDEX")
+    command.add_argument(
+        "--set",
+        dest="assignments",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="such as model=tweedie or rules.depth.max=100; it can be given again",
+    )
+    command.add_argument("--plot", type=Path, metavar="FILE", help="draw the two series, as .png, .svg or .pdf")
+    command.add_argument("--notes", action="store_true", help="also list the findings that are of no concern")
+
+
 def _init(command: ArgumentParser) -> None:
     """Write a data folder to start from, or a dbt project of your own."""
     command.add_argument("folder", type=Path, nargs="?", metavar="DIR", help="in a project, its data/ is the default")
@@ -123,6 +140,7 @@ def _docs(command: ArgumentParser) -> None:
 _COMMANDS: dict[str, Callable[[ArgumentParser], None]] = {
     "build": _build,
     "check": _check,
+    "try": _try,
     "init": _init,
     "template": _template,
     "query": _query,

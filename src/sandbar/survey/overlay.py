@@ -144,7 +144,7 @@ def _resolve_like(index_id: str, indices: RawSettings, as_written: RawSettings, 
         if value is None and key in parent:
             overrides[key] = None
     model = index.get("model", parent.get("model"))
-    return overlay(_inheritable_keys(parent, model), overrides, ("indices", index_id))
+    return overlay(inheritable_keys(parent, model), overrides, ("indices", index_id))
 
 
 def _family_named(model: Any) -> Family | None:
@@ -154,7 +154,7 @@ def _family_named(model: Any) -> Family | None:
     return FAMILIES.get(model)
 
 
-def _inheritable_keys(parent: RawSettings, model: Any) -> RawSettings:
+def inheritable_keys(parent: RawSettings, model: Any) -> RawSettings:
     """Returns the keys that an index with this `model` takes from its parent."""
     inherited = _without(parent, "title")
     if model != parent.get("model"):

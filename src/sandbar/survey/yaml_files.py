@@ -96,15 +96,20 @@ def read_yaml(path: Path) -> dict[str, Any]:
     if path.stat().st_size > MAX_BYTES:
         raise SettingsError(f"the file is over the limit of {MAX_BYTES:,} bytes")
     try:
-        with open_text(path.read_bytes()) as text:
-            content = yaml.load(text.read(), _TextLoader)
+        with open_text(path.read_bytes()) as stream:
+            return read_yaml_text(stream.read())
+    except UnicodeDecodeError:
+        raise SettingsError("the text is not UTF-8, UTF-16 or Windows-1252; save the file as UTF-8") from None
+
+
+def read_yaml_text(text: str) -> dict[str, Any]:
+    try:
+        content = yaml.load(text, _TextLoader)
     except yaml.MarkedYAMLError as error:
         message = f"not valid YAML: {error.problem}"
         if error.problem_mark:
             message = f"line {error.problem_mark.line + 1}: {message}"
         raise SettingsError(message) from None
-    except UnicodeDecodeError:
-        raise SettingsError("the text is not UTF-8, UTF-16 or Windows-1252; save the file as UTF-8") from None
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise SettingsError(f"not valid YAML: {error}") from None
 
@@ -113,3 +118,14 @@ def read_yaml(path: Path) -> dict[str, Any]:
     if not isinstance(content, dict):
         raise SettingsError("the file must hold keys and their values")
     return content
+
+
+class _TextDumper(yaml.SafeDumper):
+    """Writes 100 without quotes, since the loader reads it as text all the same."""
+
+    yaml_implicit_resolvers: ClassVar[Any] = _null_and_merge_resolvers()  # type: ignore[misc]
+
+
+def write_yaml_text(settings: dict[str, Any]) -> str:
+    """Returns settings that were read as text in the form in which a user would write them."""
+    return yaml.dump(settings, Dumper=_TextDumper, sort_keys=False, allow_unicode=True)

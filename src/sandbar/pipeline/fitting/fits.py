@@ -3,8 +3,10 @@
 import json
 import platform
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import metadata
+from typing import TYPE_CHECKING
 
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
@@ -12,7 +14,7 @@ from duckdb import DuckDBPyConnection
 from sandbar.errors import SandbarError, SettingsError, TooLittleDataError
 from sandbar.pipeline.fitting.domain_inputs import DomainAndMesh, domain_of, mesh_of
 from sandbar.pipeline.fitting.fingerprints import index_fingerprint, stored_fingerprints
-from sandbar.pipeline.fitting.model_frame import read_analysis_sets
+from sandbar.pipeline.fitting.model_frame import AnalysisSets, read_analysis_sets
 from sandbar.pipeline.fitting.stored_results import as_single_list, fit_result_types, results_as_lists, stored_type
 from sandbar.pipeline.ingestion.configuration import surveys_in
 from sandbar.pipeline.quality.gate import gate_failures
@@ -21,6 +23,9 @@ from sandbar.stats.method import METHOD_VERSION
 from sandbar.survey.schema import Index, Survey
 from sandbar.warehouse.arrow_types import INTEGER, NUMBER, TEXT
 from sandbar.warehouse.relations import Relation, Row, rows_of, where
+
+if TYPE_CHECKING:
+    from sandbar.stats import IndexFit
 
 # Each version records which release of these packages fitted it.
 RECORDED_PACKAGES = [
@@ -117,37 +122,58 @@ def _read_domain_and_mesh(
     )
 
 
-def _fit_index(
-    inputs: Row, survey: Survey, index: Index, tables: UpstreamTables, domain_and_mesh: DomainAndMesh
-) -> Row:
-    """Fits one index, and returns the columns that its new version stores."""
-    # These are slow to import, and a build with nothing to fit does not need them.
-    from sandbar.stats import IndexFit
-    from sandbar.stats.spatial.mesh import Mesh
+def fit_without_storing(index_id: str, tables: UpstreamTables, progress: Callable[[str], None]) -> "IndexFit":
+    """Fits one index as a build would, and raises what a build would record as the reason why it has no version."""
+    [inputs] = rows_of(where(tables.inputs, "index_id", index_id))
+    survey_id = inputs["survey_id"]
+    survey = surveys_in(tables.surveys)[survey_id]
+    index = survey.indices[index_id]
+    [(folder,)] = where(tables.surveys, "survey_id", survey_id).select("folder").fetchall()
+    _raise_earlier_failure(inputs, failed_checks={})
+    domain_and_mesh = _read_domain_and_mesh(inputs, survey, index, tables, folder)
+    sets = _read_sets(index_id, survey, index, tables)
+    return _fit(inputs, index, sets, domain_and_mesh, progress)
 
-    index_id = inputs["index_id"]
-    started_at = time.perf_counter()
-    sets = read_analysis_sets(
+
+def _read_sets(index_id: str, survey: Survey, index: Index, tables: UpstreamTables) -> AnalysisSets:
+    return read_analysis_sets(
         survey,
         index,
         sets=where(tables.sets, "index_id", index_id),
         levels=where(tables.levels, "index_id", index_id),
     )
+
+
+def _fit(
+    inputs: Row, index: Index, sets: AnalysisSets, domain_and_mesh: DomainAndMesh, progress: Callable[[str], None]
+) -> "IndexFit":
+    # These are slow to import, and a build with nothing to fit does not need them.
+    from sandbar.stats import IndexFit
+    from sandbar.stats.spatial.mesh import Mesh
+
     mesh = None
     if domain_and_mesh.mesh is not None:
         mesh = Mesh.from_user(domain_and_mesh.mesh.vertices, domain_and_mesh.mesh.triangles)
-    excluded_years = inputs["excluded_years"] or []
-
-    fit = IndexFit(
+    return IndexFit(
         sets.model_frame,
         index.factors,
         index,
-        excluded_years,
+        excluded_years=inputs["excluded_years"] or [],
         per=index.cpue.per,
         domain=domain_and_mesh.domain,
         mesh=mesh,
-        progress=progress_of(index_id),
+        progress=progress,
     )
+
+
+def _fit_index(
+    inputs: Row, survey: Survey, index: Index, tables: UpstreamTables, domain_and_mesh: DomainAndMesh
+) -> Row:
+    """Fits one index, and returns the columns that its new version stores."""
+    index_id = inputs["index_id"]
+    started_at = time.perf_counter()
+    sets = _read_sets(index_id, survey, index, tables)
+    fit = _fit(inputs, index, sets, domain_and_mesh, progress_of(index_id))
     # Some results are worked out only when they are asked for, so this belongs inside the timing.
     results = results_as_lists(fit)
     seconds = time.perf_counter() - started_at

@@ -25,7 +25,7 @@ def say(message: str) -> None:
     fire_event(Note(msg=message))
 
 
-def progress_of(name: str) -> Callable[[str], None]:
+def progress_of(name: str, say: Callable[[str], None] = say) -> Callable[[str], None]:
     """Returns a function that says how a long piece of work is going, at most every few seconds."""
     last_said_at = time.perf_counter()
 
