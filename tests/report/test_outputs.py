@@ -118,7 +118,7 @@ def test_the_stock_synthesis_index_block_reads_back(example, ss3):
     assert [line[:2] for line in lines[:7]] == [[1, 1], [2, 1], [3, 0], [4, 1], [5, 33], [6, 0], [7, 1]]
     assert lines[-1] == [-9999, 0, 0, 0, 0]
     rows = pd.DataFrame(lines[7:-1], columns=["year", "month", "fleet", "obs", "se"])
-    assert set(rows.query("fleet == 3")["month"]) <= {8, 9}
+    assert rows.query("fleet == 3")["month"].between(8, 10, inclusive="neither").all()
     for fleet, index_id in FLEETS.items():
         years = example.frame(f"from indices.current where index_id = '{index_id}' and estimate is not null")
         expected = np.column_stack([years["year"], years["estimate"], np.sqrt(np.log(1 + years["cv"] ** 2))])
@@ -186,3 +186,30 @@ def test_the_workbook_and_the_csv_files_hold_the_tables(example, tmp_path):
     about = [cell.value or "" for cell in book["about"]["A"]]
     assert any(line.startswith("coastspan_ne_juvenile version 1 (SYNTHETIC DATA)") for line in about)
     assert "sefsc_table_4" in book.sheetnames
+
+
+def test_stock_synthesis_gets_uneven_bins_the_months_fraction_and_the_units_of_combined_recruits(example, tmp_path):
+    names = ["coastspan_ne_juvenile", "young_of_the_year", "older_sharks"]
+    example.sandbar("export", *names, "--format=ss3", "--sexes=1", "--bins=45,50,62.5,70", f"--out={tmp_path}")
+    lines = numbers_in(tmp_path / "ss3_indices.dat")
+    assert [line[1] for line in lines[:3]] == [0, 33, 0]
+    # The survey runs in July and August, so its median is near 1 August.
+    assert np.median([line[1] for line in lines[3:] if line[2] == 1]) == pytest.approx(8, abs=0.2)
+
+    assert "length type: fork" in (tmp_path / "ss3_lengths.dat").read_text(encoding="utf-8")
+    lines = numbers_in(tmp_path / "ss3_lengths.dat")
+    assert [45, 50, 62.5, 70] in lines
+    counted = np.sum([line[6:] for line in lines if len(line) == 10 and line[0] > 2000], axis=0)
+    lengths = example.frame("select length_cm from indices.lengths where index_id = 'coastspan_ne_juvenile'")
+    assert list(counted) == list(np.histogram(lengths["length_cm"], [0, 50, 62.5, 70, np.inf])[0])
+
+
+def test_published_says_where_to_start_and_has_csv_copies_with_a_title_for_each_index(example):
+    assert "is_current" in (example.published / "README.md").read_text(encoding="utf-8")
+    for name in ("current", "summary"):
+        copy = pd.read_csv(example.published / f"{name}.csv")
+        table = pd.read_parquet(example.published / f"indices_{name}.parquet")
+        assert (list(copy), len(copy)) == (list(table), len(table))
+    current = pd.read_csv(example.published / "current.csv")
+    assert current[["title", "species", "cpue_unit"]].notna().all(axis=None)
+    assert current["title"].nunique() == current["index_id"].nunique() == 8

@@ -117,6 +117,7 @@ def test_killed_builds_leave_the_last_publication_and_every_version(place):
 def test_diff_names_removed_sets_and_changed_settings_and_terms(place):
     lines = [" ".join(line.split()) for line in place.sandbar("diff", "shark", "1", "3").splitlines()]
     assert "Sets: 0 added, 4 removed, 0 changed" in lines
+    assert sum(line.startswith("removed") and line.endswith("no longer in the input") for line in lines) == 4
     assert "setting selection backward none" in lines
     assert any(line.startswith("terms positive") and line.endswith("year + depth_m + region") for line in lines)
     assert "4 added" in place.sandbar("diff", "shark", "3", "1")

@@ -65,3 +65,11 @@ which is now withheld has no rows here, since the three-vessel rule knows a row'
     from ({{ combination_results(column) }}) as of_combinations
     where not is_withheld
 {%- endmacro %}
+
+{# An index's title. One that is made up ends with the id, since a dashboard would merge two series of one name. #}
+{% macro index_title(settings) -%}
+    coalesce(
+        {{ settings }} ->> 'title',
+        versions.species || ', ' || versions.survey_name || ' (' || versions.index_id || ')'
+    )
+{%- endmacro %}

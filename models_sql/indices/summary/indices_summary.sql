@@ -6,10 +6,7 @@ with versions as (
         versions.is_current,
         versions.origin,
         false as is_combination,
-        coalesce(
-            if(versions.is_current, latest.settings, versions.settings) ->> 'title',
-            versions.species || ', ' || versions.survey_name
-        ) as title,
+        {{ index_title('if(versions.is_current, latest.settings, versions.settings)') }} as title,
         versions.cpue_unit,
         stored.sensitivities is not null as is_graded,
         versions.is_withheld

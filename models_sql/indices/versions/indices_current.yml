@@ -56,3 +56,9 @@ models:
         description: '{{ doc("nominal_scaled") }}'
       - name: is_withheld
         description: '{{ doc("is_withheld") }}'
+      - name: title
+        description: The index's title, or else its species, survey and id.
+      - name: species
+        description: The species that the index counts.
+      - name: cpue_unit
+        description: '{{ doc("cpue_unit") }}'

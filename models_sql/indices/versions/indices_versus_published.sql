@@ -1,7 +1,7 @@
 -- The research fishery's paper prints the log-scale mean, and the logbook's only the scaled index.
 with ours as (
     select
-        years.*,
+        years.* exclude (title, species, cpue_unit),
         case papers.printed_as
             when 'log_mean' then years.log_mean
             when 'scaled' then years.scaled

@@ -4,6 +4,8 @@ import argparse
 from argparse import ArgumentParser
 from collections.abc import Callable
 from importlib import metadata
+from itertools import pairwise
+from math import inf
 from pathlib import Path
 
 LAST_POSSIBLE_YEAR = 9999
@@ -111,6 +113,7 @@ def _export(command: ArgumentParser) -> None:
     command.add_argument(
         "--bin-range", type=_span, metavar="FIRST:LAST", help="ss3: lower edges of the end bins, in cm"
     )
+    command.add_argument("--bins", type=_edges, metavar="26,28,32", help="ss3: the lower edge of every bin, in cm")
     command.add_argument("--years", type=_span, metavar="FIRST:LAST", help="jabba: the years of the catch series")
     _add_notes(command)
 
@@ -194,3 +197,13 @@ def _span(text: str) -> tuple[int, int]:
     if not (first.isdecimal() and last.isdecimal() and int(first) <= int(last) <= LAST_POSSIBLE_YEAR):
         raise argparse.ArgumentTypeError(f"'{text}' is not two whole numbers in order, such as 1960:2024")
     return int(first), int(last)
+
+
+def _edges(text: str) -> list[float]:
+    try:
+        edges = [float(edge) for edge in text.split(",")]
+    except ValueError:
+        edges = []
+    if len(edges) < 2 or not all(0 <= lower < upper < inf for lower, upper in pairwise(edges)):
+        raise argparse.ArgumentTypeError(f"'{text}' is not two or more rising lengths, such as 26,28,32,40")
+    return edges

@@ -9,10 +9,21 @@ from sandbar import warehouse
 from sandbar.errors import SandbarError
 from sandbar.output.text_table import aligned
 from sandbar.warehouse.reading import up_to_date
-from sandbar.warehouse.relations import Relation, quoted
-from sandbar.warehouse.versions import Version, choose_versions
+from sandbar.warehouse.relations import Relation, quoted, where
+from sandbar.warehouse.versions import Version, build_warning, choose_versions
 
 MAX_SETS_SHOWN = 20
+
+_YEAR_COLUMNS = """
+    year,
+    from_n,
+    to_n,
+    printf('%.4g', from_estimate)::double as from_estimate,
+    printf('%.4g', to_estimate)::double as to_estimate,
+    round(pct_change, 1) + 0 as pct_change,
+    round(from_cv, 3) as from_cv,
+    round(to_cv, 3) as to_cv
+"""
 
 
 def run(options: Namespace) -> None:
@@ -39,6 +50,8 @@ def _print_changes(connection: DuckDBPyConnection, old: Version, new: Version) -
         print("CONFIDENTIAL: this listing names single sets.")
 
     sets = _changes(connection, "set_changes", old, new)
+    if new.is_current and not build_warning(connection):
+        sets = _with_reasons_for_removal(connection, sets, new)
     _print_set_changes(sets.select("change, set_id, year, detail").order("change, year, set_id"))
 
     settings = _changes(connection, "setting_changes", old, new)
@@ -46,7 +59,7 @@ def _print_changes(connection: DuckDBPyConnection, old: Version, new: Version) -
     _print_section("Terms, settings, packages and files", settings)
 
     years = _changes(connection, "year_changes", old, new)
-    years = years.select("year, from_n, to_n, from_estimate, to_estimate, pct_change, from_cv, to_cv").order("year")
+    years = years.select(_YEAR_COLUMNS).order("year")
     _print_section("By year", years)
 
 
@@ -56,6 +69,14 @@ def _changes(connection: DuckDBPyConnection, table: str, old: Version, new: Vers
         from indices.{table}
         where index_id = {quoted(new.index_id)} and from_version = {old.version} and to_version = {new.version}
     """)
+
+
+def _with_reasons_for_removal(connection: DuckDBPyConnection, sets: Relation, current: Version) -> Relation:
+    """Names the rules that removed each set. Only the last build's exclusions are kept, so only those can be named."""
+    exclusions = where(connection.table("quality.exclusions"), "index_id", current.index_id)
+    reasons = exclusions.aggregate("set_id, string_agg(distinct rule, ', ' order by rule) as rules", "set_id")
+    detail = "if(change = 'removed', coalesce('fails ' || rules, 'no longer in the input'), detail) as detail"
+    return sets.join(reasons, "set_id", how="left").select(f"change, set_id, year, {detail}")
 
 
 def _print_set_changes(sets: Relation) -> None:

@@ -59,6 +59,7 @@ def _write(source: Source, options: Namespace, folder: Path) -> list[Path]:
             n_sexes=options.sexes,
             bin_cm=options.bin_cm,
             bin_range=options.bin_range,
+            bins=options.bins,
         )
         return ss3.write_ss3(source, folder, model)
     if options.format == "jabba":

@@ -88,7 +88,11 @@ indices.estimates: &estimates
   blank:
     is_uncounted: [n, n_positive, proportion_positive, nominal_cpue, nominal_scaled, presence, positive_mean]
 
-indices.current: *estimates
+indices.current:
+  <<: *estimates
+  shown: [index_id, version, origin, year, status, n, n_positive, proportion_positive, nominal_cpue, presence,
+          positive_mean, estimate, cv, lcl, ucl, scaled, scaled_lcl, scaled_ucl, log_mean, log_se, log_lcl, log_ucl,
+          total, nominal_scaled, title, species, cpue_unit]
 
 indices.versus_published:
   shown: [index_id, version, origin, species, year, n, published_n, value, published_value, pct_difference, cv,

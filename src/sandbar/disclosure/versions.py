@@ -89,6 +89,13 @@ class Disclosed:
         bin_numbers = (countable["length_cm"] - first_edge) // bin_cm
         return countable.assign(length_cm=first_edge + (bin_numbers + 0.5) * bin_cm)
 
+    def animals_for_edges(self, edges: np.ndarray) -> pd.DataFrame:
+        """Returns the animals that may be counted by year, sex and the bins that these edges divide."""
+        animals = self._stored_rows("lengths")
+        if not self.applies_three_vessel_rule or animals.empty:
+            return animals
+        return groups.countable_animals(animals, self._clearance.length_bins, edges)
+
     def _stored_rows(self, table: str) -> pd.DataFrame:
         name = self.tables.stored_name(f"indices.{table}")
         stored = self.outlet.connection.sql(f"from {name} where {self.version.condition}")

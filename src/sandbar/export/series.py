@@ -6,10 +6,11 @@ import pandas as pd
 
 from sandbar.disclosure import CONFIDENTIAL_MARK, Disclosed
 from sandbar.export.source import SERIOUS_MARK, Source, describe, describe_combination
+from sandbar.survey.loading import built_in_ids, load_survey
 from sandbar.verdict.stored import Verdict
 from sandbar.warehouse.combinations import Combination
 from sandbar.warehouse.relations import Relation
-from sandbar.warehouse.versions import Version
+from sandbar.warehouse.versions import Version, stored_versions
 
 # The standard deviation of ln(x), where x is lognormal with this coefficient of variation.
 _LOG_SCALE_SE = "sqrt(ln(1 + cv * cv))"
@@ -29,6 +30,8 @@ class Series:
     years: pd.DataFrame
     # A combination has no sets of its own, and so has None here.
     index: Disclosed | None
+    # Whether it is an `age_0` index, or a combination of nothing else.
+    is_of_recruits: bool
 
 
 def series_of(source: Source) -> list[Series]:
@@ -51,6 +54,7 @@ def _index_series(source: Source, index: Disclosed) -> Series:
         description=describe(index),
         years=_positive_years(index.rows("estimates")),
         index=index,
+        is_of_recruits=version.settings["age_0"],
     )
 
 
@@ -64,6 +68,26 @@ def _combined_series(source: Source, combination: Combination) -> Series:
         description=describe_combination(combination),
         years=_positive_years(estimates),
         index=None,
+        is_of_recruits=_has_only_recruits(source, combination),
+    )
+
+
+def _has_only_recruits(source: Source, combination: Combination) -> bool:
+    """A paper's series is of the age that its program's index is. Nothing says the age of a series from a file."""
+    connection = source.outlet.connection
+    members = connection.table("indices.combined_members").filter(combination.condition)
+    recruit_versions = {
+        (version.index_id, version.version) for version in stored_versions(connection) if version.settings["age_0"]
+    }
+    recruit_papers = {
+        f"papers.{index_id}"
+        for program_id in built_in_ids()
+        for index_id, index in load_survey(program_id).indices.items()
+        if index.age_0
+    }
+    return all(
+        (index_id, version) in recruit_versions or index_id in recruit_papers
+        for index_id, version in members.select("index_id, member_version").fetchall()
     )
 
 

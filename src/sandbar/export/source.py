@@ -98,6 +98,9 @@ def describe(index: Disclosed) -> str:
     """Returns one line with the version's name, date and unit, and what is withheld of it."""
     version = index.version
     description = f"{version.label}, fitted {version.fitted_at:%Y-%m-%d}, {version.cpue_unit}"
+    length_type = _length_type(index)
+    if length_type:
+        description += f"; length type: {length_type}"
     revision = revision_of_lengths(index.outlet.connection, version)
     if revision > 1:
         description += f"; lengths of revision {revision}"
@@ -109,3 +112,16 @@ def describe(index: Disclosed) -> str:
         years = ", ".join(map(str, index.uncounted_years))
         description += f"; rounded to three digits under the three-vessel rule, which holds back the counts of {years}"
     return description
+
+
+def _length_type(index: Disclosed) -> str | None:
+    """Returns how the survey measured its animals. A release keeps the words of the build that it froze."""
+    version = index.version
+    if version.release:
+        query = "select words ->> 'length_type' from history.releases where release = ? and index_id = ?"
+        key = [version.release, version.index_id]
+    else:
+        query = "select survey_settings ->> 'length_type' from config.surveys where survey_id = ?"
+        key = [version.survey_id]
+    row = index.outlet.connection.execute(query, key).fetchone()
+    return row[0] if row else None

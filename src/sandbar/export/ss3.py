@@ -57,6 +57,8 @@ class AssessmentModel:
     bin_cm: int
     # The lower edges of the first length bin and the last. None if the bins are to span the animals.
     bin_range: tuple[int, int] | None
+    # The lower edges of all the bins, which need not be even. They take the place of the two above.
+    bins: list[float] | None = None
 
 
 def write_ss3(source: Source, folder: Path, model: AssessmentModel) -> list[Path]:
@@ -82,6 +84,8 @@ def write_ss3(source: Source, folder: Path, model: AssessmentModel) -> list[Path
 def _check_model(model: AssessmentModel, last_fleet: int) -> None:
     if model.n_fleets and model.n_fleets < last_fleet:
         raise SandbarError(f"These indices are fleets {model.first_fleet} to {last_fleet}. Raise --n-fleets.")
+    if model.bins and model.bin_range:
+        raise SandbarError("Give --bins or --bin-range, not both.")
     if model.bin_range:
         first_edge, last_edge = model.bin_range
         span_cm = last_edge - first_edge
@@ -150,7 +154,10 @@ def _length_samples(fleets: Fleets, model: AssessmentModel) -> list[_LengthSampl
         # A recruitment index has no selectivity, so Stock Synthesis has nothing to fit its lengths to.
         if series.index is None or _units(series) == AGE_0_RECRUITS:
             continue
-        animals = series.index.animals(model.bin_cm, first_edge)
+        if model.bins:
+            animals = series.index.animals_for_edges(np.array(model.bins[1:]))
+        else:
+            animals = series.index.animals(model.bin_cm, first_edge)
         if len(animals) > 0:
             samples.append(_LengthSample(fleet, series.index, animals))
     return samples
@@ -158,6 +165,8 @@ def _length_samples(fleets: Fleets, model: AssessmentModel) -> list[_LengthSampl
 
 def _lower_edges(samples: list[_LengthSample], model: AssessmentModel) -> np.ndarray:
     """Returns the lower edges of the length bins: the model's own, or else two or more that span the animals."""
+    if model.bins:
+        return np.array(model.bins)
     if model.bin_range:
         first_edge, last_edge = model.bin_range
     else:
@@ -206,24 +215,35 @@ def _fleet_names(fleets: Fleets, model: AssessmentModel) -> dict[int, str]:
 
 
 def _units(series: Series) -> int:
-    """Returns the code for the units of a series. A combination has no unit, and is written as numbers."""
-    if series.index is None:
-        return NUMBERS
-    settings = series.index.version.settings
-    if settings["age_0"]:
+    """Returns the code for the units of a series. A combination of older animals is written as numbers."""
+    if series.is_of_recruits:
         return AGE_0_RECRUITS
-    if settings["cpue"]["of"] == "weight":
+    if series.index and series.index.version.settings["cpue"]["of"] == "weight":
         return BIOMASS
     return NUMBERS
 
 
-def _median_months(index: Disclosed) -> dict[int, int]:
-    """Returns the median month of each year's sets."""
-    query = f"""
-        select year, coalesce(quantile_disc(month, 0.5), {MID_YEAR}) from indices.analysis_sets
-        where {index.version.condition} group by year
+def _median_months(index: Disclosed) -> dict[int, float]:
+    """Returns the median time of each year's sets, as a month with its fraction.
+
+    Stock Synthesis reads 7 as 1 July, so sets made all through July are at 7.5. A version stores each set's month,
+    and its sets are taken to be spread evenly over it.
     """
-    return dict(index.outlet.connection.execute(query).fetchall())
+    query = f"select year, month from indices.analysis_sets where {index.version.condition}"
+    sets = index.outlet.connection.sql(query).df()
+    medians = {}
+    for year, months in sets.groupby("year")["month"]:
+        counts = months.dropna().value_counts().sort_index()
+        if counts.empty:
+            medians[year] = float(MID_YEAR)
+            continue
+        half = counts.sum() / 2
+        middle_month = counts.index[counts.cumsum() >= half][0]
+        share_of_month = (half - counts[counts.index < middle_month].sum()) / counts[middle_month]
+        # The fraction would tell of the number of sets, which the three-vessel rule may hold back.
+        fraction = 0.5 if index.applies_three_vessel_rule else min(round(share_of_month, 1), 0.9)
+        medians[year] = middle_month + fraction
+    return medians
 
 
 def _comment(text: str) -> str:

@@ -1,6 +1,5 @@
 """The published tables of the chosen versions, as CSV files or as a workbook."""
 
-import io
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from sandbar.disclosure import CONFIDENTIAL_MARK
 from sandbar.export.source import Source
-from sandbar.output.text_table import is_number, write_csv
+from sandbar.output.text_table import is_number
 from sandbar.printable import on_one_line
 from sandbar.warehouse.relations import Relation, quoted, rows_of
 from sandbar.warehouse.releases import TABLES_OF_THE_LAST_BUILD
@@ -41,13 +40,7 @@ def write_csv_files(source: Source, folder: Path) -> list[Path]:
     paths = []
     for table in _tables(source):
         path = folder / f"{table.name}.csv"
-        file = io.StringIO()
-        write_csv(file, table.headers, table.rows)
-        text = file.getvalue()
-        # Excel reads accents as UTF-8 only after a byte order mark. Some other readers trip on one, so a file that
-        # has no need of it has none.
-        encoding = "utf-8" if text.isascii() else "utf-8-sig"
-        path.write_text(text, encoding=encoding, newline="")
+        write_csv_file(path, table.headers, table.rows)
         paths.append(path)
     return [*paths, source.write_about_file(folder / "about.txt")]
 

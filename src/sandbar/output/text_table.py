@@ -1,8 +1,10 @@
 """Tables for the console and for spreadsheets."""
 
 import csv
+import io
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from pathlib import Path
 from typing import Any, TextIO
 
 Rows = Iterable[Sequence[Any]]
@@ -60,6 +62,16 @@ def write_csv(file: TextIO, headers: Sequence[str], rows: Rows) -> None:
     writer.writerow(map(_escape_formula, headers))
     for row in rows:
         writer.writerow(map(_escape_formula, row))
+
+
+def write_csv_file(path: Path, headers: Sequence[str], rows: Rows) -> None:
+    stream = io.StringIO()
+    write_csv(stream, headers, rows)
+    text = stream.getvalue()
+    # Excel reads accents as UTF-8 only after a byte order mark. Some other readers trip on one, so a file that has no
+    # need of it has none.
+    encoding = "utf-8" if text.isascii() else "utf-8-sig"
+    path.write_text(text, encoding=encoding, newline="")
 
 
 def _escape_formula(value: Any) -> Any:

@@ -16,6 +16,7 @@ from sandbar.disclosure import Outlet
 from sandbar.disclosure.clearing import clear_last_build
 from sandbar.errors import SandbarError, nearest
 from sandbar.output.folders import replacing
+from sandbar.pipeline.running.companion_files import write_companion_files
 from sandbar.pipeline.running.console import say
 from sandbar.pipeline.running.published_versions import PublishedVersions, retirement_note
 from sandbar.projects.project import PACKAGE_NAME
@@ -136,6 +137,7 @@ def _write_tables(
                 {"table_name": model.in_warehouse, "parquet_file": model.parquet_file, "n_rows": len(content)}
             )
         database.execute("commit")
+    write_companion_files(folder)
     return publication
 
 

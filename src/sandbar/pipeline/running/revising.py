@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 from duckdb import DuckDBPyConnection
 
 from sandbar.output.folders import CONTENTS, replacing
+from sandbar.pipeline.running.companion_files import write_companion_files
 from sandbar.pipeline.running.published_versions import PublishedVersions
 from sandbar.pipeline.running.publishing import (
     DATABASE,
@@ -65,6 +66,7 @@ def purge_published(folder: Path, plan: Plan) -> None:
             query = rows_that_stay(table_by_file.get(file.name, ""), "content", content.column_names)
             kept = connection.sql(query).to_arrow_table()
             pq.write_table(kept.replace_schema_metadata(content.schema.metadata), new_folder / file.name)
+        write_companion_files(new_folder)
 
 
 def publish_releases(warehouse: DuckDBPyConnection) -> None:
@@ -80,6 +82,7 @@ def publish_releases(warehouse: DuckDBPyConnection) -> None:
             database.execute("drop table if exists releases")
             descriptions = descriptions_in(warehouse)["indices.releases"]
             write_table(database, new_folder, _RELEASES, releases.to_arrow_table(), descriptions)
+        write_companion_files(new_folder)
 
 
 def _written_files(folder: Path, suffix: str) -> list[Path]:
