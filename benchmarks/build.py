@@ -66,7 +66,7 @@ def small_survey(folder, n_edits):
     sets.loc[0, ["n", "soak"]] += n_edits
     folder.mkdir(parents=True, exist_ok=True)
     sets.to_csv(folder / "sets.csv", index=False)
-    (folder / "survey.yml").write_text(SMALL_SURVEY)
+    (folder / "survey.yml").write_text(SMALL_SURVEY, encoding="utf-8")
 
 
 def the_loop(folder):

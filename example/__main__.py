@@ -36,11 +36,11 @@ young_of_the_year:
 
 def write_example(data: Path) -> None:
     data.mkdir(parents=True, exist_ok=True)
-    (data / "combined.yml").write_text(COMBINED)
+    (data / "combined.yml").write_text(COMBINED, encoding="utf-8")
     for number, (survey_id, generate) in enumerate(PROGRAMS.items()):
         folder = data / survey_id
         folder.mkdir(parents=True, exist_ok=True)
-        (folder / "survey.yml").write_text(SETTINGS + ALTERNATIVE * (survey_id == "sefsc_bll"))
+        (folder / "survey.yml").write_text(SETTINGS + ALTERNATIVE * (survey_id == "sefsc_bll"), encoding="utf-8")
         for name, table in generate(np.random.default_rng([SEED, number])).items():
             table.to_csv(folder / f"{name}_synthetic.csv", index=False, lineterminator="\n")
 

@@ -86,7 +86,7 @@ def published(place, table, index_id=None):
 
 def test_a_year_needs_three_vessels_that_caught(place):
     assert list(published(place, "indices.current", "by_year")["year"]) == [2002, 2003, 2005, 2006, 2007, 2008]
-    assert "2004" not in (place.folder / "export" / "jabba_cpue.csv").read_text().replace("2004,NA", "")
+    assert "2004" not in (place.folder / "export" / "jabba_cpue.csv").read_text(encoding="utf-8").replace("2004,NA", "")
 
 
 def test_the_scaled_index_does_not_give_the_withheld_years(place):
@@ -132,7 +132,7 @@ def test_messages_hold_no_withheld_fact(place):
     assert not published(place, "indices.health", "by_year")["message"].str.contains(r"\d").any()
     assert "12 sets" in place.rows("select message from indices.status where index_id = 'unfitted'")[0][0]
     assert "12" not in published(place, "indices.status", "unfitted")["message"].item()
-    assert "12 sets" not in (place.folder / "report" / "index.html").read_text()
+    assert "12 sets" not in (place.folder / "report" / "index.html").read_text(encoding="utf-8")
     for file in place.published.glob("*.parquet"):
         rows = pd.read_parquet(file)
         assert not re.search("SOLO|Bank|set-\\d", rows.to_csv())
@@ -142,7 +142,9 @@ def test_messages_hold_no_withheld_fact(place):
 def test_no_single_animal_and_no_one_vessels_sex_is_shown(place):
     for table in ("summaries.lengths", "summaries.length_totals", "indices.length_summary"):
         assert published(place, table)[["min_length_cm", "max_length_cm"]].isna().all(axis=None)
-    lines = [line.split() for line in (place.folder / "export" / "ss3_lengths.dat").read_text().splitlines()]
+    lines = [
+        line.split() for line in (place.folder / "export" / "ss3_lengths.dat").read_text(encoding="utf-8").splitlines()
+    ]
     assert ["100", "105"] in lines
     assert {line[3] for line in lines if line[0].startswith("20")} == {"3"}
     # The year's total less its bins must be more than the giant.
@@ -218,7 +220,7 @@ def test_the_assessment_team_gets_whole_series_marked_on_each_page_and_file(plac
     place.sandbar("report", "by_year", "--include-withheld", "--out", "team")
     team = place.folder / "team"
     assert 2001 in set(pd.read_csv(team / "estimates.csv")["year"])
-    assert '<td class="number">2001</td>' in (team / "by_year.html").read_text()
+    assert '<td class="number">2001</td>' in (team / "by_year.html").read_text(encoding="utf-8")
     for file in team.rglob("*.*"):
         if file.suffix == ".xlsx":
             assert all(sheet.oddHeader.center.text == "CONFIDENTIAL" for sheet in openpyxl.load_workbook(file))

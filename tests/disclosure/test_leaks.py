@@ -195,7 +195,7 @@ def test_whole_series_never_share_a_folder_with_ordinary_output(place):
     for out in ([], ["--out", "export"]):
         assert "folder of their own" in place.sandbar("export", "--format", "jabba", "--include-withheld", *out)
     assert {file.name: file.read_bytes() for file in (place.folder / "export").iterdir()} == ordinary
-    assert "CONFIDENTIAL" in (place.folder / "export_confidential" / "jabba_cpue.csv").read_text()
+    assert "CONFIDENTIAL" in (place.folder / "export_confidential" / "jabba_cpue.csv").read_text(encoding="utf-8")
 
     # An earlier release left no marker beside them.
     for _ in ("with the marker", "without it"):

@@ -72,7 +72,7 @@ def test_quotes_sql_and_jinja_come_through_as_text(place):
 
 
 def test_text_stays_text_in_the_report(place):
-    page = (place.folder / "report" / "text.html").read_text()
+    page = (place.folder / "report" / "text.html").read_text(encoding="utf-8")
     assert "<script" not in page
     assert "<td>&lt;script&gt;alert(1)&lt;/script&gt;</td>" in page
     assert "<td>=1+1</td>" in page
@@ -115,11 +115,11 @@ def test_published_tables_have_no_sets_and_no_row_from_fewer_than_three_vessels(
 
 
 def test_the_report_and_the_exports_withhold_the_same(place):
-    page = (place.folder / "report" / "secret.html").read_text()
+    page = (place.folder / "report" / "secret.html").read_text(encoding="utf-8")
     assert f">{LONE_YEAR}</td>" not in page
     assert ">2003</td>" in page
     texts = [
-        path.read_text()
+        path.read_text(encoding="utf-8")
         for folder, kind in (("report", "html"), ("export", "csv"))
         for path in (place.folder / folder).glob(f"*.{kind}")
     ]
@@ -129,7 +129,7 @@ def test_the_report_and_the_exports_withhold_the_same(place):
     def has_the_year(folder, *flags):
         place.sandbar("export", "secret", "--format", "ss3", *flags)
         return [
-            f"\n{LONE_YEAR} " in (place.folder / folder / f"ss3_{name}.dat").read_text()
+            f"\n{LONE_YEAR} " in (place.folder / folder / f"ss3_{name}.dat").read_text(encoding="utf-8")
             for name in ("indices", "lengths")
         ]
 

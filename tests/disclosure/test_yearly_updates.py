@@ -97,7 +97,7 @@ def save_others(place, update):
     stratified = {"cpue": {"effort": "sets"}, "model": "stratified", "factors": {"area": "category"}}
     domain = {"files": "areas*", "columns": {"area": "km2"}, "attributes": {"area": "name"}}
     save(place.data / "strata", strata, {"strata": stratified}, domain=domain, lengths=None)
-    (place.data / "strata" / "areas.csv").write_text("name,km2\nNorth,1137\nMiddle,3219\nSouth,771\n")
+    (place.data / "strata" / "areas.csv").write_text("name,km2\nNorth,1137\nMiddle,3219\nSouth,771\n", encoding="utf-8")
 
     is_first = update == UPDATES[0]
     save(place.data / "unmarked", second, {"unmarked": INDEX}, confidential=not is_first)
@@ -116,7 +116,7 @@ def place(new_workplace):
         truth = as_known_in(update, whole_survey(1))
         save(place.data / "fleet", truth, {index_id: index for index_id, (index, _) in SIBLINGS.items()})
         save_others(place, update)
-        (place.data / "combined.yml").write_text("both: {members: [fleet, second]}")
+        (place.data / "combined.yml").write_text("both: {members: [fleet, second]}", encoding="utf-8")
         place.outputs.append(place.build())
         place.copies.append((shutil.copytree(place.published, place.folder / f"kept_{update}"), truth))
     return place
@@ -251,7 +251,7 @@ def test_the_exports_and_the_report_of_any_version_hold_back_the_same(place):
 @pytest.mark.parametrize("bins", [[], ["--bin-cm", "2"], ["--bin-cm", "7", "--bin-range", "94:108"]])
 def test_length_compositions_of_two_versions_do_not_give_the_late_vessels_animals(place, bins):
     place.sandbar("export", "fleet@1", "fleet@2", "--format", "ss3", *bins)
-    lines = (place.folder / "export" / "ss3_lengths.dat").read_text().splitlines()
+    lines = (place.folder / "export" / "ss3_lengths.dat").read_text(encoding="utf-8").splitlines()
     edges = np.array(lines[lines.index(next(line for line in lines if "lower edges" in line)) + 1].split(), float)
     before, after = (np.array(line.split()[6:], int) for line in lines if line.startswith("2016 "))
 

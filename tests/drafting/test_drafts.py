@@ -37,7 +37,9 @@ def drafts(tmp_path_factory):
             frame.to_csv(data / name / f"{stem}.csv", index=False)
         texts[name] = draft_settings(name, sorted((data / name).iterdir()))
         if len(questions_in(texts[name])) == len(layout.answers):
-            (data / name / "survey.yml").write_text(answered(texts[name], layout.answers) + "\norigin: synthetic\n")
+            (data / name / "survey.yml").write_text(
+                answered(texts[name], layout.answers) + "\norigin: synthetic\n", encoding="utf-8"
+            )
         else:
             shutil.rmtree(data / name)
     return texts, dry_run_of(data)
@@ -71,7 +73,7 @@ def test_titles_and_totals_do_not_hide_a_column_of_numbers(tmp_path):
             f"{year}-06-14,1,0,1",
         ]
         lines.append(f"{year} Totals,,2,1")
-    (tmp_path / "sets.csv").write_text("\n".join(lines))
+    (tmp_path / "sets.csv").write_text("\n".join(lines), encoding="utf-8")
     assert "species: ANSWER  # such as Dogfish, Skate" in draft_settings("report", [tmp_path / "sets.csv"])
 
 
@@ -94,7 +96,7 @@ def test_drafts_of_real_surveys_agree_with_a_count_by_pandas(tmp_path):
         (tmp_path / name).mkdir()
         for file in files:
             shutil.copy(file, tmp_path / name)
-        (tmp_path / name / "survey.yml").write_text(answered(draft_settings(name, files), answers))
+        (tmp_path / name / "survey.yml").write_text(answered(draft_settings(name, files), answers), encoding="utf-8")
     query = dry_run_of(tmp_path)
 
     for name, folder in (("strata", strata_folder), ("grid", grid_folder)):

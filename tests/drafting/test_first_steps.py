@@ -26,11 +26,11 @@ def sandbar(tmp_path, monkeypatch, capsys):
 
 
 def answer(file, **answers):
-    text = file.read_text()
+    text = file.read_text(encoding="utf-8")
     for key, value in answers.items():
         assert f"{key}: ANSWER" in text
         text = text.replace(f"{key}: ANSWER", f"{key}: {value}", 1)
-    file.write_text(text)
+    file.write_text(text, encoding="utf-8")
 
 
 def test_a_draft_asks_for_a_unit_that_no_header_states_and_check_waits_for_it(sandbar, tmp_path):
@@ -38,7 +38,7 @@ def test_a_draft_asks_for_a_unit_that_no_header_states_and_check_waits_for_it(sa
     sets.to_excel("Hauls.xlsx", index=False)
     catches.to_csv("fish.csv", sep=";", index=False)
     sandbar("init", "data", "--survey", "bay", "--from", "fish.csv", "Hauls.xlsx")
-    draft = yaml.safe_load((file := tmp_path / "data" / "bay" / "survey.yml").read_text())
+    draft = yaml.safe_load((file := tmp_path / "data" / "bay" / "survey.yml").read_text(encoding="utf-8"))
     assert draft["sets"]["columns"] == {
         **{"set_id": "Set", "date": "Date", "latitude": "Lat", "longitude": "Lon", "hooks": "Hooks"},
         "depth": {"column": "Depth (m)", "unit": "m"},
@@ -62,7 +62,7 @@ def test_a_draft_does_not_take_strata_or_a_grid_for_the_sets(sandbar, tmp_path):
     pd.DataFrame({"Area": sets["Area"].unique(), "Size": [5, 7]}).to_csv("strata.csv", index=False)
     pd.DataFrame({"X": range(900), "Depth (m)": 50}).to_csv("grid.csv", index=False)
     sandbar("init", "data", "--survey", "bay", "--from", "strata.csv", "grid.csv", "tows.csv")
-    draft = yaml.safe_load((tmp_path / "data" / "bay" / "survey.yml").read_text())
+    draft = yaml.safe_load((tmp_path / "data" / "bay" / "survey.yml").read_text(encoding="utf-8"))
     assert draft["sets"]["files"] == draft["catches"]["files"] == "tows.csv"
 
 
@@ -71,7 +71,7 @@ def test_check_finds_a_member_that_shares_no_year(sandbar, tmp_path):
     write_survey(tmp_path / "data" / "one", made_up_settings("shark"), sets=sets, catches=catches)
     late = pd.DataFrame({"index_id": "late", "year": [2015, 2016], "estimate": 1, "cv": 0.2, "origin": "synthetic"})
     late.to_csv("data/late.csv", index=False)
-    (tmp_path / "data" / "combined.yml").write_text("trend: {members: [shark, late.csv]}")
+    (tmp_path / "data" / "combined.yml").write_text("trend: {members: [shark, late.csv]}", encoding="utf-8")
     assert "trend: shark shares no year with the rest" in sandbar("check", "--data", "data", status=1)
 
 

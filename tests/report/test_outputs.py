@@ -59,13 +59,13 @@ def test_every_kind_of_figure_is_saved_and_marked_synthetic(report):
 
 def test_the_overview_has_the_combinations_and_does_not_call_them_synthetic(example, tmp_path):
     example.sandbar("report", "--out", tmp_path, "older_sharks")
-    page = (tmp_path / "index.html").read_text()
+    page = (tmp_path / "index.html").read_text(encoding="utf-8")
     assert "papers.logbook" in page and "correlation" in page and "no stock assessment" in page
     assert "SYNTHETIC" not in page and (tmp_path / "figures" / "combined_1.png").exists()
 
 
 def test_the_methods_are_written_from_the_settings(report):
-    sefsc, logbook, research = ((report / f"{name}.html").read_text() for name in REPORTED)
+    sefsc, logbook, research = ((report / f"{name}.html").read_text(encoding="utf-8") for name in REPORTED)
     assert "the soak was from 40 to 80 minutes" in sefsc
     assert "selected backward" in sefsc and "Stephens" not in sefsc
     assert "lb per hook" in logbook and "Stephens and MacCall" in logbook and "multiplied by 1.39" in logbook
@@ -90,7 +90,7 @@ def test_no_line_joins_across_an_unsampled_year(example):
 
 def numbers_in(path):
     """The lines as Stock Synthesis reads them: all after a # is a comment."""
-    lines = [line.split("#")[0].split() for line in path.read_text().splitlines()]
+    lines = [line.split("#")[0].split() for line in path.read_text(encoding="utf-8").splitlines()]
     return [[float(word) for word in line] for line in lines if line]
 
 
@@ -112,7 +112,7 @@ def ss3(example, tmp_path_factory):
 
 
 def test_the_stock_synthesis_index_block_reads_back(example, ss3):
-    assert "# Fleet 4: logbook version 1 (SYNTHETIC DATA)" in (ss3 / "ss3_indices.dat").read_text()
+    assert "# Fleet 4: logbook version 1 (SYNTHETIC DATA)" in (ss3 / "ss3_indices.dat").read_text(encoding="utf-8")
     lines = numbers_in(ss3 / "ss3_indices.dat")
     # The model reads these by position.
     assert [line[:2] for line in lines[:7]] == [[1, 1], [2, 1], [3, 0], [4, 1], [5, 33], [6, 0], [7, 1]]

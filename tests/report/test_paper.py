@@ -69,7 +69,7 @@ def test_each_aic_says_what_it_is_of(papers):
 
 def test_the_maps_and_the_ridgeline_have_what_the_index_leaves_out(papers):
     captions = " ".join(texts(papers["sefsc_bll"], "Caption"))
-    assert "The sets of 2020 and those at other depths are shown" in captions
+    assert "The sets of 2020 and those outside the index's depths are shown" in captions
     assert "2020, in grey, is not in the index" in captions
 
 

@@ -109,7 +109,7 @@ def test_a_short_series_or_a_log_scale_one_that_is_not_positive_has_no_trend(est
 
 
 def test_a_bare_dbt_build_ends_with_its_concerns_and_where_it_published(example):
-    output = (example.folder / "output.txt").read_text()
+    output = (example.folder / "output.txt").read_text(encoding="utf-8")
     assert "Caution: young_of_the_year, priors_effect: " in output
     assert f"Published in {example.published}" in output
 
@@ -158,18 +158,20 @@ def test_an_export_that_fails_as_it_writes_leaves_the_last_one(troubled, tmp_pat
     def fail(*_):
         raise OSError("No space left on device")
 
-    (tmp_path / "indices.xlsx").write_text("the last good file")
+    (tmp_path / "indices.xlsx").write_text("the last good file", encoding="utf-8")
     monkeypatch.setattr(tables, "_write_table_sheet", fail)
     with pytest.raises(OSError, match="No space"):
         run_export(troubled, "xlsx", tmp_path)
-    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"indices.xlsx": "the last good file"}
+    assert {file.name: file.read_text(encoding="utf-8") for file in tmp_path.iterdir()} == {
+        "indices.xlsx": "the last good file"
+    }
 
 
 def test_an_export_that_cannot_replace_one_file_replaces_none(tmp_path, monkeypatch):
     def write(folder, text):
         files = [folder / "cpue.csv", folder / "se.csv"]
         for file in files:
-            file.write_text(text)
+            file.write_text(text, encoding="utf-8")
         return files
 
     def replace_unless_locked(source, target, replace=Path.replace):
@@ -181,7 +183,7 @@ def test_an_export_that_cannot_replace_one_file_replaces_none(tmp_path, monkeypa
     monkeypatch.setattr(Path, "replace", replace_unless_locked)
     with pytest.raises(SandbarError, match=r"se\.csv cannot be replaced"):
         write_all_or_none(tmp_path, lambda folder: write(folder, "new"))
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["old", "old"]
+    assert [file.read_text(encoding="utf-8") for file in tmp_path.iterdir()] == ["old", "old"]
 
 
 def test_the_paper_gives_a_serious_concern_before_any_figure_and_draws_its_remedy(troubled):
@@ -189,7 +191,7 @@ def test_the_paper_gives_a_serious_concern_before_any_figure_and_draws_its_remed
         data = report_data(connection, "sefsc_bll")
         (abstract,) = abstract_section(data).paragraphs
         (plot,) = sensitivity_plots("sensitivities", data.years, data.table("sensitivities"), data.verdict)
-    concern = "a serious concern: the check of new gear failed (its remedy moves a year by up to 80%)"
+    concern = "a serious concern: the check of new gear failed (correcting for it moves a year by up to 80%)"
     assert abstract.index(concern) < abstract.index("sets used")
     assert "trifle" not in abstract
     assert [line.get_label() for line in plot.figure.axes[0].lines] == ["The index", "Remedy for new gear (serious)"]

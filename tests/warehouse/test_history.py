@@ -56,11 +56,11 @@ def place(new_workplace):
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows does not rename a folder in which a file is open")
 def test_a_second_build_adds_no_version_and_a_reader_of_published_does_not_block_it(place):
-    (place.published / "notes.txt").write_text("mine")
+    (place.published / "notes.txt").write_text("mine", encoding="utf-8")
     with held_open(place.published / "indices.duckdb"):
         assert "fitted to" not in place.build()
     assert place.rows(EVERYTHING) == place.first
-    assert (place.published / "notes.txt").read_text() == "mine"
+    assert (place.published / "notes.txt").read_text(encoding="utf-8") == "mine"
 
 
 def test_a_version_records_its_files_settings_and_packages(place):
@@ -99,7 +99,7 @@ def test_killed_builds_leave_the_last_publication_and_every_version(place):
     for model in ("analysis.fits", "history.versions", None):
         environment = ENVIRONMENT | {"SANDBAR_DATA": "data"}
         output = subprocess.PIPE if model else subprocess.DEVNULL
-        with subprocess.Popen(command, cwd=place.folder, env=environment, stdout=output, text=True) as dbt:
+        with subprocess.Popen(command, cwd=place.folder, env=environment, stdout=output, encoding="utf-8") as dbt:
             if model:
                 next(line for line in dbt.stdout if "START" in line and f" {model} " in line)
             while not model and dbt.poll() is None and not any(place.folder.glob(".published.new/*.parquet")):
@@ -132,12 +132,14 @@ def test_going_back_makes_the_earlier_version_current_again(place):
 
 def test_any_stored_version_can_be_reported_and_exported(place):
     place.sandbar("report", "shark@3")
-    page = (place.folder / "report" / "shark.v3.html").read_text()
+    page = (place.folder / "report" / "shark.v3.html").read_text(encoding="utf-8")
     assert "not the current version" in page
     assert "The fixed terms were set in advance" in page
     assert (place.folder / "report" / "figures" / "shark.v3" / "previous_version.png").exists()
     place.sandbar("export", "shark", "--version", "1", "--format", "jabba")
-    assert (place.folder / "export" / "jabba_cpue.csv").read_text().startswith("year,shark_v1_synthetic\n")
+    assert (
+        (place.folder / "export" / "jabba_cpue.csv").read_text(encoding="utf-8").startswith("year,shark_v1_synthetic\n")
+    )
 
 
 def test_an_index_that_cannot_be_fitted_shows_no_older_version_as_current(place):
@@ -192,10 +194,12 @@ def test_duckdb_1_1_reads_every_published_table(example):
 def test_without_an_atomic_swap_a_folder_caught_between_two_renames_is_restored(tmp_path, monkeypatch):
     monkeypatch.setattr(folders, "_exchange", lambda *_: False)
     (tmp_path / ".published.old").mkdir()
-    (tmp_path / ".published.old" / "table").write_text("last good")
+    (tmp_path / ".published.old" / "table").write_text("last good", encoding="utf-8")
     with pytest.raises(ZeroDivisionError), folders.replacing(tmp_path / "published"):
         raise ZeroDivisionError
-    assert (tmp_path / "published" / "table").read_text() == "last good"
+    assert (tmp_path / "published" / "table").read_text(encoding="utf-8") == "last good"
     with folders.replacing(tmp_path / "published") as fresh:
-        (fresh / "table").write_text("new")
-    assert [(path.name, (path / "table").read_text()) for path in tmp_path.iterdir()] == [("published", "new")]
+        (fresh / "table").write_text("new", encoding="utf-8")
+    assert [(path.name, (path / "table").read_text(encoding="utf-8")) for path in tmp_path.iterdir()] == [
+        ("published", "new")
+    ]

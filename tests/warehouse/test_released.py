@@ -34,7 +34,9 @@ from sandbar.survey.loading import survey_class
 from sandbar.warehouse.migration import FORMAT_VERSION
 
 RELEASED = Path(__file__).parent / "released"
-INTERFACES = {number: json.loads((RELEASED / f"interface_{number}.json").read_text()) for number in (1, 2)}
+INTERFACES = {
+    number: json.loads((RELEASED / f"interface_{number}.json").read_text(encoding="utf-8")) for number in (1, 2)
+}
 
 for_each_release = pytest.mark.parametrize("interface", INTERFACES.values(), ids=[f"format_{n}" for n in INTERFACES])
 
@@ -114,7 +116,7 @@ def test_a_format_1_warehouse_opens_unchanged_for_every_command(format_1):
     assert format_1.sandbar("query", "select max(version) from indices.estimates").split()[1] == "2"
     assert "Sets: " in format_1.sandbar("diff", "shark")
     format_1.sandbar("report")
-    assert "Methods" in (format_1.folder / "report" / "shark.html").read_text()
+    assert "Methods" in (format_1.folder / "report" / "shark.html").read_text(encoding="utf-8")
     format_1.sandbar("export", "--format", "csv")
     years = pd.read_csv(format_1.folder / "export" / "estimates.csv")
     stored = format_1.frame("select estimate from indices.current where index_id = 'shark'")
@@ -187,7 +189,7 @@ def test_a_format_2_warehouse_opens_unchanged_for_every_command(format_2):
     assert "Sets: 0 added, 13 removed, 0 changed" in format_2.sandbar("diff", "classic")
     assert "AIC" in format_2.sandbar("compare", "counts", "spatial")
     format_2.sandbar("report", "stratified")
-    assert "Methods" in (format_2.folder / "report" / "stratified.html").read_text()
+    assert "Methods" in (format_2.folder / "report" / "stratified.html").read_text(encoding="utf-8")
     assert_exports_what_the_release_published(format_2, format_2.published)
     assert format_2.warehouse.read_bytes() == before
 
@@ -226,8 +228,8 @@ def test_the_versions_of_format_2_still_export_and_report_after_the_next_build(f
     for index_id in index_ids:
         # A version that is no longer current has its number in the file's name.
         (paper,) = report.glob(f"{index_id}.*html")
-        assert "Version 1, fitted on" in paper.read_text()
-    assert "Two synthetic surveys together" in (report / "index.html").read_text()
+        assert "Version 1, fitted on" in paper.read_text(encoding="utf-8")
+    assert "Two synthetic surveys together" in (report / "index.html").read_text(encoding="utf-8")
 
 
 @for_each_release

@@ -99,7 +99,9 @@ def place(new_workplace):
     save(place, "secret", 2, last_year=2007, confidential=True)
     save(place, "retired", 3)
     save(place, "marked", 4)
-    (place.data / "combined.yml").write_text("both: {title: First combination, members: [edited, secret]}")
+    (place.data / "combined.yml").write_text(
+        "both: {title: First combination, members: [edited, secret]}", encoding="utf-8"
+    )
     place.build()
     place.released = place.sandbar("release", "sedar1", "both", "retired")
     place.sandbar("release", "before_mark", "marked")
@@ -111,7 +113,9 @@ def place(new_workplace):
     save(place, "marked", 4, confidential=True)
     shutil.rmtree(place.data / "retired")
     save_mistake(place)
-    (place.data / "combined.yml").write_text("both: {title: Second combination, members: [edited, secret]}")
+    (place.data / "combined.yml").write_text(
+        "both: {title: Second combination, members: [edited, secret]}", encoding="utf-8"
+    )
     place.build()
     return place
 
@@ -132,7 +136,7 @@ def test_a_release_exports_the_same_bytes_after_a_later_build(place):
 
 def test_a_version_whose_lengths_were_edited_says_so_in_its_heading(place):
     place.sandbar("export", "edited@1", "--format", "ss3")
-    text = (place.folder / "export" / "ss3_lengths.dat").read_text()
+    text = (place.folder / "export" / "ss3_lengths.dat").read_text(encoding="utf-8")
     assert "\n150 155\n" in text
     assert "lengths of revision 2" in text
 
@@ -212,7 +216,7 @@ def test_a_purge_leaves_nothing_of_a_survey_and_all_of_the_others(place):
     others = "select md5(to_json(versions)) from history.versions where index_id <> 'oops' order by 1"
     before = place.rows(described), place.rows(others), place.rows(described, place.published / "indices.duckdb")
     assert {trace for _, trace in traces_in(place)} == set(TRACES)
-    (place.published / "notes.txt").write_text("mine")
+    (place.published / "notes.txt").write_text("mine", encoding="utf-8")
 
     place.sandbar("purge", "oops", "--yes")
     assert traces_in(place) == set()
@@ -222,7 +226,7 @@ def test_a_purge_leaves_nothing_of_a_survey_and_all_of_the_others(place):
         place.rows(others),
         place.rows(described, place.published / "indices.duckdb"),
     )
-    assert (place.published / "notes.txt").read_text() == "mine"
+    assert (place.published / "notes.txt").read_text(encoding="utf-8") == "mine"
     assert exports(place, "purged", "--release", "sedar1", "edited", "secret", "retired", "both") == place.before
 
 

@@ -61,4 +61,4 @@ indices:
     length_cm: {below: 80}
     age_0: false
     rules:
-      bays_only: {column: area, not_in: [Eastern Shore], description: it lay in one of the two bays}
+      bays_only: {column: area, not_in: [Eastern Shore], description: it lay in one of the two bays and not on the Eastern Shore}

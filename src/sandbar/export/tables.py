@@ -13,7 +13,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from sandbar.disclosure import CONFIDENTIAL_MARK
 from sandbar.export.source import Source
-from sandbar.output.text_table import is_number
+from sandbar.output.text_table import is_number, write_csv_file
 from sandbar.printable import on_one_line
 from sandbar.warehouse.relations import Relation, quoted, rows_of
 from sandbar.warehouse.releases import TABLES_OF_THE_LAST_BUILD

@@ -67,7 +67,7 @@ def _clause(finding: Finding, name_of_factor: Callable[[str], str]) -> str:
     phrase = phrase_with_factors(finding.check_name, finding.message, name_of_factor)
     if finding.effect is None:
         return phrase
-    return f"{phrase} (its remedy moves a year by up to {_size(finding.effect)})"
+    return f"{phrase} (correcting for it moves a year by up to {_size(finding.effect)})"
 
 
 def _predicate(trend: Trend, per: str = "") -> str:

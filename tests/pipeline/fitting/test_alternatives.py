@@ -42,7 +42,7 @@ def write_data(data):
 
     theirs = pd.DataFrame({"index_id": "theirs", "year": range(2006, 2012), "estimate": range(1, 7), "cv": 0.3})
     theirs.assign(origin="synthetic").to_csv(data / "theirs.csv", index=False)
-    (data / "combined.yml").write_text(yaml.safe_dump(COMBINED))
+    (data / "combined.yml").write_text(yaml.safe_dump(COMBINED), encoding="utf-8")
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +91,7 @@ def test_a_confidential_survey_lets_out_no_cell_mesh_or_map(place):
 
 def test_a_paper_tells_only_of_its_own_methods_and_cites_them(place):
     earlier = place.folder / "earlier.csv"
-    earlier.write_text("index_id,year,estimate\nshark_field,2001,1\nshark_field,2002,2\n")
+    earlier.write_text("index_id,year,estimate\nshark_field,2001,1\nshark_field,2002,2\n", encoding="utf-8")
     place.sandbar("report", "shark_field", "--format", "docx", "--earlier", earlier)
     text = "\n".join(each.text for each in docx.Document(place.folder / "report" / "shark_field.docx").paragraphs)
     methods, references = text.split("\nReferences\n")
@@ -146,7 +146,7 @@ def test_members_from_the_same_sets_get_a_warning(place):
 
 def test_a_combination_gets_a_version_only_when_a_member_moves(place):
     file = place.data / "theirs.csv"
-    file.write_text(file.read_text().replace("2011,6,", "2011,9,"))
+    file.write_text(file.read_text(encoding="utf-8").replace("2011,6,", "2011,9,"), encoding="utf-8")
     assert "trend version 2 (synthetic), twice version 1" in place.sandbar("build", "--data", "data")
     versions = "select distinct version, is_current from indices.combined where combination_id = 'trend' order by 1"
     assert place.rows(versions) == [(1, False), (2, True)]
@@ -155,7 +155,7 @@ def test_a_combination_gets_a_version_only_when_a_member_moves(place):
 def test_a_data_folder_of_combinations_alone_builds_reports_and_exports(new_workplace):
     place = new_workplace()
     place.data.mkdir()
-    (place.data / "combined.yml").write_text("two: {members: [papers.sefsc_bll, papers.logbook]}")
+    (place.data / "combined.yml").write_text("two: {members: [papers.sefsc_bll, papers.logbook]}", encoding="utf-8")
     place.build()
     place.sandbar("report")
     place.sandbar("export", "--format", "jabba")
@@ -175,8 +175,8 @@ def test_a_data_folder_of_combinations_alone_builds_reports_and_exports(new_work
 )
 def test_members_that_cannot_be_combined_are_refused_with_the_reason(tmp_path, members, reason):
     write_data(tmp_path)
-    (tmp_path / "logs.csv").write_text("index_id,year,estimate,cv\nlogs,2001,-0.2,0.1\n")
-    (tmp_path / "combined.yml").write_text(yaml.safe_dump({"trend": {"members": members}}))
+    (tmp_path / "logs.csv").write_text("index_id,year,estimate,cv\nlogs,2001,-0.2,0.1\n", encoding="utf-8")
+    (tmp_path / "combined.yml").write_text(yaml.safe_dump({"trend": {"members": members}}), encoding="utf-8")
     find_combinations(tmp_path, find_surveys(tmp_path, []), faults := Faults())
     with pytest.raises(SandbarError, match=reason):
         faults.raise_if_any()

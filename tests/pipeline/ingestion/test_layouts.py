@@ -297,7 +297,7 @@ def query(tmp_path_factory):
     data = tmp_path_factory.mktemp("layouts")
     for name, (contents, settings, *_) in CASES.items():
         (data / name).mkdir()
-        (data / name / "survey.yml").write_text(yaml.safe_dump(settings, sort_keys=False))
+        (data / name / "survey.yml").write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
         for file, content in contents.items():
             if content is None:
                 write_by_library(data / name / file)
@@ -366,10 +366,10 @@ def test_the_recipes_build(new_workplace):
         settings = yaml.safe_load(recipes[0][1]) | yaml.safe_load(keys)
         settings["indices"] = {f"recipe_{number}": settings["indices"]["shark"]}
         (folder := place.data / f"recipe_{number}").mkdir(parents=True)
-        (folder / "survey.yml").write_text(yaml.safe_dump(settings))
+        (folder / "survey.yml").write_text(yaml.safe_dump(settings), encoding="utf-8")
         for name, text in re.findall(r"# (\S+)\n([^#]*)", recipes[0][0] + texts):
             if name in str(settings):
-                (folder / name).write_text(text)
+                (folder / name).write_text(text, encoding="utf-8")
     place.build()
     assert place.rows("select cpue from analysis.sets") == [(pytest.approx(3),)] * len(recipes)
     assert not place.rows("from quality.warnings")

@@ -36,10 +36,14 @@ def test_a_build_with_nothing_changed_only_repeats_its_summary(place):
 def test_an_edit_that_keeps_a_files_size_and_time_is_noticed_and_the_views_are_not_built_again(place):
     file = place.data / "survey" / "catches.csv"
     before = file.stat()
-    file.write_text(file.read_text().replace("Sandbar shark,1\n", "Sandbar shark,2\n", 1))
+    file.write_text(
+        file.read_text(encoding="utf-8").replace("Sandbar shark,1\n", "Sandbar shark,2\n", 1), encoding="utf-8"
+    )
     os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert "version 2, new" in build(place)
-    last_run = (place.folder / ".sandbar" / "logs" / "dbt.log").read_text().split("Running with dbt")[-1]
+    last_run = (
+        (place.folder / ".sandbar" / "logs" / "dbt.log").read_text(encoding="utf-8").split("Running with dbt")[-1]
+    )
     assert "model core.sets" in last_run
     assert "model indices.estimates" not in last_run
     assert place.rows("select distinct version from indices.current", place.published / "indices.duckdb") == [(2,)]
@@ -53,7 +57,7 @@ def test_a_change_to_the_warehouse_is_noticed_and_a_dropped_view_comes_back(plac
 
 
 def test_a_wrong_setting_is_refused_before_any_stage(place):
-    (place.data / "survey" / "survey.yml").write_text("sets: 3")
+    (place.data / "survey" / "survey.yml").write_text("sets: 3", encoding="utf-8")
     output = build(place, succeeds=False)
     assert "sets: must hold keys" in output
     assert "Reading" not in output
@@ -70,7 +74,9 @@ def test_no_data_folder_does_not_replace_a_users_indices_with_the_example(place)
 
 def test_a_failed_build_announces_no_later_stage_and_a_retry_stores_no_hash_that_was_not_read(place):
     before, file = place.published_files(), place.data / "survey" / "catches.csv"
-    file.write_text(file.read_text() + '1,"Sandbar shark,3\n2,Tiger shark,1\n3,Tiger shark,1\n')
+    file.write_text(
+        file.read_text(encoding="utf-8") + '1,"Sandbar shark,3\n2,Tiger shark,1\n3,Tiger shark,1\n', encoding="utf-8"
+    )
     broken = hashlib.sha256(file.read_bytes()).hexdigest()
     output = build(place, succeeds=False)
     assert "a quote opens here" in output
@@ -90,9 +96,9 @@ def test_after_a_failure_a_selected_build_publishes_nothing_and_the_outputs_say_
     assert place.published_files() == before
     warning = "The last build did not pass"
     assert warning in place.sandbar("export", "--format", "ss3")
-    assert warning in (place.folder / "export" / "ss3_indices.dat").read_text()
+    assert warning in (place.folder / "export" / "ss3_indices.dat").read_text(encoding="utf-8")
     assert warning in place.sandbar("report")
-    assert warning in (place.folder / "report" / "shark.html").read_text()
+    assert warning in (place.folder / "report" / "shark.html").read_text(encoding="utf-8")
 
 
 def test_a_build_on_no_rows_publishes_nothing_and_the_next_build_mends_the_views(place):
@@ -111,12 +117,15 @@ def test_a_users_models_keep_dbts_hooks_and_contracts_and_a_new_result_needs_no_
         (project / "models_sql" / folder).mkdir(exist_ok=True)
         (project / "models_sql" / folder / f"{name}.sql").write_text(
             f"{{{{ config({hook.format(name)}, contract={{'enforced': true}}, tags='published') }}}}\n"
-            "select index_id, year from {{ ref('indices_current') }}"
+            "select index_id, year from {{ ref('indices_current') }}",
+            encoding="utf-8",
         )
         columns = (
             "[{name: index_id, data_type: varchar}, {name: year, data_type: integer, constraints: [type: not_null]}]"
         )
-        (project / "models_sql" / folder / f"{name}.yml").write_text(f"models: [{{name: {name}, columns: {columns}}}]")
+        (project / "models_sql" / folder / f"{name}.yml").write_text(
+            f"models: [{{name: {name}, columns: {columns}}}]", encoding="utf-8"
+        )
     with duckdb.connect(place.warehouse) as connection:
         # As a warehouse from before a result, and a column of another, were declared.
         connection.execute("alter table history.versions drop column steps")
@@ -131,7 +140,8 @@ def test_a_users_models_keep_dbts_hooks_and_contracts_and_a_new_result_needs_no_
     assert place.rows("select distinct version from indices.terms where is_random is not null") == [(4,)]
 
     (project / "models_sql" / "mine" / "own_folder.yml").write_text(
-        "models: [{name: own_folder, columns: [{name: index_id, data_type: varchar}, {name: year, data_type: date}]}]"
+        "models: [{name: own_folder, columns: [{name: index_id, data_type: varchar}, {name: year, data_type: date}]}]",
+        encoding="utf-8",
     )
     assert "enforced contract" in place.build("--select", "own_folder", succeeds=False, project=project)
 
@@ -141,4 +151,6 @@ def test_an_unexpected_error_takes_a_few_lines_and_names_a_log_that_exists(place
         connection.execute("alter table core.survey_views drop column view_name")
     lines = build(place, succeeds=False).split("core_survey_views failed")[1].splitlines()
     assert len(lines) == 2
-    assert "ValueError" in (place.folder / lines[1].removeprefix("The details are in ").rstrip(".")).read_text()
+    assert "ValueError" in (place.folder / lines[1].removeprefix("The details are in ").rstrip(".")).read_text(
+        encoding="utf-8"
+    )

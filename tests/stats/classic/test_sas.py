@@ -138,7 +138,9 @@ def agrees(printed, ours):
 
 @pytest.mark.parametrize(("case", "model"), MODELS)
 def test_every_printed_figure_is_reproduced(case, model):
-    printed = json.loads((SHARED / "sas" / case / "expected.json").read_text())["models"][model]["figures"]
+    printed = json.loads((SHARED / "sas" / case / "expected.json").read_text(encoding="utf-8"))["models"][model][
+        "figures"
+    ]
     data = pd.read_csv(SHARED / "sas" / case / "data.csv")
     if case == "glimmix_resp_binary":
         data = data.assign(total=1, trtp=pd.Categorical(data["trtp"], ["P", "A"]))

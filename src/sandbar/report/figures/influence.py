@@ -35,7 +35,7 @@ def _influence_plot(data: ReportData) -> Plot:
         figure.supylabel("Influence (ratio)")
     caption = (
         f"The influence of each term. Above 1, the year's {data.set_noun}s favoured high catches, "
-        "and standardizing lowers the index."
+        "so this term by itself lowers the index. Other terms may offset it."
     )
     return Plot("influence", caption, figure)
 

@@ -72,7 +72,7 @@ def _unused_sets_note(data: ReportData, unused_sets: pd.DataFrame) -> str:
         kinds.append(f"of {listed(sorted(unused_years))}")
     # A set of a year that is in the index can only have been kept out by its depth.
     if not unused_sets["year"].isin(unused_years).all():
-        kinds.append("at other depths")
+        kinds.append("outside the index's depths")
     if not kinds:
         return ""
     return f"The {data.set_noun}s {' and those '.join(kinds)} are shown, but are not in the index."

@@ -147,7 +147,7 @@ def _exclusions(data: ReportData, cite: Citer) -> Iterator[str]:
 
     if data.applies_three_vessel_rule:
         yield "The records are confidential, so nothing is shown that rests on fewer than three vessels."
-        yield "Such rows, cells, bars and points are left out, with any from which they could be worked out."
+        yield "Such rows, cells, bars and points are left out, with any from which they could be worked out exactly."
 
 
 def _diagnostics(data: ReportData, cite: Citer) -> Iterator[str]:

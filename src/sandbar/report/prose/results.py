@@ -174,7 +174,7 @@ def _health(data: ReportData, cite: Citer) -> Iterator[str]:
     subject = "the health checks"
     n_notes = len(data.verdict.graded(NOTE))
     if n_notes:
-        subject += f", with {wording.spelled_count(n_notes, 'note')} of no concern"
+        subject += f", with {wording.spelled_count(n_notes, 'failure')} graded as too slight to be a concern"
     yield cite.showing(subject, "health")
 
 

@@ -55,7 +55,7 @@ def _influence_table(data: ReportData) -> Table | None:
     influence = model_rows(data, "influence_summary")
     caption = (
         "The influence of each term, as a proportion. The overall influence is its typical size in a year. "
-        "The trend is its change from one sampled year to the next, however far apart they are."
+        "The trend is its fitted average change for each sampled year, however far apart those are."
     )
     return table_of("influence_table", caption, influence, ["submodel", "term", "overall_influence", "trend"])
 

@@ -54,7 +54,7 @@ def rule_flow_table(data: ReportData) -> Table | None:
 
 def _table(rows: pd.DataFrame, caption: str, noun: str) -> Table | None:
     counts = dict.fromkeys(rows.columns.drop("step"), "Int64")
-    headers = {"failed": with_capital(f"{noun}s that fail it"), "alone": "That fail no other"}
+    headers = {"failed": with_capital(f"{noun}s that fail it"), "alone": "Of those, failing no other"}
     return table_of("rules", caption, rows.astype(counts), list(rows.columns), headers)
 
 

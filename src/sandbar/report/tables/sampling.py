@@ -57,7 +57,7 @@ def _stations_table(data: ReportData) -> Table | None:
         counts.insert(len(counts.columns), "All regions", counts.sum(axis="columns"), allow_duplicates=True)
     counts.insert(0, "Year", counts.index.astype(str), allow_duplicates=True)
     caption = (
-        f"The {data.set_noun}s that meet the survey's general conditions, by year and region. "
+        f"The {data.set_noun}s that meet the conditions shared by all the survey's indices, by year and region. "
         f"It includes any that this index leaves out, so it can count more than the {data.set_noun}s used."
     )
     if data.applies_three_vessel_rule:

@@ -70,10 +70,11 @@ def missing_zeros(findings: Findings) -> Result | None:
         return years.assign(estimate=years["estimate"].mask(is_suspect, corrected)).reset_index()
 
     suspects = year_ranges(years.index[is_suspect], among=years.index) or "none"
+    usual = f"In a typical year, {1 - usual_share:.0%} of the sets catch nothing."
     return Result(
         is_ok=not is_suspect.any(),
         value=int(is_suspect.sum()),
-        message=f"Years with too few zeros, where {1 - usual_share:.0%} of the sets usually catch nothing: {suspects}.",
+        message=f"{usual} Years with far too few such sets: {suspects}.",
         remedy="See whether the sets that caught nothing were recorded in those years. If not, remove them by a rule.",
         sensitivity=Sensitivity("the usual share of zeros", with_usual_zeros),
     )
