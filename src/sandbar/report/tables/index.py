@@ -62,6 +62,8 @@ def _published_series_table(data: ReportData, comparison: pd.DataFrame) -> Table
     printed_as = comparison["printed_as"].iloc[0]
     if printed_as in PUBLISHED_SCALES:
         caption += f" The values are {PUBLISHED_SCALES[printed_as]}, as that paper prints them."
+    if printed_as == "log_mean":
+        caption += " The differences and CVs are of those logs, and so are far smaller than those of the catch rates."
     if data.version.is_synthetic:
         caption += " Synthetic data cannot reproduce a paper, however close it comes."
     columns = ["year", "n", "published_n", "value", "published_value", "pct_difference", "cv", "published_cv"]
