@@ -27,8 +27,8 @@ CONFIDENCE = 0.95
 MIN_VARIANCE = 1e-12
 
 # tau^2 is first sought on a grid, because the restricted likelihood can have two peaks, and then by bisection.
-GRID_POINTS = 60
-BISECTIONS = 60
+GRID_POINTS = 40
+BISECTIONS = 40
 
 YEAR_COLUMNS = ["first_year", "earlier_last_year", "later_first_year", "last_year"]
 COLUMNS = ["measure", "change", "lcl", "ucl", *YEAR_COLUMNS]

@@ -58,7 +58,7 @@ class Classic(Estimator):
         refit = fit.submodel.fit(fit.fixed, fit.random, start_from=fit, penalty_sd=sd)
         return combine({**self.fits, "presence": refit}, self.method, n_sets=len(self._year_of_set))
 
-    @property
+    @cached_property
     def terms(self) -> pd.DataFrame:
         return self._table_of_selections(_terms_table)
 

@@ -107,23 +107,27 @@ def _levels_without_their_catches(sets: pd.DataFrame, name: str) -> dict[int, li
     A level's chance of a catch is taken as the lesser of its chance in the other years and that of the year's
     other levels, so that neither a poor level nor a poor year is suspect.
     """
-    counts = (sets["cpue"] > 0).groupby([sets[YEAR], sets[name]], observed=True).agg(["size", "sum"])
-    by_level = counts.groupby(level=name, observed=True).transform("sum")
-    chance_in_other_years = (by_level["sum"] / (by_level["size"] - counts["size"])).where(counts["sum"] == 0, 0)
+    has_level = sets[name].notna().to_numpy()
+    if not has_level.any():
+        return {}
+    year_of_set, years = pd.factorize(sets[YEAR][has_level], sort=True)
+    level_of_set, levels = pd.factorize(sets[name][has_level], sort=True)
+    # These two, and all that follow from them, have the shape (years, levels).
+    n_sets = np.zeros((len(years), len(levels)))
+    n_positive = np.zeros_like(n_sets)
+    np.add.at(n_sets, (year_of_set, level_of_set), 1)
+    np.add.at(n_positive, (year_of_set, level_of_set), sets["cpue"].to_numpy()[has_level] > 0)
+    is_empty = n_positive == 0
 
-    gaps = {}
-    for year, levels in counts.groupby(level=YEAR):
-        with_catches = levels[levels["sum"] > 0]
-        if len(with_catches) == 0:
-            continue
-        chance_this_year = with_catches["sum"].sum() / with_catches["size"].sum()
-        chances = chance_in_other_years[levels.index].fillna(0).clip(upper=chance_this_year)
-        expected = levels["size"] * chances
-        # Small empty levels are common by chance, so only those that are surprising by themselves are pooled.
-        expected = expected[expected >= MIN_EXPECTED_POSITIVES / 2]
-        if expected.sum() >= MIN_EXPECTED_POSITIVES:
-            gaps[year] = list(expected.index.get_level_values(name))
-    return gaps
+    chance_in_other_years = n_positive.sum(axis=0) / np.maximum(n_sets.sum(axis=0) - n_sets, 1)
+    n_sets_at_other_levels = np.where(is_empty, 0, n_sets).sum(axis=1, keepdims=True)
+    chance_at_other_levels = n_positive.sum(axis=1, keepdims=True) / np.maximum(n_sets_at_other_levels, 1)
+    expected = n_sets * np.minimum(chance_in_other_years, chance_at_other_levels)
+
+    # Small empty levels are common by chance, so only those that are surprising by themselves are pooled.
+    is_surprising = is_empty & (expected >= MIN_EXPECTED_POSITIVES / 2)
+    has_a_gap = np.where(is_surprising, expected, 0).sum(axis=1) >= MIN_EXPECTED_POSITIVES
+    return {int(years[row]): list(levels[is_surprising[row]]) for row in np.flatnonzero(has_a_gap)}
 
 
 def repeated_sets(findings: Findings) -> Result:
@@ -164,15 +168,18 @@ def capped_catches(findings: Findings) -> Result:
 
 def _share_at_ceiling(catch: pd.Series, n_values_in_survey: int) -> float:
     """Returns the share of one year's positive sets that are at a ceiling, or 0 if it has none."""
-    sets_by_catch = catch[catch > 0].value_counts().sort_index(ascending=False)
-    if sets_by_catch.empty:
+    catches = catch.to_numpy()
+    _, counts = np.unique(catches[catches > 0], return_counts=True)
+    # The greatest catch comes first.
+    sets_by_catch = counts[::-1]
+    if len(sets_by_catch) == 0:
         return 0.0
-    n_at_greatest = sets_by_catch.iloc[0]
+    n_at_greatest = sets_by_catch[0]
     share = n_at_greatest / sets_by_catch.sum()
     if n_at_greatest < MIN_SETS_AT_CEILING or share < MIN_SHARE_AT_CEILING:
         return 0.0
     if len(sets_by_catch) > 1:
-        return share if n_at_greatest > PILE_UP_RATIO * sets_by_catch.iloc[1:4].max() else 0.0
+        return share if n_at_greatest > PILE_UP_RATIO * sets_by_catch[1:4].max() else 0.0
 
     # Every catch is the same, as those of a rare species can be. Poisson counts with this many zeros have the mean
     # -ln(share of zeros), and any other counts would have still more sets with two or more.
