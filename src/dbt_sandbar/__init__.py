@@ -11,9 +11,11 @@ from dbt.plugins.manager import dbtPlugin
 
 from sandbar import paths
 from sandbar.errors import SandbarError
+from sandbar.pipeline.running.gc_tuning import rare_garbage_collection, until_the_run_ends
 from sandbar.projects.finding import holds_other_python, project_at, use_project
 from sandbar.projects.linking import link_package
 from sandbar.projects.programs import check_programs
+from sandbar.projects.project import COMMANDS_THAT_CHANGE_TABLES
 
 
 class SandbarProject(dbtPlugin):
@@ -31,6 +33,8 @@ class SandbarProject(dbtPlugin):
             check_programs(project)
             link_package(project)
         use_project(project)
+        if get_flags().WHICH in COMMANDS_THAT_CHANGE_TABLES:
+            until_the_run_ends.enter_context(rare_garbage_collection())
 
 
 plugins = [SandbarProject]

@@ -4,7 +4,6 @@ Users' profiles.yml files name this module, so it must stay where it is.
 """
 
 import os
-from contextlib import ExitStack
 from typing import Any
 
 from dbt.adapters.duckdb.plugins import BasePlugin
@@ -13,13 +12,12 @@ from duckdb import DuckDBPyConnection
 
 from sandbar.disclosure.clearing import record_tables_of_earlier_release
 from sandbar.pipeline.running.console import show_tracebacks_again
-from sandbar.pipeline.running.gc_tuning import rare_garbage_collection
+from sandbar.pipeline.running.gc_tuning import until_the_run_ends
 from sandbar.pipeline.running.on_run_end import DbtRun, finish_run, is_on_a_sample
 from sandbar.projects import current_project
+from sandbar.projects.project import COMMANDS_THAT_CHANGE_TABLES
 from sandbar.warehouse import STORAGE, check_name, last_build, path_of
 from sandbar.warehouse.migration import migrate, stored_format
-
-COMMANDS_THAT_CHANGE_TABLES = ("build", "run", "seed", "retry")
 
 
 class Plugin(BasePlugin):
@@ -39,7 +37,6 @@ class Plugin(BasePlugin):
     def configure_connection(self, conn: DuckDBPyConnection) -> None:
         """Called once, as dbt opens the warehouse."""
         self._connection = conn
-        self._until_the_run_ends = ExitStack()
         conn.execute("set global TimeZone = 'UTC'")
         check_name(path_of(conn))
         stored_format(conn)
@@ -50,7 +47,6 @@ class Plugin(BasePlugin):
         self._had_current_views = last_build.are_views_current(conn, current_project())
         # --empty and --sample write their limits into the views.
         last_build.mark_started(conn, keeps_views_current=self._had_current_views and not is_on_a_sample())
-        self._until_the_run_ends.enter_context(rare_garbage_collection())
 
     def configure_cursor(self, cursor: DuckDBPyConnection) -> None:
         """Called as dbt starts each model, test or hook, and so after it has shown the last one's error."""
@@ -64,5 +60,5 @@ class Plugin(BasePlugin):
             results=target_config.config["results"],
             had_current_views=self._had_current_views,
         )
-        with self._until_the_run_ends, self._connection.cursor() as session:
+        with until_the_run_ends, self._connection.cursor() as session:
             finish_run(session, run)

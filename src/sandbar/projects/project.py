@@ -10,6 +10,9 @@ from sandbar.errors import SettingsError
 
 PACKAGE_NAME = "sandbar"
 
+# These dbt commands end with the project's on-run-end hook.
+COMMANDS_THAT_CHANGE_TABLES = ("build", "run", "seed", "retry")
+
 # The staging models that a program can have: stg_<id>__sets, stg_<id>__catches and stg_<id>__notices.
 PROGRAM_PARTS = ("sets", "catches", "notices")
 

@@ -3,10 +3,13 @@
 import atexit
 import gc
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 # Allocations between collections of the youngest generation, then collections between those of each older one.
 _THRESHOLDS = (200_000, 50, 100)
+
+# dbt calls one plugin before it parses the project, and another at the end of the run. This spans the two.
+until_the_run_ends = ExitStack()
 
 
 def relax_garbage_collection() -> None:

@@ -11,7 +11,7 @@ from typing import Any
 from sandbar import paths
 from sandbar.errors import SandbarError
 from sandbar.pipeline.running.console import show_tracebacks_again
-from sandbar.pipeline.running.gc_tuning import rare_garbage_collection
+from sandbar.pipeline.running.gc_tuning import rare_garbage_collection, until_the_run_ends
 from sandbar.projects import Project, current_project, use_project
 
 # How much of an unexpected error is shown. The log has the rest.
@@ -86,6 +86,7 @@ def _invoke(arguments: list[str], on_event: Callable[[Any], None] | None) -> Any
     finally:
         DuckDBConnectionManager.close_all_connections()
         show_tracebacks_again()
+        until_the_run_ends.close()
         use_project(None)
 
 
