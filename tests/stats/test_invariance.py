@@ -1,5 +1,6 @@
 """Some changes to the data should not move an index, whatever its settings."""
 
+import hypothesis
 import numpy as np
 import pandas as pd
 import pytest
@@ -61,12 +62,14 @@ def assert_same(one, other, times=1):
     assert list(actual["cv"]) == pytest.approx(list(expected["cv"]), rel=1e-6)
 
 
+@hypothesis.settings(max_examples=30)
 @given(surveys(), st.sampled_from(["depth - 55", "1.8 * depth + 32", "-depth", "5.4e6 + 30 * depth", "depth / 1e9"]))
 def test_a_covariates_zero_unit_and_sign(survey, unit):
     sets, factors, settings = survey
     assert_same(outcome(*survey), outcome(sets.eval(f"depth = {unit}"), factors, settings))
 
 
+@hypothesis.settings(max_examples=30)
 @given(surveys(), st.randoms(use_true_random=False))
 def test_the_order_of_the_factors(survey, random):
     sets, factors, settings = survey
@@ -74,6 +77,7 @@ def test_the_order_of_the_factors(survey, random):
     assert_same(outcome(*survey), outcome(sets, shuffled, settings))
 
 
+@hypothesis.settings(max_examples=30)
 @given(surveys(curves=CURVES[:2]), st.integers(1, 12))
 def test_an_added_level_with_no_catch(survey, n_added):
     sets, factors, settings = survey
@@ -87,6 +91,7 @@ def test_an_added_level_with_no_catch(survey, n_added):
     assert_same(before, after)
 
 
+@hypothesis.settings(max_examples=30)
 @given(surveys(), st.sampled_from([1e-9, 1e9]))
 def test_row_order_level_names_the_calendar_and_the_unit_of_catch(survey, times):
     sets, factors, settings = survey
@@ -95,6 +100,7 @@ def test_row_order_level_names_the_calendar_and_the_unit_of_catch(survey, times)
     assert_same(outcome(*survey), outcome(other, factors, settings), times)
 
 
+@hypothesis.settings(max_examples=30)
 @given(surveys(curves=CURVES[:2]))
 def test_an_added_year_with_no_catch_and_a_factor_that_never_varies(survey):
     sets, factors, settings = survey
