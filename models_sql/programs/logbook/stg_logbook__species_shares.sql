@@ -36,10 +36,16 @@ matched_years as (
     group by all
 ),
 
-indexed_species as (
-    select distinct unnest(species_keys) as species_key
-    from {{ ref('config_index_settings') }}
+-- Through config.index_settings, the catches would be built again after every edit of an index.
+logbook_indices as (
+    select unnest(index_settings, max_depth := 2)
+    from {{ ref('config_surveys') }}
     where survey_id = 'logbook'
+),
+
+indexed_species as (
+    select distinct unnest({{ match_keys('species_names') }}) as species_key
+    from logbook_indices
 )
 
 select

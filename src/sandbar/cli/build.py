@@ -2,6 +2,7 @@
 
 import time
 from argparse import Namespace
+from contextlib import nullcontext
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,9 @@ from sandbar.errors import Faults
 from sandbar.pipeline.ingestion.snapshots import Snapshot, holding
 from sandbar.pipeline.running import freshness
 from sandbar.pipeline.running.example_guard import refuse_example_over_own_data
+from sandbar.pipeline.running.partial_builds import partial_build_of, selection_from
 from sandbar.pipeline.running.runner import run_dbt
+from sandbar.pipeline.running.stages import Stage
 from sandbar.projects import current_project
 from sandbar.projects.programs import check_programs
 from sandbar.survey.combinations import find_combinations
@@ -28,8 +31,14 @@ BUILT_IN_UNIT_TESTS = "package:sandbar,resource_type:unit_test"
 # These hold none of the input, so once built they need not be built again.
 BUILT_IN_VIEWS_AND_SEEDS = "package:sandbar,config.materialized:lean_view package:sandbar,resource_type:seed"
 
+# What the user is told of a build that starts at each stage.
+WHAT_IS_KEPT = {
+    Stage.READING: "",
+    Stage.CHOOSING_SETS: " from the rules on: the files are as they were read",
+    Stage.FITTING: " from the fits on: the sets are as they were chosen",
+}
 # What the user is told as each of these models starts.
-STAGES = {
+STEPS = {
     "config_surveys": "Reading survey.yml",
     "raw_files": "Reading the files",
     "stg_spellings": "Checking the values",
@@ -63,15 +72,18 @@ def run(options: Namespace) -> None:
     faults.raise_if_any()
     snapshot = Snapshot(surveys)
     inputs = freshness.describe_inputs(surveys, combinations, snapshot)
+    first_stage = (
+        Stage.READING if options.verbose else freshness.first_stale_stage(warehouse_file, inputs, bool(landed))
+    )
 
-    if freshness.is_fresh(warehouse_file, inputs) and not options.verbose:
+    if first_stage is None:
         print(f"Nothing has changed since {warehouse_file} was built.")
     else:
         _make_sure_it_can_be_written(warehouse_file)
-        print(f"Building {warehouse_file}")
-        with holding(snapshot):
+        print(f"Building {warehouse_file}{WHAT_IS_KEPT[first_stage]}")
+        with holding(snapshot), nullcontext() if first_stage is Stage.READING else partial_build_of(surveys):
             run_dbt(
-                _dbt_arguments(has_current_views),
+                _dbt_arguments(first_stage, has_current_views),
                 warehouse_file,
                 data,
                 on_event=None if options.verbose else progress.show,
@@ -97,9 +109,11 @@ def _make_sure_it_can_be_written(warehouse_file: Path) -> None:
     warehouse_file.parent.mkdir(parents=True, exist_ok=True)
 
 
-def _dbt_arguments(has_current_views: bool) -> list[str]:
+def _dbt_arguments(first_stage: Stage, has_current_views: bool) -> list[str]:
     # With dbt's default indirect selection, leaving out a view would leave out its tests too.
     arguments = ["build", "--indirect-selection=empty"]
+    if first_stage is not Stage.READING:
+        arguments.append(f"--select={selection_from(first_stage, current_project())}")
     if has_current_views:
         arguments.append(f"--exclude={BUILT_IN_UNIT_TESTS} {BUILT_IN_VIEWS_AND_SEEDS}")
         # The manifest is the same as it was.
@@ -116,9 +130,9 @@ class _Progress:
         self._start = time.perf_counter()
 
     def show(self, event: Any) -> None:
-        if event.info.name == "LogStartLine" and event.data.node_info.node_name in STAGES:
+        if event.info.name == "LogStartLine" and event.data.node_info.node_name in STEPS:
             seconds = time.perf_counter() - self._start
-            print(f"{seconds:4.0f} s  {STAGES[event.data.node_info.node_name]}")
+            print(f"{seconds:4.0f} s  {STEPS[event.data.node_info.node_name]}")
         is_our_line = event.info.name == "Note" and event.info.level == "info"
         if is_our_line and not event.data.msg.startswith(NOT_PROGRESS):
             print(f"          {event.data.msg}")

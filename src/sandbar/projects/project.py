@@ -117,9 +117,13 @@ class Project:
         folders = [folder for key in _DEFAULT_FOLDERS for folder in self.user_folders(key)]
         return paths.files_digest([self.root / "profiles.yml", *folders])
 
+    def user_code_files(self, pattern: str) -> list[Path]:
+        """Returns the files of this name among the user's models, macros, seeds, tests and snapshots."""
+        return [file for key in _DEFAULT_FOLDERS for file in self.user_files(key, pattern)]
+
+    def has_packages(self) -> bool:
+        return any((self.root / name).exists() for name in ("packages.yml", "dependencies.yml"))
+
     def has_user_code(self) -> bool:
-        """Whether the user has models, tests or hooks of their own, which could read anything."""
-        hooks = self.settings.keys() & {"on-run-start", "on-run-end"}
-        has_packages = any((self.root / name).exists() for name in ("packages.yml", "dependencies.yml"))
-        code = [self.user_files(key, pattern) for key in _DEFAULT_FOLDERS for pattern in ("*.sql", "*.py")]
-        return bool(hooks) or has_packages or any(code)
+        """Whether the user has models, seeds or tests of their own. A YAML file can declare a test."""
+        return any(self.user_code_files(pattern) for pattern in ("*.sql", "*.py", "*.csv", "*.y*ml"))

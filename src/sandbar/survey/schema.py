@@ -97,6 +97,11 @@ class Cpue(Settings):
     unit: Literal["g", "kg", "t", "lb"] = "kg"
 
     @property
+    def is_per_set(self) -> bool:
+        """Whether the catch is taken as it is, with no measure of effort and no word on what the effort was."""
+        return self.effort == "sets" and not self.effort_label
+
+    @property
     def effort_unit(self) -> str:
         """The unit of effort, as it is written after a number: "hook hours"."""
         return self.effort_label or self.effort.replace("_", " ")

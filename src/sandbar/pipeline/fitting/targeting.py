@@ -49,22 +49,24 @@ def targeting_table(session: DuckDBPyConnection, surveys: Relation, companions: 
 
     The last build's table is kept if its input was the same and none of its indices failed.
     """
-    settings_digest = digest_of(surveys.select("survey_settings"))
-    input_digest = digest_of(companions, settings_digest, METHOD_VERSION)
+    min_shares = {
+        index_id: index.targeting.min_share
+        for survey in surveys_in(surveys).values()
+        for index_id, index in survey.indices.items()
+        if index.targeting
+    }
+    input_digest = digest_of(companions, min_shares, METHOD_VERSION)
     previous_table = reusable(session, "analysis.targeting", input_digest, "message is null")
     if previous_table is not None:
         return previous_table
 
     rows = []
-    for survey in surveys_in(surveys).values():
-        for index_id, index in survey.indices.items():
-            if not index.targeting:
-                continue
-            try:
-                outcome = _fit_targeting(where(companions, "index_id", index_id), index.targeting.min_share)
-            except Exception as error:  # Even a fault of ours in one index must not stop the others.
-                outcome = failure(error)
-            rows.append({"index_id": index_id, "input_digest": input_digest, **outcome})
+    for index_id, min_share in min_shares.items():
+        try:
+            outcome = _fit_targeting(where(companions, "index_id", index_id), min_share)
+        except Exception as error:  # Even a fault of ours in one index must not stop the others.
+            outcome = failure(error)
+        rows.append({"index_id": index_id, "input_digest": input_digest, **outcome})
     return pa.Table.from_pylist(rows, TARGETING)
 
 

@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection
 
 from sandbar.pipeline.running.console import plain_errors, say
 from sandbar.pipeline.running.example_guard import refuse_example_over_own_data
+from sandbar.pipeline.running.partial_builds import surveys_of_partial_build
 from sandbar.projects import current_project
 from sandbar.stats import remedies
 from sandbar.stats.method import Factor
@@ -104,7 +105,7 @@ def survey_table(session: DuckDBPyConnection) -> pa.Table:
     """Returns config.surveys, with a row for each survey of the build."""
     data = current_project().data_folder()
     landed = landed_surveys(session, built_in_ids())
-    surveys = find_surveys(data, landed)
+    surveys = surveys_of_partial_build() or find_surveys(data, landed)
     if data is None and not landed:
         refuse_example_over_own_data(session, path_of(session))
         say("No data folder is named, so this builds the SYNTHETIC example.")

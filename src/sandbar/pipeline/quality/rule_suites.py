@@ -54,6 +54,11 @@ def check_rules(
     return rows
 
 
+def checks_of_analysis_sets() -> list[str]:
+    """Returns the names of the results that the analysis sets have besides those of the rules."""
+    return [configuration["meta"]["rule"] for configuration in _read_suite("analysis_sets")]
+
+
 def _problem_without_rows(results: list[Any]) -> str | None:
     """Describes an expectation that crashed, or that failed for the sets as a whole."""
     for result in results:

@@ -53,7 +53,7 @@ def _gaps_of(survey: Survey, has_blank_counts: bool) -> list[str]:
     amount_headers = [header for column in amounts for header in [*column.column, *column.by_species.values()]]
     # A catch that is a rate already has no further effort. A label for the effort says the same.
     is_a_rate = any(roles.is_rate(Column(header, [])) for header in amount_headers)
-    is_per_set = any(index.cpue.effort == "sets" and not index.cpue.effort_label for index in survey.indices.values())
+    is_per_set = any(index.cpue.is_per_set for index in survey.indices.values())
     if is_per_set and not is_a_rate:
         gaps.append("effort")
 

@@ -1,10 +1,11 @@
-"""Lets `sandbar build` return at once if it would change nothing.
+"""Tells `sandbar build` the first stage that it must run, or that it would change nothing.
 
-After each build, a hash of the inputs and settings is recorded, with the sizes and times of the database and the
-published files. The warehouse is fresh while both stay the same. None of this imports dbt, which takes seconds.
+After each build that passes, a hash of each stage's inputs is recorded, with the sizes and times of the database and
+the published files. A stage is fresh while these stay the same. None of this imports dbt, which takes seconds.
 """
 
 import hashlib
+import json
 import os
 import sys
 from collections.abc import Iterable, Sequence
@@ -18,7 +19,8 @@ from sandbar import paths
 from sandbar.errors import Faults
 from sandbar.pipeline.ingestion.snapshots import Snapshot
 from sandbar.pipeline.quality.suite_files import suite_files
-from sandbar.pipeline.running.outside_reads import may_read_outside
+from sandbar.pipeline.running.outside_reads import may_change_our_tables
+from sandbar.pipeline.running.stages import Stage, settings_by_stage
 from sandbar.projects import current_project
 from sandbar.reading.file_patterns import SETTINGS_SUFFIXES, matching_files, visible_entries
 from sandbar.reading.files import DATA_SUFFIXES
@@ -33,7 +35,7 @@ Stamp = tuple[str, int, int, int]
 class Inputs:
     """This describes all that a build reads outside the warehouse, as it was before the build began."""
 
-    digest: str
+    digests: dict[Stage, str]
     # The hash of each input file and of each query's rows, as raw.files gives them.
     hashes: set[str]
     # The files whose stamps tell of an edit, even one that was undone.
@@ -66,9 +68,9 @@ def describe_inputs(
     stamps = _stamps(watched_files)
 
     hashes = [_sha256_of(file) for file in input_files] + _query_hashes(surveys, snapshot)
-    parts = {
-        "surveys": [(survey.survey_id, survey.folder, survey.settings.model_dump_json()) for survey in surveys],
-        "combinations": combinations,
+    inputs_of_stage = settings_by_stage(surveys, combinations)
+    inputs_of_stage[Stage.READING] = {
+        "settings": inputs_of_stage[Stage.READING],
         "file names": (input_files, suites, folder_listings),
         "contents": hashes,
         "code": paths.files_digest([*suites, paths.PACKAGE, project.built_in_folder("expectations")]),
@@ -78,8 +80,8 @@ def describe_inputs(
         # A date in a future year is refused, so the same files can pass next year.
         "this year": date.today().year,
     }
-    digest = hashlib.sha256(repr(parts).encode()).hexdigest()
-    return Inputs(digest, set(hashes), watched_files, stamps)
+    digests = {stage: hashlib.sha256(repr(parts).encode()).hexdigest() for stage, parts in inputs_of_stage.items()}
+    return Inputs(digests, set(hashes), watched_files, stamps)
 
 
 def _data_and_settings_in(folder: Path) -> list[Path]:
@@ -109,27 +111,48 @@ def were_read(inputs: Inputs, warehouse: DuckDBPyConnection) -> bool:
     return hashes_read <= inputs.hashes and _stamps(inputs.watched_files) == inputs.stamps
 
 
-def is_fresh(warehouse: Path, inputs: Inputs) -> bool:
-    """Whether the warehouse and published/ are as a build of these inputs left them."""
-    record = _record_file(warehouse)
-    if not record.is_file() or record.read_text(encoding="utf-8") != _state(warehouse, inputs):
-        return False
-    # There is no telling whether a file that a user's dbt model reads has changed.
-    return not may_read_outside(current_project())
+def first_stale_stage(warehouse: Path, inputs: Inputs, has_landed_surveys: bool) -> Stage | None:
+    """Returns the stage at which a build must start, or None if all is as a build of these inputs left it."""
+    project = current_project()
+    # A user's model could load a landing table, and dbt would not know that the reading depends on it.
+    may_load_surveys = has_landed_surveys and project.has_user_code()
+    if may_load_surveys or may_change_our_tables(project):
+        return Stage.READING
+
+    recorded = _recorded_state(warehouse)
+    for stage, state in _state(warehouse, inputs).items():
+        if recorded.get(stage.value) != state:
+            return stage
+    # There is no telling whether a file that a user's dbt model reads has changed. Every build runs their models.
+    return Stage.FITTING if project.has_user_code() else None
 
 
 def record_as_fresh(warehouse: Path, inputs: Inputs) -> None:
-    _record_file(warehouse).write_text(_state(warehouse, inputs), encoding="utf-8")
+    record = {stage.value: state for stage, state in _state(warehouse, inputs).items()}
+    _record_file(warehouse).write_text(json.dumps(record), encoding="utf-8")
 
 
 def _record_file(warehouse: Path) -> Path:
     return paths.work_folder(warehouse) / f"{warehouse.name}.built"
 
 
-def _state(warehouse: Path, inputs: Inputs) -> str:
-    """Describes the inputs and the outputs. Any write to the warehouse changes its times or leaves a log beside it."""
-    outputs = [warehouse, Path(f"{warehouse}.wal"), *sorted((warehouse.parent / "published").glob("*"))]
-    return repr((inputs.digest, _stamps(outputs)))
+def _recorded_state(warehouse: Path) -> dict[str, str]:
+    """Returns the last build's record, or an empty one if it is missing, damaged, or of an earlier release."""
+    try:
+        return json.loads(_record_file(warehouse).read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return {}
+
+
+def _state(warehouse: Path, inputs: Inputs) -> dict[Stage, str]:
+    """Describes each stage's inputs, and the files that it is the first to write."""
+    outputs = {
+        # Any write to the warehouse changes its times or leaves a log beside it.
+        Stage.READING: [warehouse, Path(f"{warehouse}.wal")],
+        Stage.CHOOSING_SETS: [],
+        Stage.FITTING: sorted((warehouse.parent / "published").glob("*")),
+    }
+    return {stage: repr((inputs.digests[stage], _stamps(outputs[stage]))) for stage in Stage}
 
 
 def _stamps(files: Iterable[Path]) -> list[Stamp]:

@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 
 from sandbar.errors import SandbarError
 from sandbar.pipeline.running.console import say
+from sandbar.pipeline.running.partial_builds import surveys_of_partial_build
 from sandbar.pipeline.running.publishing import publish
 from sandbar.projects import current_project
 from sandbar.projects.project import PACKAGE_NAME
@@ -95,6 +96,8 @@ def _why_incomplete(run: DbtRun) -> str | None:
     """Returns why the run does not show that every check passed on today's files, or None if it does."""
     if is_on_a_sample():
         return "it ran on no rows, or on a sample of them"
+    if surveys_of_partial_build() is not None:
+        return None
     ran = {result.node.unique_id for result in run.results if result.status != "skipped"}
     if any(_must_run(node, run) and node["unique_id"] not in ran for node in run.nodes):
         return "it ran only some of the models and checks, and only a whole `dbt build` runs them all"

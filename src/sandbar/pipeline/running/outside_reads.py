@@ -1,8 +1,8 @@
-"""Tells whether a dbt model may read something that Sandbar does not know of, such as a file of the user's.
+"""Tells whether a user's dbt code may change Sandbar's tables in a way that dbt's graph does not show.
 
-In a user's project, any model of theirs may. In a clone of Sandbar, their models stand among ours, or are edits of
-ours. But ours read only other models, so any sign of another source marks a model as the user's. A false sign costs
-only a build that was not needed.
+In a user's project, their SQL models are run by every build, and so only code with side effects matters. In a clone
+of Sandbar, their models stand among ours, or are edits of ours. But ours read only other models, so any sign of another
+source marks a model as the user's. A false sign costs only a whole build that was not needed.
 """
 
 import ast
@@ -25,12 +25,25 @@ SIGN_IN_SQL = re.compile(
 )
 # These keys of dbt-duckdb give a source or a profile another file or database.
 SIGN_IN_YAML = re.compile(r"\b(external_location|plugin|attach)\s*:")
+# With these words, a user's project runs SQL that is no model's query, or brings in code that we cannot search.
+SIGN_OF_SIDE_EFFECTS = re.compile(r"[-_]hook\b|\bon-run-|\b(run_query|statement|macro|adapter|sql_header)\b")
 
 
-def may_read_outside(project: Project) -> bool:
-    if project.has_user_code():
+def may_change_our_tables(project: Project) -> bool:
+    return _may_have_side_effects(project) or _may_read_outside(project.sandbar_root)
+
+
+def _may_have_side_effects(project: Project) -> bool:
+    """Whether a user's project has a hook, a macro, a package or a Python model, any of which can write anywhere."""
+    if not project.is_user_owned:
+        return False
+    if project.has_packages() or project.user_code_files("*.py"):
         return True
-    root = project.sandbar_root
+    files = [project.root / "dbt_project.yml", *project.user_code_files("*.sql"), *project.user_code_files("*.y*ml")]
+    return any(SIGN_OF_SIDE_EFFECTS.search(_text_of(file)) for file in files)
+
+
+def _may_read_outside(root: Path) -> bool:
     sql_files = [root / "dbt_project.yml", *_files(root, SQL_FOLDERS, "*.sql")]
     yaml_files = [root / "profiles.yml", *_files(root, MODEL_FOLDERS, "*.y*ml")]
     return (

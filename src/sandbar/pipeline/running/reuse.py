@@ -12,7 +12,11 @@ def digest_of(rows: Relation, *context: object) -> str:
     """Returns a hash of some rows, whatever their order, and of what else decides the work done on them."""
     # DuckDB's hash function can change with its version.
     summary = rows.set_alias("whole_row").aggregate("count(*), sum(hash(whole_row)), version()").fetchall()
-    return hashlib.sha256(repr((summary, context)).encode()).hexdigest()
+    return hash_of(summary, context)
+
+
+def hash_of(*values: object) -> str:
+    return hashlib.sha256(repr(values).encode()).hexdigest()
 
 
 def reusable(session: DuckDBPyConnection, table: str, digest: str, is_sound: str) -> pa.Table | None:
