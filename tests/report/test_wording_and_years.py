@@ -3,6 +3,7 @@
 import pytest
 
 from sandbar.report.figures.base_map import longitude_label
+from sandbar.report.nouns import plural_of, with_article
 from sandbar.report.term_names import TermNames
 from sandbar.report.years import years_of_line
 from sandbar.stats.method import Factor
@@ -37,3 +38,21 @@ def test_a_factor_that_is_confounded_with_year_is_named_unless_its_message_is_wi
 def test_an_interaction_in_a_message_is_put_into_words_and_a_sets_key_is_not():
     names = TermNames({"hook": Factor(description="hook type")})
     assert names.put_into("year:hook, set tows:494") == "year \N{MULTIPLICATION SIGN} hook type, set tows:494"
+
+
+@pytest.mark.parametrize(
+    ("one", "several"),
+    [
+        ("a tow", "tows"),
+        ("a pass", "passes"),
+        ("an entry", "entries"),
+        ("a survey day", "survey days"),
+        ("a day at sea", "days at sea"),
+        ("an hour of fishing", "hours of fishing"),
+        ("a unit", "units"),
+    ],
+)
+def test_a_surveys_own_word_for_a_set_gets_its_article_and_its_plural(one, several):
+    noun = one.split(" ", 1)[1]
+    assert with_article(noun) == one
+    assert plural_of(noun) == several

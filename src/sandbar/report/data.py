@@ -9,6 +9,7 @@ from typing import TypeVar
 import pandas as pd
 
 from sandbar.disclosure import Disclosed
+from sandbar.report.nouns import plural_of, with_article
 from sandbar.report.term_names import TermNames
 from sandbar.report.years import years_of_line
 from sandbar.stats.method import Factor
@@ -89,6 +90,15 @@ class ReportData(Disclosed):
         if self.latest_survey is None:
             return "set"
         return self.latest_survey.set_noun
+
+    @property
+    def set_plural(self) -> str:
+        return plural_of(self.set_noun)
+
+    @property
+    def a_set(self) -> str:
+        """The survey's word for a set, with its indefinite article."""
+        return with_article(self.set_noun)
 
     @cached_property
     def term_names(self) -> TermNames:

@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 
 from sandbar.report.document import italic
+from sandbar.report.nouns import plural_of
 from sandbar.survey.schema import Bounds, Index, Rule
-from sandbar.words import listed, plural
+from sandbar.words import listed
 
 COMMON_NAMES = {
     "carcharhinus acronotus": "blacknose shark",
@@ -72,7 +73,9 @@ def spelled_number(count: int) -> str:
 
 def spelled_count(count: int, noun: str) -> str:
     """Writes a count with its noun as running text does, such as `one year` or `12 years`."""
-    return f"{spelled_number(count)} {plural(noun, count)}"
+    if count == 1:
+        return f"one {noun}"
+    return f"{spelled_number(count)} {plural_of(noun)}"
 
 
 def significant_digits(value: float, digits: int = 3) -> str:

@@ -49,7 +49,7 @@ def _catches_by_year_plot(data: ReportData) -> Plot:
         max_columns=5,
         aspect_ratio=0.7,
         x_label=f"Catch per {noun} ({unit})",
-        y_label=f"Number of {noun}s",
+        y_label=f"Number of {data.set_plural}",
     )
     # Labels of four digits leave room for fewer ticks.
     max_intervals = 2 if largest_shown > 999 else 3
@@ -76,9 +76,9 @@ def _log_cpue_plot(data: ReportData) -> Plot | None:
     n_shown = canvas.histogram(axes, data, sets, "log_cpue", edges)
     if n_shown == 0:
         return None
-    axes.set(xlabel=data.log_cpue_label, ylabel=f"Number of {data.set_noun}s")
+    axes.set(xlabel=data.log_cpue_label, ylabel=f"Number of {data.set_plural}")
     which_sets = "all" if data.logs_include_zeros else "positive"
-    return Plot("log_cpue", f"The distribution of log CPUE on {which_sets} {data.set_noun}s.", figure)
+    return Plot("log_cpue", f"The distribution of log CPUE on {which_sets} {data.set_plural}.", figure)
 
 
 def _shares_positive_plot(data: ReportData) -> Plot:
@@ -93,8 +93,8 @@ def _shares_positive_plot(data: ReportData) -> Plot:
 
     figure, axes = canvas.single_panel(height=2.6)
     axes.bar(n_cells.index / 10, n_cells, width=0.09, color=BLUE)
-    axes.set(xlabel=f"Proportion of the cell's {data.set_noun}s with a catch", ylabel="Number of cells")
-    caption = f"The proportion of positive {data.set_noun}s, over the cells of year and factors."
+    axes.set(xlabel=f"Proportion of the cell's {data.set_plural} with a catch", ylabel="Number of cells")
+    caption = f"The proportion of positive {data.set_plural}, over the cells of year and factors."
     return Plot("shares_positive", caption, figure)
 
 

@@ -124,7 +124,7 @@ def _mesh_plot(data: ReportData, vertices: pd.DataFrame) -> Plot:
 
     mesh_map.draw_background(axes, n_ticks=5)
     axes.set(xlabel=mesh_map.x_label, ylabel=mesh_map.y_label)
-    caption = f"The mesh of {len(vertices):,} vertices, and the {data.set_noun}s. The fields take no notice of land."
+    caption = f"The mesh of {len(vertices):,} vertices, and the {data.set_plural}. The fields take no notice of land."
     return Plot("mesh", caption, figure)
 
 

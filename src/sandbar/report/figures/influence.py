@@ -34,7 +34,7 @@ def _influence_plot(data: ReportData) -> Plot:
     else:
         figure.supylabel("Influence (ratio)")
     caption = (
-        f"The influence of each term. Above 1, the year's {data.set_noun}s favoured high catches, "
+        f"The influence of each term. Above 1, the year's {data.set_plural} favoured high catches, "
         "so this term by itself lowers the index. Other terms may offset it."
     )
     return Plot("influence", caption, figure)

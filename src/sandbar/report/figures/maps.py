@@ -75,7 +75,7 @@ def _unused_sets_note(data: ReportData, unused_sets: pd.DataFrame) -> str:
         kinds.append("outside the index's depths")
     if not kinds:
         return ""
-    return f"The {data.set_noun}s {' and those '.join(kinds)} are shown, but are not in the index."
+    return f"The {data.set_plural} {' and those '.join(kinds)} are shown, but are not in the index."
 
 
 def _overall_map(data: ReportData, base_map: BaseMap, rows: pd.DataFrame, note: str) -> Plot:
@@ -134,7 +134,7 @@ def _yearly_maps(data: ReportData, base_map: BaseMap, rows: pd.DataFrame, note: 
 
 def _effort_label(data: ReportData) -> str:
     if data.index.cpue.effort == "sets":
-        return f"Effort ({data.set_noun}s per cell)"
+        return f"Effort ({data.set_plural} per cell)"
     return f"Effort ({data.index.cpue.effort_unit} per cell)"
 
 

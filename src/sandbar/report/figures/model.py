@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from sandbar.report.data import ReportData
 from sandbar.report.figures import canvas
 from sandbar.report.figures.canvas import BLUE, Plot
+from sandbar.report.wording import with_capital
 
 
 def model_plots(data: ReportData) -> Iterator[Plot]:
@@ -44,7 +45,7 @@ def _zeros_plot(data: ReportData) -> Plot:
     canvas.band(axes, lower, upper, BLUE)
     axes.plot(zeros["expected"], "-", color=BLUE, label="Expected, with two standard deviations")
     axes.plot(zeros["observed"], "o", color="black", label="Observed")
-    axes.set(xlabel="Year", ylabel=f"{data.set_noun.capitalize()}s with no catch")
+    axes.set(xlabel="Year", ylabel=f"{with_capital(data.set_plural)} with no catch")
     canvas.year_axis(axes, zeros.index)
     canvas.legend_above(axes)
-    return Plot("zeros", f"The {data.set_noun}s that caught nothing, and the number that the model expects.", figure)
+    return Plot("zeros", f"The {data.set_plural} that caught nothing, and the number that the model expects.", figure)

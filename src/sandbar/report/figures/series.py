@@ -77,8 +77,8 @@ def _proportion_positive_plot(data: ReportData) -> Plot:
     axes.plot(years["proportion_positive"], "s--", color=GREY, label="Observed", clip_on=False)
     if years["presence"].notna().any():
         axes.plot(years["presence"], "o-", color=BLUE, label="Standardized", clip_on=False)
-    axes.set(xlabel="Year", ylabel=f"Proportion of {data.set_noun}s with a catch")
+    axes.set(xlabel="Year", ylabel=f"Proportion of {data.set_plural} with a catch")
     canvas.year_axis(axes, years.index)
     canvas.include_zero(axes)
     canvas.legend_above(axes)
-    return Plot("proportion_positive", f"The proportion of {data.set_noun}s with a catch.", figure)
+    return Plot("proportion_positive", f"The proportion of {data.set_plural} with a catch.", figure)

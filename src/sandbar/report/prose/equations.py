@@ -14,7 +14,7 @@ RHO = "\N{GREEK SMALL LETTER RHO}"
 def delta_lognormal_equations(data: ReportData) -> list[Block]:
     noun = data.set_noun
     linear_predictors = (
-        f"Here $x$ is the row of the design matrix for a {noun}, ${BETA}$ and ${GAMMA}$ are the coefficients, "
+        f"Here $x$ is the row of the design matrix for {data.a_set}, ${BETA}$ and ${GAMMA}$ are the coefficients, "
         f"and ${EPSILON}$ is a normal error."
     )
     if data.table("terms")["is_random"].any():

@@ -8,7 +8,7 @@ from sandbar.report.prose.citing import paragraphs
 from sandbar.report.prose.equations import delta_lognormal_equations
 from sandbar.report.prose.prediction import prediction_sentences
 from sandbar.report.titles import fitted_fields
-from sandbar.report.wording import listed_with_semicolons
+from sandbar.report.wording import listed_with_semicolons, with_capital
 from sandbar.stats.method import SPATIAL, SPATIOTEMPORAL, YEAR, variables_of
 from sandbar.words import listed
 
@@ -55,15 +55,14 @@ def _interactions_sentence(criterion: str) -> str:
 
 
 def _classic_model(data: ReportData) -> Iterator[str]:
-    noun = data.set_noun
     if data.is_delta_lognormal:
         yield "A delta-lognormal model was used (Lo et al. 1992)."
         yield _presence_model_sentence(data)
-        yield f"The log of the CPUE of the positive {noun}s was taken to be normal."
+        yield f"The log of the CPUE of the positive {data.set_plural} was taken to be normal."
     elif data.logs_include_zeros:
-        yield f"A linear model with normal errors was fitted to ln(CPUE + 1) of all {noun}s, zeros included."
+        yield f"A linear model with normal errors was fitted to ln(CPUE + 1) of all {data.set_plural}, zeros included."
     else:
-        yield f"A linear model with normal errors was fitted to ln(CPUE + 1) of the {noun}s with a catch."
+        yield f"A linear model with normal errors was fitted to ln(CPUE + 1) of the {data.set_plural} with a catch."
     yield from _factors(data)
     yield _penalty_sentence(data)
 
@@ -80,9 +79,9 @@ def _penalty_sentence(data: ReportData) -> str:
 def _presence_model_sentence(data: ReportData) -> str:
     presence = data.index.presence
     if presence.data == "rows":
-        observations = f"single {data.set_noun}s"
+        observations = f"single {data.set_plural}"
     else:
-        observations = f"cells of {data.set_noun}s with the same year and factors"
+        observations = f"cells of {data.set_plural} with the same year and factors"
     sentence = f"Presence was binomial with a logit link, and was fitted to {observations}"
 
     # With `dispersion: auto`, only the fit shows which was done, and its statistics may be withheld.
@@ -224,7 +223,10 @@ def _spatial_fields(data: ReportData) -> Iterator[str]:
 
     strays = data.table("rule_counts").query("rule == 'stray_position' and n_sets > 0")
     if not strays.empty:
-        yield f"A {data.set_noun} whose position lay far from all the others was taken for an error, and left out."
+        yield (
+            f"{with_capital(data.a_set)} whose position lay far from all the others was taken for an error, "
+            "and left out."
+        )
 
 
 def _stratified_mean(data: ReportData) -> Iterator[str]:
@@ -239,6 +241,6 @@ def _stratified_mean(data: ReportData) -> Iterator[str]:
             yield f"The index is the stratified mean (Cochran 1977), with strata defined by {strata}."
         yield "A year's total is the sum of each stratum's area times its mean CPUE."
         yield "The index is that total over the area of the strata that any year sampled."
-        yield f"A stratum without a {data.set_noun} is left out of its year."
+        yield f"A stratum without {data.a_set} is left out of its year."
         yield f"One with a single {data.set_noun} takes that year's pooled CV within strata."
     yield "The 95% limits are lognormal."

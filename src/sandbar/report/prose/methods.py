@@ -91,7 +91,7 @@ def _catch_rates(data: ReportData, cite: Citer) -> Iterator[str]:
     amount = "number" if data.is_catch_counted else "weight"
     species = wording.species_names(index, with_scientific=True)
     yield (
-        f"The catch per unit effort (CPUE) of a {data.set_noun} is the {amount} of {species} that it caught, "
+        f"The catch per unit effort (CPUE) of {data.a_set} is the {amount} of {species} that it caught, "
         f"divided by its effort. It is given as {version.cpue_unit}."
     )
     if index.length_cm:
@@ -122,7 +122,6 @@ def _unmeasured_sentence(data: ReportData) -> str:
 def _exclusions(data: ReportData, cite: Citer) -> Iterator[str]:
     """Yields the sentences that say which sets were left out, in the order in which that was done."""
     index = data.index
-    noun = data.set_noun
     first_conditions = []
     conditions_after_targeting = []
     for rule in index.rules.values():
@@ -132,18 +131,18 @@ def _exclusions(data: ReportData, cite: Citer) -> Iterator[str]:
             first_conditions.append(_rule_in_words(data, rule))
 
     if first_conditions:
-        yield f"A {noun} was used only if {wording.listed_with_semicolons(first_conditions)}."
+        yield f"{wording.with_capital(data.a_set)} was used only if {wording.listed_with_semicolons(first_conditions)}."
     if index.targeting:
         picked_out = "then picked out" if first_conditions else "picked out"
         yield (
-            f"The {noun}s made in the habitat of the species were {picked_out} by a logistic "
+            f"The {data.set_plural} made in the habitat of the species were {picked_out} by a logistic "
             "regression of its presence on that of each other species found on at least "
             f"{100 * index.targeting.min_share:g}% of them (Stephens and MacCall 2004)."
         )
     if conditions_after_targeting:
-        yield f"Of these, a {noun} was kept only if {listed(conditions_after_targeting)}."
-    yield f"A {noun} that lacked its catch, its effort or the value of a factor was left out."
-    yield cite.showing(f"how many {noun}s each condition left out", "rules")
+        yield f"Of these, {data.a_set} was kept only if {listed(conditions_after_targeting)}."
+    yield f"{wording.with_capital(data.a_set)} that lacked its catch, its effort or the value of a factor was left out."
+    yield cite.showing(f"how many {data.set_plural} each condition left out", "rules")
 
     if data.applies_three_vessel_rule:
         yield "The records are confidential, so nothing is shown that rests on fewer than three vessels."

@@ -20,7 +20,7 @@ def prediction_sentences(data: ReportData) -> Iterator[str]:
         if data.index.factors:
             yield f"Each cell takes the properties of its place from the nearest {data.set_noun}."
     else:
-        yield f"{opening} the {data.set_noun}s of all years."
+        yield f"{opening} the {data.set_plural} of all years."
     yield from _roles(data)
     yield from _random_effects(data)
     yield "The standard error of the index is by the delta method, and the 95% limits are lognormal."

@@ -41,8 +41,8 @@ def sample_sentence(data: ReportData, cite: Citer) -> str:
     n_sets = int(data.years["n"].sum())
     n_positive = int(data.years["n_positive"].sum())
     if n_sets == 0:
-        return f"The numbers of {data.set_noun}s are held back under the three-vessel rule."
-    sets_used = f"{n_sets:,} {data.set_noun}s used"
+        return f"The numbers of {data.set_plural} are held back under the three-vessel rule."
+    sets_used = f"{n_sets:,} {data.set_plural} used"
     if data.withheld_years or data.uncounted_years:
         sets_used += " in the years whose counts can be shown"
     citations = cite.in_brackets("factors")
@@ -64,7 +64,7 @@ def _sampling(data: ReportData, cite: Citer) -> Iterator[str]:
             f"{shares.idxmax()}{cite.in_brackets('proportion_positive')}."
         )
     yield cite.showing(
-        f"the survey's {data.set_noun}s by year and region, before this index's own conditions", "stations"
+        f"the survey's {data.set_plural} by year and region, before this index's own conditions", "stations"
     )
     yield cite.showing("the species that went with the catch, and those that did not", "targeting")
     yield cite.showing("where the effort and the catch lay", "map", "map_by_year")

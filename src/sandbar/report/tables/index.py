@@ -26,7 +26,7 @@ def _estimates_table(data: ReportData) -> Table | None:
     years = years.assign(status=years["status"].where(years["status"] != "estimated"))
     caption = (
         f"The index, as {data.version.cpue_unit}, with its coefficient of variation (CV) and its lower and upper 95% "
-        f"limits (LCL, UCL). N is the number of {data.set_noun}s, and Positive the number with a catch. Nominal is "
+        f"limits (LCL, UCL). N is the number of {data.set_plural}, and Positive the number with a catch. Nominal is "
         "their mean CPUE. A relative series is divided by its mean."
     )
     if data.is_lognormal:

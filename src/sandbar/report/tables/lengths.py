@@ -7,6 +7,7 @@ from sandbar.report.data import ReportData
 from sandbar.report.document import Table
 from sandbar.report.tables.cells import table_of
 from sandbar.report.titles import length_noun
+from sandbar.report.wording import with_capital
 
 COUNTS = ["n_sets", "n_collected", "n_measured", "n_estimated"]
 LENGTHS = ["min_length_cm", "max_length_cm", "mean_length_cm", "sd_length_cm"]
@@ -18,8 +19,8 @@ def lengths_table(data: ReportData) -> Table | None:
     if years["mean_length_cm"].isna().all():
         return None
     caption = (
-        f"Animals of all sizes, and their {length_noun(data)}s, on the {data.set_noun}s that meet the survey's general "
-        "conditions, whether or not this index uses them."
+        f"Animals of all sizes, and their {length_noun(data)}s, on the {data.set_plural} that meet the survey's "
+        "general conditions, whether or not this index uses them."
     )
     columns = ["year", *COUNTS, *LENGTHS]
     if years["species"].nunique() > 1:
@@ -31,7 +32,7 @@ def lengths_table(data: ReportData) -> Table | None:
             f"The mean of the yearly means is {years['mean_length_cm'].mean():.1f} cm."
         )
         years = pd.concat([years.astype({"year": str}), pd.DataFrame([totals_of(years)])])
-    return table_of("length_table", caption, years, columns, headers={"n_sets": f"{data.set_noun.capitalize()}s"})
+    return table_of("length_table", caption, years, columns, headers={"n_sets": with_capital(data.set_plural)})
 
 
 def in_span_of_index(data: ReportData, rows: pd.DataFrame) -> pd.DataFrame:

@@ -142,7 +142,7 @@ def _fit_table(data: ReportData) -> Table | None:
         columns = ["n", "log_likelihood", "aic", "bic"]
     caption = _with_pseudo_likelihood_note(data, "Statistics of the fit.")
     if data.is_delta_lognormal and data.index.presence.data == "cells":
-        caption += f" For presence, N counts cells and not {data.set_noun}s."
+        caption += f" For presence, N counts cells and not {data.set_plural}."
     return table_of("fit", caption, _with_basis(data, data.table("fit_statistics")), columns)
 
 

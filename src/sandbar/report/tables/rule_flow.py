@@ -19,42 +19,41 @@ def rule_flow_table(data: ReportData) -> Table | None:
     conditions = conditions_in_words(data)
     rows = pd.DataFrame({"step": [f"Kept only if {conditions.get(rule, rule)}" for rule in counts.index]})
     rows["failed"] = counts["n_sets"].to_numpy()
-    noun = data.set_noun
 
     removed = _removed_in_turn(data, counts)
     if removed is None:
         rows["alone"] = counts["n_sets_only_this_rule"].to_numpy()
         caption = (
-            f"The conditions in the order of their use, and the {noun}s that each left out. "
-            f"A {noun} can fail several, so the rows do not add up."
+            f"The conditions in the order of their use, and the {data.set_plural} that each left out. "
+            f"{with_capital(data.a_set)} can fail several, so the rows do not add up."
         )
         if data.applies_three_vessel_rule:
             caption += " The three-vessel rule may hold back a row or a count."
         n_used = data.version_row.get("n_sets")
         if n_used and not data.version_row.get("is_partial"):
-            caption += f" After them all, {n_used:,} {noun}s were used."
-        return _table(rows, caption, noun)
+            caption += f" After them all, {n_used:,} {data.set_plural} were used."
+        return _table(rows, caption, data.set_plural)
 
     n_used = data.version_row["n_sets"]
     n_at_start = n_used + sum(removed)
     rows["removed"] = removed
     rows["remaining"] = n_at_start - rows["removed"].cumsum()
-    start = pd.DataFrame([{"step": f"All {noun}s in the data", "remaining": n_at_start}])
-    end = pd.DataFrame([{"step": with_capital(f"{noun}s used"), "remaining": n_used}])
-    caption = f"From the {noun}s in the data to those used."
+    start = pd.DataFrame([{"step": f"All {data.set_plural} in the data", "remaining": n_at_start}])
+    end = pd.DataFrame([{"step": with_capital(f"{data.set_plural} used"), "remaining": n_used}])
+    caption = f"From the {data.set_plural} in the data to those used."
     if rows["failed"].tolist() == removed:
         rows = rows.drop(columns="failed")
     else:
-        caption += f" A {noun} that fails several conditions is removed by the first."
-    table = _table(pd.concat([start, rows, end]).reindex(columns=rows.columns), caption, noun)
+        caption += f" {with_capital(data.a_set)} that fails several conditions is removed by the first."
+    table = _table(pd.concat([start, rows, end]).reindex(columns=rows.columns), caption, data.set_plural)
     if table is None:
         return None
     return replace(table, bold_rows=frozenset([0, len(table.rows) - 1]))
 
 
-def _table(rows: pd.DataFrame, caption: str, noun: str) -> Table | None:
+def _table(rows: pd.DataFrame, caption: str, set_plural: str) -> Table | None:
     counts = dict.fromkeys(rows.columns.drop("step"), "Int64")
-    headers = {"failed": with_capital(f"{noun}s that fail it"), "alone": "Of those, failing no other"}
+    headers = {"failed": with_capital(f"{set_plural} that fail it"), "alone": "Of those, failing no other"}
     return table_of("rules", caption, rows.astype(counts), list(rows.columns), headers)
 
 

@@ -57,8 +57,8 @@ def _stations_table(data: ReportData) -> Table | None:
         counts.insert(len(counts.columns), "All regions", counts.sum(axis="columns"), allow_duplicates=True)
     counts.insert(0, "Year", counts.index.astype(str), allow_duplicates=True)
     caption = (
-        f"The {data.set_noun}s that meet the conditions shared by all the survey's indices, by year and region. "
-        f"It includes any that this index leaves out, so it can count more than the {data.set_noun}s used."
+        f"The {data.set_plural} that meet the conditions shared by all the survey's indices, by year and region. "
+        f"It includes any that this index leaves out, so it can count more than the {data.set_plural} used."
     )
     if data.applies_three_vessel_rule:
         caption += " A blank or a missing year is either zero or held back under the three-vessel rule."
@@ -68,7 +68,7 @@ def _stations_table(data: ReportData) -> Table | None:
 def _factors_table(data: ReportData) -> Table | None:
     levels = in_words(data.table("factors"), data.term_names)
     levels = levels.groupby("factor", sort=False).filter(lambda rows: len(rows) <= MAX_LEVELS_SHOWN)
-    caption = f"The {data.set_noun}s of the index by factor. CPUE is {data.version.cpue_unit}."
+    caption = f"The {data.set_plural} of the index by factor. CPUE is {data.version.cpue_unit}."
     if data.withheld_years or data.uncounted_years:
         caption += " The levels' figures are partial: they are of only the years in this table."
     columns = ["factor", "level", "n", "n_positive", "proportion_positive", "mean_cpue"]
