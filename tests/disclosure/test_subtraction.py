@@ -1,13 +1,16 @@
 """The rule itself, without a build: no weighted sum of the figures that leave is of only one or two vessels."""
 
+import hashlib
 import itertools
 
 import duckdb
 import numpy as np
 import pytest
 
+from sandbar.disclosure.partition import CONTENT_BITS
 from sandbar.disclosure.record import Record, Sum
-from sandbar.disclosure.subtraction import CONTENT_BITS, NO_VESSEL, KnownSums
+from sandbar.disclosure.subtraction import NO_VESSEL, KnownSums
+from sandbar.disclosure.sums import survey_sets
 from sandbar.warehouse.ledgers import create_ledgers
 
 
@@ -123,3 +126,19 @@ def test_the_search_agrees_with_trying_every_pair_of_vessels():
         assert sums.would_expose_a_vessel(np.repeat(every_record, new)) == expected
         answers.append(expected)
     assert 60 < sum(answers) < 190
+
+
+def test_a_record_is_the_number_that_warehouses_already_hold():
+    def md5_number(text):
+        return int.from_bytes(hashlib.md5(text.encode()).digest(), "little")
+
+    connection = duckdb.connect()
+    connection.execute("""
+        create schema analysis;
+        create table analysis.survey_sets as
+        select 's' as survey_id, 2001 as year, 'a' as region, n::varchar as set_id, 'Vessel ' || n as vessel_id
+        from range(50) as numbers (n)
+    """)
+    vessels = [1 + md5_number(f"Vessel {n}") % (2**24 - 1) for n in range(50)]
+    expected = [vessel * 2**40 + md5_number(f"2001|{n}|") % 2**40 for n, vessel in enumerate(vessels)]
+    assert survey_sets(connection, "s")["set_record"].tolist() == expected

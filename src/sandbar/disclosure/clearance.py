@@ -77,6 +77,7 @@ class Clearances:
         self._insert(key, clearance)
 
     def store_for_survey(self, survey_id: str, clearance: Clearance) -> None:
+        self._connection.execute("delete from history.clearances where index_id is null and survey_id = ?", [survey_id])
         self._insert([survey_id, None, None, None], clearance)
 
     def forget_surveys(self) -> None:

@@ -35,10 +35,18 @@ _SURVEYS_NEVER_CLEARED = f"""
 """
 
 
-def clear_last_build(connection: DuckDBPyConnection) -> None:
-    """Clears the current versions and the surveys' own tables. Call it only for a build that has passed its checks."""
-    Clearances(connection).forget_surveys()
+def clear_last_build(connection: DuckDBPyConnection, has_new_survey_tables: bool = True) -> None:
+    """Clears the current versions and the surveys' own tables. Call it only for a build that has passed its checks.
+
+    If the build has kept those tables of the build before it, only a survey with a new version is cleared again.
+    """
     survey_ids = {survey_id for (survey_id,) in connection.execute(_CONFIDENTIAL_SURVEYS).fetchall()}
+    if has_new_survey_tables:
+        Clearances(connection).forget_surveys()
+    else:
+        survey_ids &= {
+            version["survey_id"] for version in rows_of(connection.sql(_VERSIONS_TO_CLEAR)) if version["is_current"]
+        }
     _clear(connection, survey_ids)
 
 

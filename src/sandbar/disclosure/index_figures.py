@@ -38,10 +38,10 @@ class IndexFigures:
         self.clearance = Clearance(withheld_years=list(version["withheld_years"]))
 
         key = [version["index_id"], version["version"]]
-        self._sets = sums.index_sets(connection, version["index_id"], version["version"])
         [(factors, self._terms, self._has_presence_model)] = connection.execute(_MODEL, key).fetchall()
         # These are the categorical factors, besides year.
         self._factors = sorted(set(factors) - {YEAR})
+        self._sets = sums.index_sets(connection, version["index_id"], version["version"], self._factors)
 
     @property
     def set_records(self) -> np.ndarray:

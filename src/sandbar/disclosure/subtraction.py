@@ -14,11 +14,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import sparse
 
+from sandbar.disclosure.partition import UNCOUNTED, Partition, vessels_of
+
 # With only two vessels in a figure, each could subtract its own records and learn the other's.
 MIN_VESSELS = 3
 
-# A record is a 64-bit number. These low bits are a hash of its content, and the others a hash of its vessel.
-CONTENT_BITS = 40
 # The records without a vessel count for none, since they may all be of one that is already counted.
 NO_VESSEL = 0
 
@@ -29,13 +29,7 @@ RIDGE = 1e-7
 # Up to this many entries, a dense matrix is quicker than a sparse one.
 MAX_DENSE_ENTRIES = 20_000
 
-# The group of the records that are in no known figure.
-_UNCOUNTED = 0
 _NONE = -1
-
-
-def vessels_of(records: np.ndarray) -> np.ndarray:
-    return (records >> np.uint64(CONTENT_BITS)).astype(np.int64)
 
 
 def has_enough_vessels(records: np.ndarray) -> bool:
@@ -50,58 +44,24 @@ class KnownSums:
     A figure is an array of records. A record that is listed twice has twice the weight.
     """
 
-    figures: tuple[np.ndarray, ...] = ()
-    # Every record of any figure, in order.
-    records: np.ndarray = field(default_factory=lambda: np.empty(0, np.uint64))
-    # A number for each record. Records with the same number have the same weight in every known figure.
-    groups: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
+    partition: Partition = field(default_factory=Partition)
 
     def with_figure(self, figure: np.ndarray) -> "KnownSums":
-        widened = self._with_records_of(figure)
-        weights = widened._weights_of(figure)
-        is_inside = weights > 0
-        group_and_weight = widened.groups[is_inside] * (weights.max(initial=0) + 1) + weights[is_inside]
-        _, new_groups = np.unique(group_and_weight, return_inverse=True)
-        groups = widened.groups.copy()
-        groups[is_inside] = groups.max(initial=_UNCOUNTED) + 1 + new_groups
-        return KnownSums((*self.figures, figure), widened.records, groups)
+        return KnownSums(self.partition.with_figure(figure))
 
     def would_expose_a_vessel(self, figure: np.ndarray) -> bool:
         """Whether the figure would let a reader work out a new sum over the records of fewer than three vessels."""
-        widened = self._with_records_of(figure)
-        weights = widened._weights_of(figure)
-        vessels = vessels_of(widened.records)
-        if _is_plainly_safe(weights, widened.groups, vessels):
+        # From here on, one record stands for all those of its vessel that no figure tells apart from it.
+        columns = self.partition.columns_beside(figure)
+        weights = columns.weights
+        vessels = columns.vessels
+        if _is_plainly_safe(weights, columns.groups, vessels):
             return False
 
-        known = _figures_that_could_cancel(widened._matrix(), weights, vessels)
+        known = _figures_that_could_cancel(self.partition.groups.matrix(columns.groups), weights, vessels)
         is_in_play = (known.sum(axis=0) > 0) | (weights > 0)
         search = _Search(known[:, is_in_play], weights[is_in_play], vessels[is_in_play])
         return search.finds_an_exposure()
-
-    def _with_records_of(self, figure: np.ndarray) -> "KnownSums":
-        positions = np.searchsorted(self.records, figure)
-        is_new = positions == np.searchsorted(self.records, figure, side="right")
-        if not is_new.any():
-            return self
-        new_records = np.unique(figure[is_new])
-        places = np.searchsorted(self.records, new_records)
-        records = np.insert(self.records, places, new_records)
-        return KnownSums(self.figures, records, np.insert(self.groups, places, _UNCOUNTED))
-
-    def _weights_of(self, figure: np.ndarray) -> np.ndarray:
-        """Returns the figure's weight for each of `records`."""
-        return np.bincount(np.searchsorted(self.records, figure), minlength=len(self.records))
-
-    def _matrix(self) -> sparse.csr_array:
-        """Returns the weights of the known figures, with the shape (figures, records)."""
-        listed_records = np.concatenate([np.empty(0, np.uint64), *self.figures])
-        columns = np.searchsorted(self.records, listed_records)
-        row_starts = np.cumsum([0, *map(len, self.figures)])
-        shape = (len(self.figures), len(self.records))
-        matrix = sparse.csr_array((np.ones(len(columns)), columns, row_starts), shape=shape)
-        matrix.sum_duplicates()
-        return matrix
 
 
 def _is_plainly_safe(weights: np.ndarray, groups: np.ndarray, vessels: np.ndarray) -> bool:
@@ -113,11 +73,11 @@ def _is_plainly_safe(weights: np.ndarray, groups: np.ndarray, vessels: np.ndarra
     is_inside = weights > 0
     is_unused = vessels != NO_VESSEL
     for _ in range(MIN_VESSELS):
-        partner_by_group = np.full(groups.max(initial=_UNCOUNTED) + 1, _NONE)
+        partner_by_group = np.full(groups.max(initial=UNCOUNTED) + 1, _NONE)
         is_partner = is_unused & ~is_inside
         partner_by_group[groups[is_partner]] = vessels[is_partner]
         # Nothing can cancel a record that is in no known figure, so it needs no partner.
-        partner_by_group[_UNCOUNTED] = NO_VESSEL
+        partner_by_group[UNCOUNTED] = NO_VESSEL
         partners = partner_by_group[groups]
 
         candidates = np.flatnonzero(is_unused & is_inside & (partners != _NONE))

@@ -8,10 +8,12 @@ from collections.abc import Hashable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
+from sandbar.disclosure.partition import CONTENT_BITS
 from sandbar.disclosure.record import Sum
-from sandbar.disclosure.subtraction import CONTENT_BITS, NO_VESSEL
+from sandbar.disclosure.subtraction import NO_VESSEL
 
 # The side of a map's cell, where a confidential survey's sets are drawn.
 CELL_DEGREES = 1.0
@@ -21,9 +23,20 @@ _VESSEL_BITS = 64 - CONTENT_BITS
 
 def _record(*values: str) -> str:
     """Returns the SQL for a record. MD5 is used because the numbers must be the same in every release of DuckDB."""
-    vessel = f"coalesce(1 + md5_number(vessel_id) % {2**_VESSEL_BITS - 1}, {NO_VESSEL})::ubigint"
-    content = f"(md5_number(concat_ws('|', year, set_id, {', '.join(values)})) % {2**CONTENT_BITS})::ubigint"
+    vessel = f"coalesce(1 + {_remainder('md5_number(vessel_id)', 2**_VESSEL_BITS - 1)}, {NO_VESSEL})::ubigint"
+    content = _low_bits(f"md5_number(concat_ws('|', year, set_id, {', '.join(values)}))", CONTENT_BITS)
     return f"(({vessel} << {CONTENT_BITS}) | {content})"
+
+
+def _low_bits(number: str, n_bits: int) -> str:
+    return f"(({number}) & {2**n_bits - 1}::uhugeint)::ubigint"
+
+
+def _remainder(number: str, divisor: int) -> str:
+    """Returns the SQL for a 128-bit number's remainder, from its halves. DuckDB's own `%` takes 20 times as long."""
+    high_half = _low_bits(f"{number} >> 64::uhugeint", 64)
+    low_half = _low_bits(number, 64)
+    return f"(({high_half} % {divisor} * {2**64 % divisor} + {low_half} % {divisor}) % {divisor})"
 
 
 def _digits(column: str) -> str:
@@ -75,11 +88,14 @@ _EXCLUDED_SETS = f"""
 """
 
 
-def index_sets(connection: DuckDBPyConnection, index_id: str, version: int) -> pd.DataFrame:
+def index_sets(connection: DuckDBPyConnection, index_id: str, version: int, factors: Sequence[str]) -> pd.DataFrame:
     """Returns the sets of a stored version. Each factor's levels are in the column that `level_column` names."""
-    sets = _frame(connection, _INDEX_SETS, index_id, version)
-    levels = pd.DataFrame(list(sets.pop("levels").map(lambda levels: levels or {})), index=sets.index)
-    return sets.join(levels.rename(columns=level_column))
+    sets = connection.sql(_INDEX_SETS, params=[index_id, version]).to_arrow_table()
+    levels = sets["levels"]
+    sets = sets.drop_columns("levels")
+    for factor in factors:
+        sets = sets.append_column(level_column(factor), pc.map_lookup(levels, factor, "first"))
+    return sets.to_pandas()
 
 
 def level_column(factor: str) -> str:
@@ -114,7 +130,18 @@ def in_bins(animals: pd.DataFrame, width_cm: int) -> pd.DataFrame:
 
 
 def _frame(connection: DuckDBPyConnection, query: str, *parameters: object) -> pd.DataFrame:
-    return connection.sql(query, params=parameters).to_arrow_table().to_pandas(maps_as_pydicts="strict")
+    return connection.sql(query, params=parameters).to_arrow_table().to_pandas()
+
+
+class _Arrays(dict[str, np.ndarray]):
+    """These are a data frame's columns. Each is converted when it is first asked for, since text converts slowly."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self._frame = frame
+
+    def __missing__(self, column: str) -> np.ndarray:
+        self[column] = self._frame[column].to_numpy()
+        return self[column]
 
 
 class Rows:
@@ -126,7 +153,7 @@ class Rows:
 
     @classmethod
     def of(cls, frame: pd.DataFrame) -> "Rows":
-        return cls(_arrays(frame), np.arange(len(frame)))
+        return cls(_Arrays(frame), np.arange(len(frame)))
 
     def __getitem__(self, column: str) -> np.ndarray:
         return self._columns[column][self.positions]
@@ -142,17 +169,13 @@ def split(frame: pd.DataFrame, by: Sequence[str]) -> Iterator[tuple[tuple[Hashab
     """
     if frame.empty:
         return
-    columns = _arrays(frame)
+    columns = _Arrays(frame)
     group_numbers = frame.groupby(list(by), dropna=False).ngroup().to_numpy()
     in_group_order = np.argsort(group_numbers, kind="stable")
     groups = np.split(in_group_order, np.cumsum(np.bincount(group_numbers))[:-1])
     for positions in sorted(groups, key=len, reverse=True):
         key = tuple(_plain(columns[column][positions[0]]) for column in by)
         yield key, Rows(columns, positions)
-
-
-def _arrays(frame: pd.DataFrame) -> dict[str, np.ndarray]:
-    return {str(name): column.to_numpy() for name, column in frame.items()}
 
 
 def _plain(value: object) -> Hashable:

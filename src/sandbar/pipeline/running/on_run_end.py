@@ -61,7 +61,9 @@ def finish_run(session: DuckDBPyConnection, run: DbtRun) -> None:
     try:
         _refuse_critical_failures(session)
         _refuse_unfitted(session)
-        publication = publish(session, _published_tables(run))
+        publication = publish(
+            session, _published_tables(run), has_new_survey_tables=run.has_built("summaries_stations")
+        )
         last_build.mark_passed(session, current_project(), publication)
     except (SandbarError, OSError) as error:
         last_build.mark_failed(session, f"{REFUSAL}: {error}")

@@ -92,7 +92,7 @@ def published_folder(connection: DuckDBPyConnection) -> Path:
     return path_of(connection).parent / "published"
 
 
-def publish(session: DuckDBPyConnection, nodes: list[dict[str, Any]]) -> list[Row]:
+def publish(session: DuckDBPyConnection, nodes: list[dict[str, Any]], has_new_survey_tables: bool) -> list[Row]:
     """Publishes some nodes of dbt's graph, and returns the rows of meta.publication."""
     models = sorted(map(PublishedModel.of_node, nodes), key=lambda model: model.in_warehouse)
     _refuse_shared_names(models)
@@ -101,7 +101,7 @@ def publish(session: DuckDBPyConnection, nodes: list[dict[str, Any]]) -> list[Ro
 
     # Figures are recorded as having left before the swap lets them out, and only if the whole folder could be written.
     with replacing(published_folder(session)) as folder, _transaction(session):
-        clear_last_build(session)
+        clear_last_build(session, has_new_survey_tables)
         publication = _write_tables(session, models, versions, folder)
     if newly_retired:
         say(retirement_note(newly_retired))
