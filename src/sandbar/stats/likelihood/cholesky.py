@@ -138,6 +138,13 @@ class ArrowCholesky:
             diagonal_block += triangle.T
 
 
+def inverse_factor(matrix: Array) -> Array:
+    """Returns the inverse of a matrix's lower Cholesky factor, or raises LinAlgError if it has none."""
+    matrices = matrix[None].copy()
+    _replace_with_inverse_factors(matrices)
+    return matrices[0]
+
+
 def _sum_of_log_diagonals(matrices: Array) -> float:
     return np.log(matrices.diagonal(axis1=1, axis2=2)).sum()
 

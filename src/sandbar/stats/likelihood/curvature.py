@@ -76,10 +76,11 @@ def _sum_over_pairs(point: LaplacePoint, dW_dbeta: Array) -> Array:
     n_sets, n_predictors, _, n_fixed = dW_dbeta.shape
     # Z is reordered set by set, so that a batch of sets is a slice of its rows.
     rows_by_set = np.arange(n_predictors * n_sets).reshape(n_predictors, n_sets).T
-    z = point.problem.z.matrix[rows_by_set.ravel()]
+    order = rows_by_set.ravel()
+    z = point.problem.z.matrix[order]
     # H^-1 = A^-1 + U U', so K = (Z A^-1) Z' + (Z U)(Z U)'.
-    z_a_inverse = z @ point.cholesky.inverse_of_blocks()
-    z_u = z @ point.cholesky.low_rank_part_of_inverse()
+    z_a_inverse = point.factor.z_times_inverse_of_blocks()[order]
+    z_u = point.factor.z_times_low_rank_part()[order]
 
     batch_size = max(PRODUCTS_PER_BATCH // (n_sets * n_predictors**4), MIN_SETS_PER_BATCH)
     one_order = np.zeros((n_fixed, n_fixed))

@@ -19,11 +19,13 @@ import numpy as np
 from scipy import sparse
 
 from sandbar.errors import ConvergenceError
-from sandbar.stats.likelihood.cholesky import ArrowCholesky
+from sandbar.stats.likelihood.direct_factor import DirectFactor
 from sandbar.stats.likelihood.distributions import TwoDerivatives
 from sandbar.stats.likelihood.observation import ObservationModel
 from sandbar.stats.likelihood.random_effects import PrecisionMatrix, RandomEffects
 from sandbar.stats.likelihood.sets import Rows
+from sandbar.stats.likelihood.woodbury import WoodburyFactor, woodbury_is_accurate
+from sandbar.stats.likelihood.yearly_sets import YearlyCovariance, YearlySets, sets_are_quicker
 from sandbar.stats.sample import Array
 
 MAX_NEWTON_STEPS = 100
@@ -36,6 +38,9 @@ ROUNDING_FLOOR = 1e-12
 TRUSTED_DECREMENT = 1e-7
 # An old factor of H is kept for as long as each step divides the decrement by this much.
 MIN_REDUCTION = 8
+
+# The two ways of factoring H give the same results, and a problem takes whichever is quicker.
+Factor = DirectFactor | WoodburyFactor
 
 
 class ParameterParts(NamedTuple):
@@ -70,6 +75,7 @@ class Problem:
         self.x = sparse.block_diag(fixed_designs, format="csr")  # (n_predictors * n_sets, n_fixed)
         self.x_transposed = self.x.T
         self.z = random_effects.design(rows)
+        self.yearly_sets = YearlySets(random_effects, self.z, rows) if sets_are_quicker(random_effects, rows) else None
         self.n_fixed = self.x.shape[1]
         self.penalty = np.zeros((self.n_fixed, self.n_fixed)) if penalty is None else penalty
 
@@ -109,7 +115,7 @@ class LaplacePoint:
         problem: Problem,
         parameters: Array,
         starting_u: Array,
-        nearby_cholesky: ArrowCholesky | None = None,
+        nearby_factor: Factor | None = None,
         tolerance: float | None = EXACT_MODE_TOLERANCE,
     ) -> None:
         self.problem = problem
@@ -117,17 +123,18 @@ class LaplacePoint:
         beta, self.psi, theta = problem.split(parameters)
         self._fixed_eta = problem.x_times(beta) + problem.shift
         self._q = PrecisionMatrix(problem.random_effects, theta)
+        self._yearly_covariance = None if problem.yearly_sets is None else YearlyCovariance(problem.yearly_sets, theta)
 
         self._move_to(starting_u)
         if not np.isfinite(self._f):
             raise ConvergenceError("the likelihood is zero")
         try:
             if tolerance is not None and problem.has_random_effects:
-                self._find_mode(nearby_cholesky, tolerance)
-            self.cholesky = self._factor_h(self.likelihood.second)
+                self._find_mode(nearby_factor, tolerance)
+            self.factor = self._factor_h(self.likelihood.second)
         except np.linalg.LinAlgError:
             raise ConvergenceError("the random effects have no single mode") from None
-        self.negative_log_likelihood = self._f + (self.cholesky.log_determinant - self._q.log_determinant) / 2
+        self.negative_log_likelihood = self._f + (self.factor.log_determinant - self._q.log_determinant) / 2
         self._p_beta = problem.penalty @ beta
         self.objective = self.negative_log_likelihood + beta @ self._p_beta / 2
 
@@ -151,23 +158,23 @@ class LaplacePoint:
             dobjective_dpsi.append(derivatives.value.sum() + through_determinant - np.vdot(derivatives.first, z_s))
 
         dobjective_dtheta = (self.u / 2 - self.mode_minus_mean) @ self._dQu_dtheta
-        dobjective_dtheta += self._q.log_determinant_gradient(self.h_inverse) / 2
+        dobjective_dtheta += self.factor.log_determinant_gradient() / 2
         return np.concatenate([dobjective_dbeta, dobjective_dpsi, dobjective_dtheta])
 
-    @cached_property
+    @property
     def h_inverse(self) -> Array:
         """H^-1 is the covariance of u given the parameters. Only its entries on the arrow are stored."""
-        return self.cholesky.selected_inverse()
+        return self.factor.selected_inverse
 
     @cached_property
     def eta_covariances(self) -> Array:
         """These are the covariances of each set's predictors, with shape (n_predictors, n_predictors, n_sets)."""
-        return self.problem.z.eta_covariances(self.h_inverse)
+        return self.factor.eta_covariances()
 
     @cached_property
     def mode_minus_mean(self) -> Array:
         """The distribution of u is skewed, so its mode exceeds its mean by about s = H^-1 d(ln|H|/2)/du."""
-        return self.cholesky.solve(self.problem.z.transposed_times(self._dhalf_log_det_deta))
+        return self.factor.solve(self.problem.z.transposed_times(self._dhalf_log_det_deta))
 
     @cached_property
     def mode_jacobian(self) -> Array:
@@ -176,7 +183,7 @@ class LaplacePoint:
         Since df/du stays zero at the mode, they are -H^-1 times the derivatives of df/du in the parameters.
         """
         d2f_du_dpsi = [self.problem.z.transposed_times(derivatives.first) for derivatives in self._dl_dpsi]
-        return -self.cholesky.solve(np.column_stack([self._z_w_x, *d2f_du_dpsi, self._dQu_dtheta]))
+        return -self.factor.solve(np.column_stack([self._z_w_x, *d2f_du_dpsi, self._dQu_dtheta]))
 
     def change_in_mode(self, step: Array) -> Array:
         """Returns `mode_jacobian` times a step in the parameters, at less cost than the whole Jacobian."""
@@ -187,7 +194,17 @@ class LaplacePoint:
             change * derivatives.first for change, derivatives in zip(psi_step, self._dl_dpsi, strict=True)
         )
         through_theta = self._dQu_dtheta @ theta_step
-        return -self.cholesky.solve(problem.z.transposed_times(through_beta + through_psi) + through_theta)
+        return -self.factor.solve(problem.z.transposed_times(through_beta + through_psi) + through_theta)
+
+    def deviations_of_u(self, standard_normal: Array) -> Array:
+        """Turns standard normal columns into draws with covariance H^-1.
+
+        They are always made by Cholesky's factor, so that a seed gives the same draws however H was factored.
+        """
+        factor = self.factor
+        if not isinstance(factor, DirectFactor):
+            factor = DirectFactor(self.problem.z, self._q, self.likelihood.second)
+        return factor.cholesky.back_substitute(standard_normal)
 
     def profile_hessian(self) -> Array:
         """Returns the Hessian of f in beta as u follows its mode: X'W X - X'W Z H^-1 Z'W X, plus the penalty's P.
@@ -226,35 +243,35 @@ class LaplacePoint:
         self._q_u = self._q.times(u)
         self._f = self.likelihood.value.sum() + u @ self._q_u / 2
 
-    def _factor_h(self, w: Array) -> ArrowCholesky:
-        h = self.problem.z.cross_product(w)
-        self._q.add_to(h)
-        return ArrowCholesky(self.problem.random_effects.layout, h)
+    def _factor_h(self, w: Array) -> Factor:
+        if self._yearly_covariance is not None and woodbury_is_accurate(self._yearly_covariance, w):
+            return WoodburyFactor(self._yearly_covariance, self._q, w)
+        return DirectFactor(self.problem.z, self._q, w)
 
-    def _find_mode(self, cholesky: ArrowCholesky | None, tolerance: float) -> None:
+    def _find_mode(self, factor: Factor | None, tolerance: float) -> None:
         """Moves u to the mode by Newton's method. Factoring H is slow, so an old factor is kept while it works."""
         last_decrement = np.inf
         last_step_was_exact = False
         for _ in range(MAX_NEWTON_STEPS):
             gradient = self.problem.z.transposed_times(self.likelihood.first) + self._q_u
             needs_new_factor = True
-            if cholesky is not None:
-                step = cholesky.solve(gradient)
+            if factor is not None:
+                step = factor.solve(gradient)
                 decrement = float(gradient @ step)
                 has_stalled = last_step_was_exact and last_decrement / 2 < decrement < ROUNDING_FLOOR
                 if decrement < tolerance or has_stalled:
                     return
                 needs_new_factor = decrement > last_decrement / MIN_REDUCTION
             if needs_new_factor:
-                cholesky = self._positive_definite_factor()
-                step = cholesky.solve(gradient)
+                factor = self._positive_definite_factor()
+                step = factor.solve(gradient)
                 decrement = float(gradient @ step)
             self._line_search(step, decrement)
             last_decrement = decrement
             last_step_was_exact = needs_new_factor
         raise ConvergenceError("the search for the random effects did not settle")
 
-    def _positive_definite_factor(self) -> ArrowCholesky:
+    def _positive_definite_factor(self) -> Factor:
         """Returns the factor of H, or of a matrix like it that still gives a step downhill."""
         try:
             return self._factor_h(self.likelihood.second)

@@ -152,7 +152,7 @@ class Optimum:
     def _with_exact_mode(self) -> LaplacePoint:
         if self._mode_is_exact:
             return self.point
-        return LaplacePoint(self._problem, self.point.parameters, self.point.u, self.point.cholesky)
+        return LaplacePoint(self._problem, self.point.parameters, self.point.u, self.point.factor)
 
     def _hessian_for_search(self) -> Array:
         """Returns an approximate Hessian, made positive definite by taking the absolute values of its eigenvalues."""
@@ -205,7 +205,7 @@ class Optimum:
         parameters = np.clip(current.parameters + step, self._problem.lower, self._problem.upper)
         starting_u = current.u + current.change_in_mode(parameters - current.parameters)
         try:
-            return LaplacePoint(self._problem, parameters, starting_u, current.cholesky, mode_tolerance)
+            return LaplacePoint(self._problem, parameters, starting_u, current.factor, mode_tolerance)
         except ConvergenceError:
             return None
 

@@ -99,7 +99,7 @@ class Prediction:
         jacobian = self._dS_du @ point.mode_jacobian  # (n_years, n_parameters)
         jacobian[:, : point.problem.n_fixed] += self._dS_dbeta
         from_parameters = jacobian @ optimum.covariance @ jacobian.T
-        from_random_effects = self._dS_du @ point.cholesky.solve(self._dS_du.T)
+        from_random_effects = self._dS_du @ point.factor.solve(self._dS_du.T)
         covariance_of_s = from_parameters + from_random_effects
         # Since d ln S = dS / S, the covariance of two years' logs is that of their S divided by both S.
         return covariance_of_s / np.outer(self._plug_in, self._plug_in)

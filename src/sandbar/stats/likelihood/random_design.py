@@ -19,7 +19,7 @@ class RandomDesign:
     """
 
     def __init__(self, by_predictor: Sequence[SparseRows], layout: ArrowLayout) -> None:
-        self._layout = layout
+        self.layout = layout
         self._n_predictors = len(by_predictor)
         self._n_rows = len(by_predictor[0].columns)
         self.matrix = _stack(by_predictor, layout.n_rows)
@@ -57,7 +57,7 @@ class RandomDesign:
     def _weights_to_arrow(self) -> sparse.csc_array:
         # An entry of the coupling and its mirror image are summed into one element, so each counts for half.
         products = self._outer_products
-        values = np.where(self._layout.is_in_coupling(products.indices), products.data / 2, products.data)
+        values = np.where(self.layout.is_in_coupling(products.indices), products.data / 2, products.data)
         return sparse.csr_array((values, products.indices, products.indptr), products.shape).T
 
 

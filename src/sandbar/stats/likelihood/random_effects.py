@@ -45,7 +45,7 @@ class RandomEffects:
 
     def __init__(self, terms: Sequence[RandomTerm], n_predictors: int) -> None:
         self.terms = terms
-        self._n_predictors = n_predictors
+        self.n_predictors = n_predictors
 
         # The two fields of a predictor both name a range, and so they share it.
         self.parameters: dict[Key, Parameter] = {}
@@ -65,7 +65,7 @@ class RandomEffects:
     def design(self, rows: Rows, only_terms: Collection[str] | None = None) -> RandomDesign:
         """Returns Z for some rows. If the names of some terms are given, the others' columns are zero."""
         no_entries = SparseRows(np.empty((len(rows), 0), np.int64), np.empty((len(rows), 0)))
-        by_predictor = [no_entries] * self._n_predictors
+        by_predictor = [no_entries] * self.n_predictors
         for placement in self.placements:
             term = placement.term
             if only_terms is not None and term.name not in only_terms:
@@ -142,6 +142,14 @@ class PrecisionMatrix:
             self._parts.append(TermPrecision(placement, precision, derivatives))
         self.log_determinant = sum(part.precision.log_determinant for part in self._parts)
 
+        self._border_start = random_effects.layout.border_start
+        self._border_parts = [part for part in self._parts if part.placement.u_indices[0] >= self._border_start]
+
+    @property
+    def log_determinant_of_blocks(self) -> float:
+        """This is ln|Q| without the terms of the border."""
+        return self.log_determinant - sum(part.precision.log_determinant for part in self._border_parts)
+
     def times(self, u: Array) -> Array:
         """Returns Q u."""
         product = np.zeros_like(u)
@@ -154,6 +162,11 @@ class PrecisionMatrix:
         for part in self._parts:
             stored[part.placement.storage_indices] += part.precision.values
 
+    def add_border_to(self, corner: Array) -> None:
+        """Adds the border's part of Q to a matrix of shape (border_size, border_size)."""
+        for part in self._border_parts:
+            corner[self._pattern_in_corner(part)] += part.precision.values
+
     def derivatives_times(self, u: Array) -> Array:
         """Returns (dQ/dtheta) u, with shape (n_effects, n_theta)."""
         products = np.zeros((len(u), self._n_parameters))
@@ -164,9 +177,21 @@ class PrecisionMatrix:
 
     def log_determinant_gradient(self, h_inverse: Array) -> Array:
         """Returns the gradient of ln|H| - ln|Q| in theta at fixed u, which is tr(H^-1 dQ) - d ln|Q|."""
+        on_patterns = [h_inverse[part.placement.storage_indices] for part in self._parts]
+        return self._log_determinant_gradient(self._parts, on_patterns)
+
+    def border_log_determinant_gradient(self, corner_of_inverse: Array) -> Array:
+        """Returns what the border's terms add to `log_determinant_gradient`, given only the corner of H^-1."""
+        on_patterns = [corner_of_inverse[self._pattern_in_corner(part)] for part in self._border_parts]
+        return self._log_determinant_gradient(self._border_parts, on_patterns)
+
+    def _pattern_in_corner(self, part: TermPrecision) -> Pattern:
+        rows, columns = part.placement.pattern
+        return Pattern(rows - self._border_start, columns - self._border_start)
+
+    def _log_determinant_gradient(self, parts: list[TermPrecision], inverse_on_patterns: list[Array]) -> Array:
         gradient = np.zeros(self._n_parameters)
-        for placement, _, derivatives in self._parts:
-            inverse_on_pattern = h_inverse[placement.storage_indices]
+        for (placement, _, derivatives), inverse_on_pattern in zip(parts, inverse_on_patterns, strict=True):
             for index, derivative in zip(placement.theta_indices, derivatives, strict=True):
                 trace = inverse_on_pattern @ derivative.values
                 gradient[index] += trace - derivative.log_determinant

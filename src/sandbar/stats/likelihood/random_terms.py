@@ -168,6 +168,7 @@ class MaternField:
     def __init__(self, name: str, predictor: int, variables: Variables, mesh: Mesh) -> None:
         self.name = name
         self.predictor = predictor
+        self._mesh = mesh
         self.block_size = len(mesh.vertices)
         self._elements = mesh.finite_elements
         self._years = np.unique(variables.codes[YEAR])
@@ -193,9 +194,12 @@ class MaternField:
         assert rows.locations is not None
         columns = rows.locations.vertices
         if self._is_yearly:
-            blocks = np.searchsorted(self._years, rows.variables.codes[YEAR])
-            columns = blocks[:, None] * self.block_size + columns
+            columns = self.blocks_of(rows)[:, None] * self.block_size + columns
         return SparseRows(columns, rows.locations.weights)
+
+    def blocks_of(self, rows: Rows) -> Array:
+        """Returns the block of a spatiotemporal field that each row lies in, which is the number of its year."""
+        return np.searchsorted(self._years, rows.variables.codes[YEAR])
 
     def precision(self, theta: Array) -> tuple[Precision, list[Precision]]:
         log_sd, log_range = theta
@@ -221,6 +225,41 @@ class MaternField:
             2 * n_vertices - 4 * (kappa2 / eigenvalues).sum(),
         )
         return precision, [dQ_dlog_sd, dQ_dlog_range]
+
+    def covariance(self, theta: Array) -> Array:
+        """Returns Q^-1 for one block, as a dense matrix."""
+        variances, _ = self._spectrum(theta)
+        return self._covariance_with(variances)
+
+    def variances(self, theta: Array) -> Array:
+        """Returns the diagonal of `covariance`, at much less cost."""
+        variances, _ = self._spectrum(theta)
+        return self._mesh.eigenvectors**2 @ variances
+
+    def covariance_derivatives(self, theta: Array, covariance: Array) -> list[Array]:
+        """Returns the derivatives of a block's Q^-1 in the field's parameters, given Q^-1 itself."""
+        variances, kappa2_shares = self._spectrum(theta)
+        d_dlog_sd = 2 * covariance
+        # A variance is in proportion to kappa^2 / (kappa^2 + lambda)^2, and d ln kappa^2 = -2 d ln range.
+        d_dlog_range = self._covariance_with(4 * kappa2_shares * variances)
+        d_dlog_range -= d_dlog_sd
+        return [d_dlog_sd, d_dlog_range]
+
+    def _spectrum(self, theta: Array) -> tuple[Array, Array]:
+        """Returns 1 / (tau^2 (kappa^2 + lambda)^2) and kappa^2 / (kappa^2 + lambda), for each eigenvalue of C^-1 G.
+
+        A field is a sum of the mesh's eigenvectors, whose coefficients are independent. The first is their variance.
+        """
+        log_sd, log_range = theta
+        kappa2 = 8 * np.exp(-2 * log_range)
+        tau2 = np.exp(-2 * log_sd) / (4 * np.pi * kappa2)
+        eigenvalues = kappa2 + self._elements.eigenvalues
+        return 1 / (tau2 * eigenvalues**2), kappa2 / eigenvalues
+
+    def _covariance_with(self, variances: Array) -> Array:
+        """Returns V diag(variances) V', where V holds the mesh's eigenvectors."""
+        root = self._mesh.eigenvectors * np.sqrt(variances)
+        return root @ root.T
 
     def _for_all_blocks(self, values: Array, log_determinant: float) -> Precision:
         return Precision(np.tile(values, self.n_blocks), self.n_blocks * log_determinant)

@@ -42,7 +42,7 @@ def residual_table(fit: Fit, data: pd.DataFrame, space: Space | None) -> pd.Data
 def _draw_eta(point: LaplacePoint, rng: np.random.Generator) -> Array:
     """Returns eta at one draw of the random effects given the data, since at their mode they fit too well."""
     standard_normal = rng.normal(size=(len(point.u), 1))
-    from_mean = point.cholesky.back_substitute(standard_normal)[:, 0]
+    from_mean = point.deviations_of_u(standard_normal)[:, 0]
     from_mode = from_mean - point.mode_minus_mean
     return point.eta + point.problem.z.times(from_mode)
 

@@ -158,6 +158,16 @@ class Mesh:
             log_determinant_of_mass=np.log(mass).sum(),
         )
 
+    @cached_property
+    def eigenvectors(self) -> Array:
+        """These are the columns of V, for which V'C V = I and V'G V is the diagonal of the eigenvalues of C^-1 G."""
+        elements = self.finite_elements
+        pattern = (elements.rows, elements.columns)
+        root_mass = np.sqrt(sparse.coo_array((elements.mass, pattern)).diagonal())
+        stiffness = sparse.coo_array((elements.stiffness, pattern)).toarray()
+        _, orthonormal = np.linalg.eigh(stiffness / np.outer(root_mass, root_mass))
+        return orthonormal / root_mass[:, None]
+
     def covers(self, positions: Array) -> Array:
         """Tells which positions are inside the mesh."""
         return self._best_locations(positions).weights.min(axis=1) >= -EDGE_TOLERANCE
