@@ -10,6 +10,11 @@ negative eigenvalues, so it is written as F J F', where J is a diagonal of signs
     ln|A| = ln|Q| + ln|det N|
 
 The Schur complement of the blocks is S = Q_v + sum(E'M E), and is the only matrix of the mesh's size to be factored.
+The results use three more matrices of the size of a year's sets:
+
+    P = E S^-1 E'                    the covariance of the border's effects at the sets
+    R = I - K M                      the share of a change in E v that the year's field does not take back
+    T = M - M P M                    the year's block of (W^-1 + the prior covariance of all the sets)^-1
 """
 
 from functools import cached_property
@@ -46,7 +51,7 @@ class YearFactor(NamedTuple):
 class WoodburyFactor:
     """This factors H = Z'W Z + Q, and raises LinAlgError if it is not positive definite.
 
-    `w` has shape (n_predictors, n_predictors, n_sets).
+    `w` has shape (n_predictors, n_predictors, n_sets). `DirectFactor` gives the same results by another route.
     """
 
     def __init__(self, covariance: YearlyCovariance, q: PrecisionMatrix, w: Array) -> None:
@@ -87,7 +92,7 @@ class WoodburyFactor:
     def eta_covariances(self) -> Array:
         """Returns the covariances of each set's predictors, with shape (n_predictors, n_predictors, n_sets).
 
-        With P = E S^-1 E', the gain G = K F N^-1 and R = I - G F', a year's covariance is R (K + P) R' + G J G'.
+        With the gain G = K F N^-1, for which R = I - G F', a year's covariance is R (K + P) R' + G J G'.
         This is Joseph's form from the Kalman filter. Shorter forms subtract nearly equal numbers where W is large.
         """
         n_predictors = self._sets.n_predictors
@@ -150,7 +155,7 @@ class WoodburyFactor:
 
     @cached_property
     def _t(self) -> list[Array]:
-        """This has each year's T = M - M P M, which is its part of the inverse of W^-1 + Z Q^-1 Z' for all the sets."""
+        """This has each year's T = M - M P M."""
         years = zip(self._factors, self._border_at_sets, strict=True)
         return [factor.m - factor.m @ p @ factor.m for factor, p in years]
 
@@ -160,7 +165,7 @@ class WoodburyFactor:
 
     @cached_property
     def _border_at_sets(self) -> list[Array]:
-        """This has each year's P = E S^-1 E', which is the covariance of the border's effects at its sets."""
+        """This has each year's P = E S^-1 E'."""
         return [sandwich(year.border_design, self._s_inverse) for year in self._sets.years]
 
     def _m_times(self, columns: Array) -> Array:

@@ -18,10 +18,17 @@ from sandbar.stats.likelihood.random_design import RandomDesign
 from sandbar.stats.likelihood.random_effects import Placement, RandomEffects
 from sandbar.stats.likelihood.random_terms import MaternField
 from sandbar.stats.likelihood.sets import Rows
+from sandbar.stats.method import SPATIAL
 from sandbar.stats.sample import Array
 
 # A year with m sets costs as much by Woodbury's identity as a block of this many times m vertices does by Cholesky's.
-BREAK_EVEN_VERTICES_PER_SET = 1.4
+BREAK_EVEN_VERTICES_PER_SET = 1.9
+# A spatial field couples every block to the border, which slows Cholesky's factor much more than Woodbury's identity.
+BREAK_EVEN_WITH_SPATIAL_FIELD = 1.3
+# Handling a year at all costs as much as this many more sets would.
+OVERHEAD_IN_SETS = 20
+# Forming Q^-1, which serves all the years, costs as much as this many blocks of Cholesky's factor.
+OVERHEAD_IN_BLOCKS = 0.7
 # Blocks of H with fewer rows than this are so quick to factor that nothing is gained.
 MIN_BLOCK_SIZE = 200
 
@@ -52,14 +59,17 @@ def yearly_fields(random_effects: RandomEffects) -> list[YearlyField]:
 
 
 def sets_are_quicker(random_effects: RandomEffects, rows: Rows) -> bool:
-    """Tells whether H is quicker to factor through each year's sets than through its vertices."""
+    """Tells whether H is quicker to factor through each year's sets than through its vertices, by measured costs."""
     fields = yearly_fields(random_effects)
     block_size = random_effects.layout.block_size
     if not fields or block_size < MIN_BLOCK_SIZE:
         return False
+    n_spatial_fields = sum(term.name == SPATIAL for term in random_effects.terms)
+    break_even = BREAK_EVEN_WITH_SPATIAL_FIELD if n_spatial_fields >= len(fields) else BREAK_EVEN_VERTICES_PER_SET
     rows_by_year = random_effects.n_predictors * np.bincount(fields[0].term.blocks_of(rows))
     # Either way, a year's cost grows with the cube of the size of its matrix.
-    return bool(np.mean((BREAK_EVEN_VERTICES_PER_SET * rows_by_year) ** 3) < block_size**3)
+    cost_in_blocks = np.sum((break_even * (rows_by_year + OVERHEAD_IN_SETS) / block_size) ** 3) + OVERHEAD_IN_BLOCKS
+    return bool(cost_in_blocks < len(rows_by_year))
 
 
 class YearlySets:

@@ -11,7 +11,7 @@ from sandbar.stats.method import SpatialSettings
 from sandbar.stats.refit import Changes, changed_method
 from sandbar.stats.spatial.space import Space
 
-# A finer mesh has this many times the vertices. A fit's time grows a little faster than their square, so it doubles.
+# A finer mesh has this many times the vertices. A fit on it takes up to twice as long.
 FINER_MESH_RATIO = 1.4
 
 
