@@ -13,10 +13,10 @@ BUILD = ("sandbar", "build", "--data", "data")
 TRY = ("sandbar", "try", "sefsc_bll", "--data", "data", "--set")
 
 
-def set_alpha(folder, alpha):
-    """Gives sefsc_bll's term selection another threshold, so that it is fitted, graded and stored again."""
-    settings = f"origin: synthetic\nindices: {{sefsc_bll: {{alpha: {alpha}}}}}\n"
-    (folder / "data" / "sefsc_bll" / "survey.yml").write_text(settings, encoding="utf-8")
+def set_alpha(folder, program, alpha):
+    """Gives an index's term selection another threshold, so that it is fitted, graded and stored again."""
+    settings = f"origin: synthetic\nindices: {{{program}: {{alpha: {alpha}}}}}\n"
+    (folder / "data" / program / "survey.yml").write_text(settings, encoding="utf-8")
 
 
 def on_the_example(folder):
@@ -32,7 +32,7 @@ def on_the_example(folder):
     }
     rounds = []
     for number in range(N_ROUNDS):
-        set_alpha(folder, 0.04 - number / 1000)
+        set_alpha(folder, "sefsc_bll", 0.04 - number / 1000)
         rounds.append([timed(*command, cwd=folder)[0] for command in commands.values()])
     medians = np.median(rounds, axis=0)
     floor = medians[0]
@@ -44,10 +44,12 @@ def on_the_enlarged_example(folder, scale):
     n_sets = enlarge(folder / "data", scale)
     first_seconds, first_memory = timed(*BUILD, cwd=folder)
     print(f"The first build of {n_sets:,} synthetic sets: {first_seconds:.0f} s, {first_memory:.1f} GB", flush=True)
-    set_alpha(folder, 0.04)
-    seconds, memory = timed(*BUILD, cwd=folder)
-    print(f"After a model's setting changes: {seconds:.0f} s, {memory:.1f} GB (target 2 GB)")
-    print(f"That is {seconds / first_seconds:.2f} of the first build (target 0.2)")
+    # The logbook is confidential, so its new version must also pass the three-vessel rule.
+    for program in ("sefsc_bll", "logbook"):
+        set_alpha(folder, program, 0.04)
+        seconds, memory = timed(*BUILD, cwd=folder)
+        print(f"After a setting of {program} changes: {seconds:.0f} s, {memory:.1f} GB (target 2 GB)")
+        print(f"That is {seconds / first_seconds:.2f} of the first build (target 0.2)", flush=True)
 
 
 if __name__ == "__main__":

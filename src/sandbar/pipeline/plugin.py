@@ -19,6 +19,10 @@ from sandbar.projects.project import COMMANDS_THAT_CHANGE_TABLES
 from sandbar.warehouse import STORAGE, check_name, last_build, path_of
 from sandbar.warehouse.migration import migrate, stored_format
 
+# DuckDB merges each new version with the stored ones as it closes the file, and so writes the whole history again.
+# In a warehouse of more bytes than this, that takes far longer than the merging saves.
+MAX_BYTES_TO_MERGE = 100_000_000
+
 
 class Plugin(BasePlugin):
     def update_connection_config(self, creds: Any, config: dict[str, Any]) -> None:
@@ -42,6 +46,8 @@ class Plugin(BasePlugin):
         stored_format(conn)
         if get_flags().WHICH not in COMMANDS_THAT_CHANGE_TABLES:
             return
+        if path_of(conn).stat().st_size > MAX_BYTES_TO_MERGE:
+            conn.execute("set global max_vacuum_tasks = 0")
         migrate(conn)
         record_tables_of_earlier_release(conn)
         self._had_current_views = last_build.are_views_current(conn, current_project())
