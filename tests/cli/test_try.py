@@ -43,6 +43,12 @@ def test_an_unchanged_index_with_targeting_equals_the_stored_one_and_leaves_the_
     assert example.warehouse.read_bytes() == before
 
 
+def test_a_setting_that_needs_another_survey_reads_that_survey_too(example):
+    output = example.sandbar("try", "logbook", "--warehouse=none.duckdb", "--set=landings.unclassified.assign=true")
+    # Most of the example's sharks of 1994 are unclassified, and the observers' catches share them out.
+    assert tried_column(output)[1994][0] > 2 * stored(example, "logbook")[1994][0]
+
+
 def edited(survey_id, file, index_id, *assignments):
     survey = EditedSurvey(survey_id, file, index_id)
     for text in assignments:

@@ -60,6 +60,10 @@ class Program(Survey):
 
     landings: Landings
 
+    def reads_other_surveys(self) -> bool:
+        """Unclassified sharks are shared out by the catches of the observer program."""
+        return self.landings.unclassified.assign
+
     @staticmethod
     def method_sentences(inherited: dict[str, Any]) -> list[str]:
         """Returns sentences for the report's methods on how the landings were converted and shared out."""

@@ -14,6 +14,7 @@ from sandbar.output.text_table import aligned
 from sandbar.pipeline.running.console import progress_of
 from sandbar.pipeline.running.gc_tuning import rare_garbage_collection
 from sandbar.pipeline.running.trial_fit import fit_on_dry_run
+from sandbar.projects import current_project
 from sandbar.reading.file_patterns import visible_entries
 from sandbar.survey.discovery import SURVEY_FILES, FoundSurvey, salvage_surveys
 from sandbar.survey.edits import EditedSurvey, parse_assignment
@@ -41,16 +42,22 @@ class Side(NamedTuple):
 
 def run(options: Namespace) -> None:
     assignments = [parse_assignment(text) for text in options.assignments]
-    survey = _survey_with(options.index, options.data, options.warehouse)
+    faults = Faults()
+    surveys = salvage_surveys(options.data, _landed_surveys(options.warehouse), faults)
+    survey = _survey_with(options.index, surveys, faults, options.data)
     survey_file = _survey_file_in(survey.folder)
     edited = EditedSurvey(survey.survey_id, survey_file, options.index)
     for assignment in assignments:
         edited.apply(assignment)
     survey = replace(survey, settings=edited.validated())
+    surveys_to_read = [survey]
+    if _may_read_other_surveys(survey):
+        faults.raise_if_any()
+        surveys_to_read += [other for other in surveys if other.survey_id != survey.survey_id]
 
     with rare_garbage_collection():
         progress = progress_of(options.index, say=print)
-        fit, warnings = fit_on_dry_run(survey, options.index, options.data, options.warehouse, progress)
+        fit, warnings = fit_on_dry_run(surveys_to_read, options.index, options.warehouse, progress)
         tried = Side(TRIED, fit.estimates[SERIES_COLUMNS], fit.terms, verdict_of_fit(TRIED, fit))
     stored = _stored_side(options.index, options.warehouse)
     sides = [stored, tried] if stored else [tried]
@@ -74,14 +81,20 @@ def run(options: Namespace) -> None:
         print(f"Drew {options.plot}")
 
 
-def _survey_with(index_id: str, data: Path | None, warehouse_file: Path) -> FoundSurvey:
+def _landed_surveys(warehouse_file: Path) -> list[str]:
+    if not warehouse_file.is_file():
+        return []
+    with warehouse.connect(warehouse_file) as connection:
+        return landed_surveys(connection, built_in_ids())
+
+
+def _may_read_other_surveys(survey: FoundSurvey) -> bool:
+    """A user's own staging SQL could read any survey."""
+    return survey.settings.reads_other_surveys() or survey.survey_id in current_project().user_programs()
+
+
+def _survey_with(index_id: str, surveys: list[FoundSurvey], faults: Faults, data: Path | None) -> FoundSurvey:
     """Returns the survey that has an index. A fault in another survey does not matter here."""
-    landed = []
-    if warehouse_file.is_file():
-        with warehouse.connect(warehouse_file) as connection:
-            landed = landed_surveys(connection, built_in_ids())
-    faults = Faults()
-    surveys = salvage_surveys(data, landed, faults)
     for survey in surveys:
         if index_id in survey.settings.indices:
             return survey

@@ -187,6 +187,10 @@ class Survey(Settings):
         """Drops a code that YAML has read as null, such as NULL, which is a standard missing code anyway."""
         return [code for code in as_list(value) if code is not None]
 
+    def reads_other_surveys(self) -> bool:
+        """Whether a program's SQL uses the rows of another survey. That of a plain survey does not."""
+        return False
+
     def inherited(self, **options: Any) -> dict[str, Any]:
         """Returns the survey's keys that count among each index's settings. `options` are passed to `model_dump`."""
         keys_of_program = type(self).model_fields.keys() - Survey.model_fields.keys()

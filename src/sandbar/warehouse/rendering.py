@@ -6,6 +6,7 @@ dbt_project/macros/sql, and a user's own macros.
 
 import os
 from collections.abc import Callable, Collection
+from functools import cached_property
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -104,11 +105,16 @@ class Renderer:
 
     def _replace(self, table: str, kind: str, query: str) -> None:
         schema, name = table.replace('"', "").split(".")
-        existing = "select table_type from information_schema.tables where table_schema = ? and table_name = ?"
-        for (table_type,) in self.connection.execute(existing, [schema, name]).fetchall():
-            self.connection.execute(f"drop {table_type.removeprefix('BASE ')} {table}")
+        if (schema, name) in self._earlier_kinds:
+            self.connection.execute(f"drop {self._earlier_kinds[schema, name]} {table}")
         # The line end keeps a last comment in the query from swallowing the bracket.
         self.connection.execute(f"create schema if not exists {schema}; create {kind} {table} as ({query}\n)")
+
+    @cached_property
+    def _earlier_kinds(self) -> dict[tuple[str, str], str]:
+        """Says of each relation that the database had before any model was built whether it is a table or a view."""
+        relations = self.connection.sql("select table_schema, table_name, table_type from information_schema.tables")
+        return {(schema, name): kind.removeprefix("BASE ") for schema, name, kind in relations.fetchall()}
 
     def _jinja_environment(self) -> jinja2.Environment:
         jinja = jinja2.Environment(undefined=jinja2.StrictUndefined, extensions=_JINJA_EXTENSIONS)

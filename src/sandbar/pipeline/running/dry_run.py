@@ -30,6 +30,20 @@ def dry_run(data: Path | None, warehouse_file: Path | None, faults: Faults) -> R
     The warehouse is only read, for its `landing` tables and other sources. Faults of the settings and the files
     are noted in `faults`, and what is sound is read all the same.
     """
+    models = unconfigured_dry_run(warehouse_file, faults)
+    landed = landed_surveys(models.connection, built_in_ids())
+    surveys = salvage_surveys(data, landed, faults)
+    combinations = []
+    # A member that is at fault in its own survey.yml would be reported again as unknown.
+    if not faults.errors:
+        combinations = find_combinations(folder_to_read(data, landed), surveys, faults)
+    models.python_models["config_surveys"] = lambda: table_of_surveys(surveys)
+    models.python_models["config_combinations"] = lambda: table_of_members(combinations)
+    return models
+
+
+def unconfigured_dry_run(warehouse_file: Path | None, faults: Faults) -> Renderer:
+    """Returns a dry run that has read no settings. The caller gives it `config_surveys` and `config_combinations`."""
     scratch = duckdb.connect()
     scratch.execute("set TimeZone = 'UTC'")
     if warehouse_file and not warehouse_file.is_file():
@@ -37,18 +51,9 @@ def dry_run(data: Path | None, warehouse_file: Path | None, faults: Faults) -> R
     if warehouse_file:
         _copy_landing(warehouse_file, scratch)
 
-    landed = landed_surveys(scratch, built_in_ids())
-    surveys = salvage_surveys(data, landed, faults)
-    combinations = []
-    # A member that is at fault in its own survey.yml would be reported again as unknown.
-    if not faults.errors:
-        combinations = find_combinations(folder_to_read(data, landed), surveys, faults)
-
     models = Renderer(scratch, sources_in=warehouse_file)
     python = _PythonModels(models, faults)
     models.python_models = {
-        "config_surveys": lambda: table_of_surveys(surveys),
-        "config_combinations": lambda: table_of_members(combinations),
         "raw_files": python.raw_files,
         "raw_spellings": python.raw_spellings,
         "raw_rows": python.raw_rows,

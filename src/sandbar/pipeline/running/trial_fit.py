@@ -14,7 +14,7 @@ from sandbar.pipeline.ingestion.configuration import table_of_surveys
 from sandbar.pipeline.quality.gate import RESULTS
 from sandbar.pipeline.quality.input_check import check_input
 from sandbar.pipeline.running.console import show_tracebacks_again
-from sandbar.pipeline.running.dry_run import dry_run
+from sandbar.pipeline.running.dry_run import unconfigured_dry_run
 from sandbar.survey.discovery import FoundSurvey
 from sandbar.warehouse.relations import quoted
 from sandbar.warehouse.rendering import Renderer
@@ -30,15 +30,13 @@ class TrialFit(NamedTuple):
 
 
 def fit_on_dry_run(
-    survey: FoundSurvey, index_id: str, data: Path | None, warehouse_file: Path, progress: Callable[[str], None]
+    surveys: list[FoundSurvey], index_id: str, warehouse_file: Path, progress: Callable[[str], None]
 ) -> TrialFit:
-    """Reads only this survey's files. Great Expectations is left to the build, since it moves no figure."""
+    """Reads only these surveys' files. Great Expectations is left to the build, since it moves no figure."""
     faults = Faults()
-    models = dry_run(data, warehouse_file, faults)
-    # The faults so far are those of the settings on disk, which are not the ones that are tried.
-    faults.errors.clear()
+    models = unconfigured_dry_run(warehouse_file, faults)
     models.python_models |= {
-        "config_surveys": lambda: _configuration_of_one_index(survey, index_id),
+        "config_surveys": lambda: _configuration_of_one_index(surveys, index_id),
         "config_combinations": lambda: table_of_members([]),
         "quality_expectation_results": RESULTS.empty_table,
         "analysis_targeting": lambda: targeting_table(
@@ -57,13 +55,14 @@ def fit_on_dry_run(
     return TrialFit(fit, [message for (message,) in losses.select("message").order("message").fetchall()])
 
 
-def _configuration_of_one_index(survey: FoundSurvey, index_id: str) -> pa.Table:
+def _configuration_of_one_index(surveys: list[FoundSurvey], index_id: str) -> pa.Table:
     """Returns config.surveys without the other indices, which have had their say in how the columns are read."""
-    table = table_of_surveys([survey])
-    [row] = table.to_pylist()
-    for column in ("index_settings", "factors", "rules"):
-        row[column] = [entry for entry in row[column] if entry["index_id"] in (None, index_id)]
-    return pa.Table.from_pylist([row], table.schema)
+    table = table_of_surveys(surveys)
+    rows = table.to_pylist()
+    for row in rows:
+        for column in ("index_settings", "factors", "rules"):
+            row[column] = [entry for entry in row[column] if entry["index_id"] in (None, index_id)]
+    return pa.Table.from_pylist(rows, table.schema)
 
 
 def _upstream_tables(models: Renderer) -> UpstreamTables:
