@@ -4,15 +4,16 @@ import multiprocessing
 import os
 import time
 from argparse import Namespace
-from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, as_completed
 from pathlib import Path
+from typing import Any
 
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
 from sandbar.disclosure.folders import output_folder
 from sandbar.errors import SandbarError, nearest
-from sandbar.pipeline.running.gc_tuning import relax_garbage_collection
+from sandbar.pipeline.running.gc_tuning import rare_garbage_collection, relax_garbage_collection
 from sandbar.reading.series import read_series
 from sandbar.report.overview import write_overview
 from sandbar.report.paper import ReportRequest, write_paper
@@ -77,13 +78,23 @@ def _check_earlier_series(earlier_series: Sequence[Row], file: Path, versions: S
     )
 
 
-def _worker_pool(n_papers: int) -> ProcessPoolExecutor:
+def _worker_pool(n_papers: int) -> Executor:
+    if n_papers <= 1:
+        return _InThisProcess()
     n_cores = os.cpu_count() or 1
-    n_workers = min(n_papers, n_cores, MAX_WORKERS)
     return ProcessPoolExecutor(
-        # A report of combinations alone has no papers, but a pool must have a worker.
-        max_workers=max(n_workers, 1),
+        max_workers=min(n_papers, n_cores, MAX_WORKERS),
         # A forked worker would share DuckDB's threads and locks with this process.
         mp_context=multiprocessing.get_context("spawn"),
         initializer=relax_garbage_collection,
     )
+
+
+class _InThisProcess(Executor):
+    """Does each job at once. A lone worker would take about as long to import its libraries as to write a paper."""
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future:
+        job: Future = Future()
+        with rare_garbage_collection():
+            job.set_result(function(*args, **kwargs))
+        return job
