@@ -11,6 +11,8 @@ PIP := $(BIN)/python -m pip install --quiet
 build: .venv/installed
 	$(BIN)/dbt build
 
+# Both cores have a test process, so a second BLAS thread would only spin.
+test: export OPENBLAS_NUM_THREADS = 1
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2
 

@@ -1,14 +1,15 @@
 import compileall
+import dataclasses
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
 
 import pytest
-from building import Workplace
+from building import Workplace, made_up_settings, made_up_survey, write_survey
 from filelock import FileLock
 from hypothesis import settings
-from shared_data import SHARED
 
 from sandbar import paths
 
@@ -55,33 +56,48 @@ def _once(tmp_path_factory, name, make):
 
 
 @pytest.fixture(scope="session")
-def parsed(tmp_path_factory):
-    return _once(tmp_path_factory, "parsed", lambda place: place.run(place.dbt_command("parse")))
+def starter(tmp_path_factory):
+    """A build of a survey that has no index. It leaves the views, the seeds and dbt's parse cache, and no history."""
+
+    def build(place):
+        sets, catches = made_up_survey(years=[2001], per_year=3)
+        write_survey(place.data / "starter", made_up_settings(None), sets=sets, catches=catches)
+        return place.build()
+
+    return _once(tmp_path_factory, "starter", build)
 
 
 @pytest.fixture(scope="session")
-def new_workplace(tmp_path_factory, parsed):
-    def make(name="workplace"):
+def new_workplace(tmp_path_factory, starter):
+    """Makes a folder to build in. It starts with the starter's warehouse, which halves the cost of a small build."""
+
+    def make(name="workplace", has_warehouse=True):
         place = Workplace(tmp_path_factory.mktemp("build") / name)
-        place.borrow_parse_cache(parsed)
+        place.borrow_parse_cache(starter)
+        if has_warehouse:
+            shutil.copy(starter.warehouse, place.warehouse)
         return place
 
     return make
 
 
 @pytest.fixture(scope="session")
-def example(tmp_path_factory):
-    """A bare `dbt build`. Tests only read it."""
-    return _once(tmp_path_factory, "example", lambda place: place.run(place.dbt_command("build")))
+def copy_of(tmp_path_factory):
+    """Copies a workplace. A test that changes what a shared fixture built takes a copy, so that order cannot matter."""
+
+    def copy(place):
+        folder = tmp_path_factory.mktemp("copy") / place.folder.name
+        # dbt never reads the SQL that it leaves in these two folders.
+        shutil.copytree(place.folder, folder, symlinks=True, ignore=shutil.ignore_patterns("compiled", "run"))
+        return dataclasses.replace(place, folder=folder)
+
+    return copy
 
 
 @pytest.fixture(scope="session")
-def real(tmp_path_factory, parsed):
-    def build(place):
-        place.borrow_parse_cache(parsed)
-        return place.build(data=SHARED / "real")
-
-    return _once(tmp_path_factory, "real", build)
+def example(tmp_path_factory):
+    """A bare `dbt build`. Tests only read it."""
+    return _once(tmp_path_factory, "example", lambda place: place.run(place.dbt_command("build")))
 
 
 @pytest.fixture(scope="session")

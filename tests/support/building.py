@@ -17,11 +17,20 @@ from sandbar import paths
 from sandbar.errors import Faults
 from sandbar.pipeline.running.dry_run import dry_run
 from sandbar.pipeline.running.runner import target_folder
+from sandbar.projects import current_project
+from sandbar.warehouse.last_build import are_views_current
 
 BIN = Path(sysconfig.get_path("scripts"))
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith(("SANDBAR_", "DBT_"))}
 # What a command prints is read as UTF-8, which is not the default of a pipe on Windows.
 ENVIRONMENT["PYTHONIOENCODING"] = "utf-8"
+
+# The views and the seeds are over half of dbt's nodes, and hold none of the input. The views' tests still run.
+WITHOUT_VIEWS_AND_SEEDS = [
+    "--exclude=package:sandbar,config.materialized:lean_view package:sandbar,resource_type:seed",
+    "--indirect-selection=empty",
+    "--no-write-json",
+]
 
 
 @dataclass
@@ -42,9 +51,10 @@ class Workplace:
     def published(self):
         return self.folder / "published"
 
-    def run(self, command, succeeds=True, **variables):
+    def run(self, command, succeeds=True, *, in_new_process=False, **variables):
+        """Runs a command with these environment variables, and returns its output. It is in a fork where it can be."""
         environment = ENVIRONMENT | {name: str(value) for name, value in variables.items()}
-        if _can_fork(command, variables):
+        if _can_fork(command, variables) and not in_new_process:
             done = fork_server.run(command, self.folder, environment)
         else:
             encoding = environment["PYTHONIOENCODING"]
@@ -62,9 +72,23 @@ class Workplace:
         return [BIN / "dbt", *arguments, *(f"--{name}={place}" for name, place in places.items())]
 
     def build(self, *arguments, succeeds=True, data=None, project=paths.PROJECT):
-        """`dbt build` on this folder's data. The dbt unit tests run once, in the example's build."""
-        command = self.dbt_command("build", "--exclude-resource-type=unit_test", *arguments, project=project)
+        """Runs `dbt build` on this folder's data."""
+        command = self.build_command(*arguments, project=project)
         return self.run(command, succeeds, SANDBAR_DATA=self.data if data is None else data)
+
+    def build_command(self, *arguments, project=paths.PROJECT):
+        """Given no arguments, the build leaves alone the views and seeds that are current, as `sandbar build` does."""
+        if not arguments and project == paths.PROJECT and self._has_current_views():
+            arguments = WITHOUT_VIEWS_AND_SEEDS
+        # The dbt unit tests run once, in the example's build.
+        command = ["build", "--exclude-resource-type=unit_test", "--log-level-file=info", *arguments]
+        return self.dbt_command(*command, project=project)
+
+    def _has_current_views(self):
+        if not self.warehouse.exists():
+            return False
+        with duckdb.connect(self.warehouse, read_only=True) as connection:
+            return are_views_current(connection, current_project())
 
     def frame(self, sql, database=None):
         with duckdb.connect(database or self.warehouse, read_only=True) as connection:
@@ -92,9 +116,12 @@ class Workplace:
 
 
 def _can_fork(command, variables):
-    """A variable that Python or a library reads as it starts, such as PYTHONPATH, needs a new process."""
+    """Any other variable might be one that a library reads as it is imported, and so needs a new process."""
     is_known = command[0] in [BIN / name for name in fork_server.ENTRY_POINTS]
-    return fork_server.IS_AVAILABLE and is_known and all(name.startswith("SANDBAR_") for name in variables)
+    has_other_variable = any(
+        not name.startswith(("SANDBAR_", "SURVEY_")) and name not in fork_server.STARTUP_VARIABLES for name in variables
+    )
+    return fork_server.IS_AVAILABLE and is_known and not has_other_variable
 
 
 def dry_run_of(data):

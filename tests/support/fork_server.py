@@ -1,7 +1,8 @@
 """Runs `sandbar` and `dbt` in forks of a process that has already imported their libraries.
 
 The imports take a third of a small build, and most of any other command. Each fork is still a process of its own,
-with its own working folder, variables and exit status, and nothing that it does is left for the next.
+with its own working folder, variables and exit status, and nothing that it does is left for the next. No library is
+patched: a fork only finds done what it would otherwise do for itself.
 
 The tests call `run`. It starts this file as the server, and sends it each command as a line of JSON.
 """
@@ -42,14 +43,21 @@ IMPORTED_AHEAD = [
     "sandbar.pipeline.quality.gate",
 ]
 
+# Python reads these as it starts, so each set of their values has a server of its own.
+STARTUP_VARIABLES = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+
+# Warming dbt up costs as much as a build, so it waits until it looks as if many will follow.
+BUILDS_BEFORE_WARMING_UP = 2
+
 _one_command_at_a_time = threading.Lock()
 
 
 def run(command, folder, environment):
     """Runs a command of ENTRY_POINTS as `subprocess.run` would, with its output captured as text."""
     request = {"command": command, "folder": folder, "environment": environment}
+    startup_variables = {name: environment[name] for name in STARTUP_VARIABLES if name in environment}
     with _one_command_at_a_time:
-        server = _server()
+        server = _server(**startup_variables)
         print(json.dumps(request, default=str), file=server.stdin, flush=True)
         reply = server.stdout.readline()
     assert reply, "The fork server has stopped. Its traceback is in the captured stderr of the first failure."
@@ -57,10 +65,10 @@ def run(command, folder, environment):
 
 
 @cache
-def _server():
+def _server(**startup_variables):
     # Without -P the modules beside this file could hide those of the same name in a library.
     command = [sys.executable, "-P", __file__]
-    environment = os.environ | {"PYTHONIOENCODING": "utf-8"}
+    environment = os.environ | startup_variables | {"PYTHONIOENCODING": "utf-8"}
     server = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, encoding="utf-8")
     # It ends when its input does.
     atexit.register(server.communicate)
@@ -72,8 +80,14 @@ def _serve():
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="utf-8")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     _import_ahead()
+    n_builds = 0
     for line in sys.stdin:
-        reply = _run_in_fork(json.loads(line))
+        request = json.loads(line)
+        if request["command"][1:2] == ["build"]:
+            if n_builds == BUILDS_BEFORE_WARMING_UP:
+                _warm_up_dbt()
+            n_builds += 1
+        reply = _run_in_fork(request)
         print(json.dumps(reply), file=replies, flush=True)
 
 
@@ -104,15 +118,45 @@ def _import_ahead():
     gc.enable()
 
 
+def _warm_up_dbt():
+    """dbt compiles its serializers and each macro when it first needs them, which is a fifth of a small build."""
+    from dbt.cli.main import dbtRunner
+    from dbt_common.clients.jinja import template_cache
+
+    from sandbar import paths
+    from sandbar.projects import use_project
+
+    with tempfile.TemporaryDirectory() as folder:
+        # Parsing opens no database.
+        arguments = ["parse", "--log-level=none", "--log-level-file=none"]
+        arguments += [f"--project-dir={paths.PROJECT}", f"--profiles-dir={paths.PROJECT}"]
+        arguments += [f"--target-path={folder}", f"--log-path={folder}"]
+        manifest = dbtRunner().invoke(arguments).result
+    use_project(None)
+    # A project that does not parse is left for the build to report.
+    if manifest:
+        for macro in manifest.macros.values():
+            template_cache.get_node_template(macro)
+    gc.freeze()
+
+
 def _become_command(command, folder, environment):
-    """Never returns: the fork exits as the installed script does."""
+    """Never returns: the fork exits with the status of the installed script."""
     os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
     sys.argv = command
     module, function = ENTRY_POINTS[Path(command[0]).name]
-    sys.exit(getattr(import_module(module), function)())
+    try:
+        status = getattr(import_module(module), function)()
+    except SystemExit as exit_request:
+        status = exit_request.code
+    # Python's own exit would go on to free every object of every library, which takes longer than most commands.
+    atexit._run_exitfuncs()
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status or 0)
 
 
 if __name__ == "__main__":

@@ -106,9 +106,9 @@ def history_rows(place, types_by_table):
     return rows
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def format_1(new_workplace):
-    return unpack(1, new_workplace())
+    return unpack(1, new_workplace(has_warehouse=False))
 
 
 def test_a_format_1_warehouse_opens_unchanged_for_every_command(format_1):
@@ -154,13 +154,13 @@ def test_the_next_build_migrates_format_1_whole_even_after_a_kill(format_1):
 @pytest.fixture(scope="module")
 def format_2(new_workplace):
     """The warehouse and the published folder as the release left them. No test builds here."""
-    return unpack(2, new_workplace())
+    return unpack(2, new_workplace(has_warehouse=False))
 
 
 @pytest.fixture(scope="module")
 def format_2_rebuilt(new_workplace):
     """The same after one build by today's code, which is told of the data by its variable."""
-    place = unpack(2, new_workplace())
+    place = unpack(2, new_workplace(has_warehouse=False))
     place.run([BIN / "sandbar", "build"], SANDBAR_DATA=place.data)
     return place
 
@@ -308,7 +308,7 @@ def test_every_released_environment_variable_is_still_read(format_2, new_workpla
         assert re.search(f"[\"']{variable}[\"']", source), variable
 
     query = [BIN / "sandbar", "query", "select max(index_id) from indices.versions"]
-    assert "stratified" in new_workplace().run(query, SANDBAR_WAREHOUSE=format_2.warehouse)
+    assert "stratified" in new_workplace(has_warehouse=False).run(query, SANDBAR_WAREHOUSE=format_2.warehouse)
 
 
 @for_each_release

@@ -1,4 +1,4 @@
-"""Releases and purges over a run of builds, on made-up data. The tests of this file follow one another."""
+"""Releases and purges over a run of builds, on made-up data."""
 
 import io
 import os
@@ -20,6 +20,9 @@ FORMATS = ("csv", "xlsx", "ss3", "jabba")
 # These words are in the files of only the survey that was loaded by mistake.
 TRACES = ("Wrongarea", "wrongset", "wrongboat", "wrongfile", "oops")
 
+EVERY_VERSION = "select md5(to_json(versions)) from history.versions order by 1"
+
+KILLED_STEPS = ("publishing", "swap", "replace")
 # This script dies just before the step that its argument names.
 KILLED_PURGE = """
 import os, pathlib, signal, sys
@@ -199,19 +202,38 @@ def test_a_purge_shows_what_it_will_remove_and_does_nothing_without_a_yes(place,
     assert place.warehouse.read_bytes() == before
 
 
+@pytest.fixture(scope="module")
+def interrupted(place, copy_of):
+    """A copy in which a purge has been killed at each of its steps. On Windows, which has no SIGKILL, none has."""
+    copy = copy_of(place)
+    copy.after_each_kill = {}
+    if os.name == "nt":
+        return copy
+    for step in KILLED_STEPS:
+        killed = subprocess.run([sys.executable, "-c", KILLED_PURGE, step], cwd=copy.folder, env=ENVIRONMENT)
+        copy.after_each_kill[step] = {
+            "exit status": killed.returncode,
+            "versions": copy.rows(EVERY_VERSION),
+            "purges": copy.rows("from history.purges"),
+            "is published": ("oops", 1) in published_versions(copy),
+        }
+    return copy
+
+
 @pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL")
-def test_a_killed_purge_leaves_the_warehouse_whole(place):
-    everything = "select md5(to_json(versions)) from history.versions order by 1"
-    before = place.rows(everything)
-    for step in ("publishing", "swap", "replace"):
-        killed = subprocess.run([sys.executable, "-c", KILLED_PURGE, step], cwd=place.folder, env=ENVIRONMENT)
-        assert killed.returncode == -signal.SIGKILL
-        assert place.rows(everything) == before
-        assert place.rows("from history.purges") == []
-        assert (("oops", 1) in published_versions(place)) == (step != "replace")
+def test_a_killed_purge_leaves_the_warehouse_whole(place, interrupted):
+    for step in KILLED_STEPS:
+        assert interrupted.after_each_kill[step] == {
+            "exit status": -signal.SIGKILL,
+            "versions": place.rows(EVERY_VERSION),
+            "purges": [],
+            "is published": step != "replace",
+        }
 
 
-def test_a_purge_leaves_nothing_of_a_survey_and_all_of_the_others(place):
+def test_a_purge_leaves_nothing_of_a_survey_and_all_of_the_others(place, interrupted, copy_of):
+    exported_at_release = place.before
+    place = copy_of(interrupted)
     described = "select count(*), count(comment) from duckdb_columns() where not internal and table_name <> 'oops_sets'"
     others = "select md5(to_json(versions)) from history.versions where index_id <> 'oops' order by 1"
     before = place.rows(described), place.rows(others), place.rows(described, place.published / "indices.duckdb")
@@ -227,10 +249,11 @@ def test_a_purge_leaves_nothing_of_a_survey_and_all_of_the_others(place):
         place.rows(described, place.published / "indices.duckdb"),
     )
     assert (place.published / "notes.txt").read_text(encoding="utf-8") == "mine"
-    assert exports(place, "purged", "--release", "sedar1", "edited", "secret", "retired", "both") == place.before
+    assert exports(place, "purged", "--release", "sedar1", "edited", "secret", "retired", "both") == exported_at_release
 
 
-def test_a_released_version_is_purged_only_by_force_and_takes_its_combination_with_it(place):
+def test_a_released_version_is_purged_only_by_force_and_takes_its_combination_with_it(place, copy_of):
+    place = copy_of(place)
     output = place.sandbar("purge", "secret@1", "--yes", succeeds=False)
     assert "both version 1, a combination, released in sedar1" in output
     assert ("secret", 1) in published_versions(place)
@@ -242,7 +265,10 @@ def test_a_released_version_is_purged_only_by_force_and_takes_its_combination_wi
     assert "has lost 2 versions" in place.sandbar("export", "--release", "sedar1", "--format", "csv")
 
 
-def test_no_number_or_name_is_used_again_and_what_had_left_still_counts(place):
+def test_no_number_or_name_is_used_again_and_what_had_left_still_counts(place, copy_of):
+    place = copy_of(place)
+    place.sandbar("purge", "oops", "--yes")
+    place.sandbar("purge", "secret@sedar1", "--yes", "--force")
     place.sandbar("purge", "secret", "--yes")
     place.sandbar("purge", "marked", "--yes", "--force")
     assert "never moved" in place.sandbar("release", "before_mark", succeeds=False)

@@ -28,7 +28,7 @@ def test_the_template_is_not_stale(example, tmp_path):
 
 
 def test_the_template_filled_by_sql_gives_the_same_index_and_keeps_the_example_out(new_workplace, example):
-    place = new_workplace()
+    place = new_workplace(has_warehouse=False)
     place.sandbar("template")
     with duckdb.connect(place.warehouse) as connection:
         for table in ("sets", "catches", "lengths"):

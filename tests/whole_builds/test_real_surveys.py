@@ -10,6 +10,13 @@ pytestmark = needs_shared
 FIXED, MIXED = 1e-6, 1e-3
 
 
+@pytest.fixture(scope="module")
+def real(new_workplace):
+    place = new_workplace()
+    place.build(data=SHARED / "real")
+    return place
+
+
 def assert_agrees(ours, name, keys, tolerance):
     theirs = pd.read_csv(SHARED / "reference" / f"{name}.csv").set_index(keys).sort_index()
     if name == "iphc_soupfin_selection":

@@ -144,7 +144,8 @@ def test_members_from_the_same_sets_get_a_warning(place):
     assert "shark and shark_nb come from the same sets" in place.summary
 
 
-def test_a_combination_gets_a_version_only_when_a_member_moves(place):
+def test_a_combination_gets_a_version_only_when_a_member_moves(place, copy_of):
+    place = copy_of(place)
     file = place.data / "theirs.csv"
     file.write_text(file.read_text(encoding="utf-8").replace("2011,6,", "2011,9,"), encoding="utf-8")
     assert "trend version 2 (synthetic), twice version 1" in place.sandbar("build", "--data", "data")

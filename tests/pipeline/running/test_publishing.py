@@ -1,11 +1,11 @@
-"""What is published, and what `sandbar build` may leave undone. The tests of this file follow one another."""
+"""What is published, and what `sandbar build` may leave undone."""
 
 import hashlib
 import os
 
 import duckdb
 import pytest
-from building import made_up_settings, made_up_survey, write_survey
+from building import WITHOUT_VIEWS_AND_SEEDS, made_up_settings, made_up_survey, write_survey
 
 SETS, CATCHES = made_up_survey()
 NOTHING_NEW = "Nothing has changed"
@@ -20,40 +20,58 @@ def build(place, succeeds=True):
 
 
 @pytest.fixture(scope="module")
-def place(new_workplace):
+def original(new_workplace, copy_of):
+    """The folder that was built in, and a copy of it as it was then."""
     place = new_workplace()
     save(place)
-    place.first = build(place)
+    place.first_output = build(place)
+    place.second_output = build(place)
+    place.as_first_built = copy_of(place)
     return place
 
 
-def test_a_build_with_nothing_changed_only_repeats_its_summary(place):
-    output = build(place)
-    assert NOTHING_NEW in output
-    assert output.split("\n\n")[1].split() == place.first.split("\n\n")[1].replace(", new", "").split()
+@pytest.fixture
+def fresh(original):
+    """A folder with nothing to build. A copy would not do, since its files have other times."""
+    build(original)
+    assert NOTHING_NEW in build(original)
+    return original
 
 
-def test_an_edit_that_keeps_a_files_size_and_time_is_noticed_and_the_views_are_not_built_again(place):
-    file = place.data / "survey" / "catches.csv"
+@pytest.fixture
+def place(original, copy_of):
+    """A folder of the test's own, which has published version 1."""
+    return copy_of(original.as_first_built)
+
+
+def test_a_build_with_nothing_changed_only_repeats_its_summary(original):
+    assert NOTHING_NEW in original.second_output
+    first_summary = original.first_output.split("\n\n")[1]
+    second_summary = original.second_output.split("\n\n")[1]
+    assert second_summary.split() == first_summary.replace(", new", "").split()
+
+
+def test_an_edit_that_keeps_a_files_size_and_time_is_noticed_and_the_views_are_not_built_again(fresh):
+    file = fresh.data / "survey" / "catches.csv"
     before = file.stat()
     file.write_text(
         file.read_text(encoding="utf-8").replace("Sandbar shark,1\n", "Sandbar shark,2\n", 1), encoding="utf-8"
     )
     os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
-    assert "version 2, new" in build(place)
+    assert "version 2, new" in build(fresh)
     last_run = (
-        (place.folder / ".sandbar" / "logs" / "dbt.log").read_text(encoding="utf-8").split("Running with dbt")[-1]
+        (fresh.folder / ".sandbar" / "logs" / "dbt.log").read_text(encoding="utf-8").split("Running with dbt")[-1]
     )
     assert "model core.sets" in last_run
     assert "model indices.estimates" not in last_run
-    assert place.rows("select distinct version from indices.current", place.published / "indices.duckdb") == [(2,)]
+    assert fresh.rows("select distinct version from indices.current", fresh.published / "indices.duckdb") == [(2,)]
 
 
-def test_a_change_to_the_warehouse_is_noticed_and_a_dropped_view_comes_back(place):
-    with duckdb.connect(place.warehouse) as connection:
+def test_a_change_to_the_warehouse_is_noticed_and_a_dropped_view_comes_back(fresh):
+    with duckdb.connect(fresh.warehouse) as connection:
         connection.execute("drop view indices.terms")
-    assert NOTHING_NEW not in build(place)
-    assert place.rows("from indices.terms")
+    assert NOTHING_NEW not in build(fresh)
+    assert fresh.rows("from indices.terms")
 
 
 def test_a_wrong_setting_is_refused_before_any_stage(place):
@@ -61,36 +79,42 @@ def test_a_wrong_setting_is_refused_before_any_stage(place):
     output = build(place, succeeds=False)
     assert "sets: must hold keys" in output
     assert "Reading" not in output
-    save(place)
 
 
-def test_no_data_folder_does_not_replace_a_users_indices_with_the_example(place):
+def test_no_data_folder_does_not_replace_a_users_indices_with_the_example(place, original):
     before = place.published_files()
-    assert f"--data {place.data}" in place.sandbar("build", succeeds=False)
+    assert f"--data {original.data}" in place.sandbar("build", succeeds=False)
     assert "set SANDBAR_DATA" in place.build("--select", "config_surveys+", succeeds=False, data="")
     assert "would replace your own" in place.sandbar("build", "--warehouse", "second.duckdb", succeeds=False)
     assert place.published_files() == before
 
 
-def test_a_failed_build_announces_no_later_stage_and_a_retry_stores_no_hash_that_was_not_read(place):
-    before, file = place.published_files(), place.data / "survey" / "catches.csv"
-    file.write_text(
-        file.read_text(encoding="utf-8") + '1,"Sandbar shark,3\n2,Tiger shark,1\n3,Tiger shark,1\n', encoding="utf-8"
-    )
-    broken = hashlib.sha256(file.read_bytes()).hexdigest()
-    output = build(place, succeeds=False)
-    assert "a quote opens here" in output
-    assert "Fitting" not in output
-    place.build(succeeds=False)
+@pytest.fixture(scope="module")
+def failed(original, copy_of):
+    """Both kinds of build have stopped at a broken file, which was then mended for a `dbt retry`."""
+    place = copy_of(original.as_first_built)
+    file = place.data / "survey" / "catches.csv"
+    with file.open("a", encoding="utf-8") as catches:
+        catches.write('1,"Sandbar shark,3\n2,Tiger shark,1\n3,Tiger shark,1\n')
+    place.hash_of_broken_file = hashlib.sha256(file.read_bytes()).hexdigest()
+    place.output = build(place, succeeds=False)
+    # A retry reads the JSON file of the last run's results.
+    place.build(*WITHOUT_VIEWS_AND_SEEDS, "--write-json", succeeds=False)
     save(place, catches=CATCHES[1:])
-    assert "catches.csv changed after raw.files" in place.run(
-        place.dbt_command("retry"), False, SANDBAR_DATA=place.data
-    )
-    assert (broken,) not in place.rows("select sha256 from indices.input_files")
-    assert place.published_files() == before
+    place.output_of_retry = place.run(place.dbt_command("retry"), succeeds=False, SANDBAR_DATA=place.data)
+    return place
 
 
-def test_after_a_failure_a_selected_build_publishes_nothing_and_the_outputs_say_so(place):
+def test_a_failed_build_announces_no_later_stage_and_a_retry_stores_no_hash_that_was_not_read(failed, original):
+    assert "a quote opens here" in failed.output
+    assert "Fitting" not in failed.output
+    assert "catches.csv changed after raw.files" in failed.output_of_retry
+    assert (failed.hash_of_broken_file,) not in failed.rows("select sha256 from indices.input_files")
+    assert failed.published_files() == original.as_first_built.published_files()
+
+
+def test_after_a_failure_a_selected_build_publishes_nothing_and_the_outputs_say_so(failed, copy_of):
+    place = copy_of(failed)
     before = place.published_files()
     assert "Nothing was published" in place.build("--select", "meta_publication")
     assert place.published_files() == before
@@ -103,11 +127,12 @@ def test_after_a_failure_a_selected_build_publishes_nothing_and_the_outputs_say_
 
 def test_a_build_on_no_rows_publishes_nothing_and_the_next_build_mends_the_views(place):
     before = place.published_files()
+    save(place, catches=CATCHES[1:])
     assert "Nothing was published: it ran on no rows" in place.build("--empty")
     assert place.published_files() == before
-    assert "version 3, new" in build(place)
+    assert "version 2, new" in build(place)
     assert "did not pass" not in place.sandbar("export", "--format", "csv")
-    assert place.rows("select count(distinct version) from indices.estimates") == [(3,)]
+    assert place.rows("select count(distinct version) from indices.estimates") == [(2,)]
 
 
 def test_a_users_models_keep_dbts_hooks_and_contracts_and_a_new_result_needs_no_new_format(place):
@@ -136,8 +161,8 @@ def test_a_users_models_keep_dbts_hooks_and_contracts_and_a_new_result_needs_no_
     required = "select table_name from duckdb_constraints() where constraint_type = 'NOT NULL' order by 1"
     assert place.rows(required) == [("our_folder",), ("own_folder",)]
     assert (place.published / "main_own_folder.parquet").exists()
-    assert place.rows("select distinct version from indices.steps") == [(4,)]
-    assert place.rows("select distinct version from indices.terms where is_random is not null") == [(4,)]
+    assert place.rows("select distinct version from indices.steps") == [(2,)]
+    assert place.rows("select distinct version from indices.terms where is_random is not null") == [(2,)]
 
     (project / "models_sql" / "mine" / "own_folder.yml").write_text(
         "models: [{name: own_folder, columns: [{name: index_id, data_type: varchar}, {name: year, data_type: date}]}]",
