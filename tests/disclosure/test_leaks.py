@@ -5,11 +5,15 @@ The leaks that need a second build are in test_yearly_updates.py.
 
 import itertools
 import re
+import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
 from building import write_survey
+
+from sandbar import warehouse
+from sandbar.disclosure import Outlet
 
 AREAS = {"Inshore": 1137, "Offshore": 3219}
 YEARS = range(2012, 2020)
@@ -246,6 +250,25 @@ def test_a_failed_check_and_the_concern_show_in_words_that_name_nothing(place):
     [(concern,)] = place.rows("select concern from indices.summary where index_id = 'outlier'")
     assert concern in ("caution", "serious")
     assert published(place, "indices.summary", "outlier")["concern"].item() == concern
+
+
+def test_a_confounded_factor_is_not_named_if_one_of_its_levels_is_held_back(place, tmp_path):
+    path = shutil.copyfile(place.warehouse, tmp_path / place.warehouse.name)
+    # One vessel has an area of its own in `outlier`. In `seldom` each area has three vessels.
+    message = "Factors of which year explains over 80%: area (91%). A refit failed at Secret (5%)."
+    with warehouse.connect(path, read_only=False) as connection:
+        connection.execute(
+            """
+            update history.versions set health = [
+                {check_name: 'confounded_with_year', is_ok: false, value: 1, message: ?, remedy: '',
+                 grade: 'caution', effect: null}
+            ]
+            """,
+            [message],
+        )
+        shown = Outlet(connection).table("indices.health").df().set_index("index_id")["message"]
+    assert shown["outlier"] == "A factor could hardly be told from year."
+    assert shown["seldom"] == "A factor could hardly be told from year: area."
 
 
 def test_a_sensitivity_that_leaves_out_a_few_sets_stays_in(place):

@@ -61,6 +61,7 @@ def test_the_overview_has_the_combinations_and_does_not_call_them_synthetic(exam
     example.sandbar("report", "--out", tmp_path, "older_sharks")
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
     assert "papers.logbook" in page and "correlation" in page and "no stock assessment" in page
+    assert "<td>Coastal Fisheries Logbook: sandbar shark, 1992\N{EN DASH}2007, as published</td>" in page
     assert "SYNTHETIC" not in page and (tmp_path / "figures" / "combined_1.png").exists()
 
 

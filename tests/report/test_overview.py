@@ -47,6 +47,7 @@ def test_the_overview_fits_a_wide_and_a_narrow_window_and_answers_the_pointer(in
             page.set_viewport_size({"width": width, "height": 800})
             page.goto(file.as_uri())
             assert page.evaluate("document.documentElement.scrollWidth") <= width
+            assert page.locator("#versions caption").bounding_box()["width"] <= width
             assert "one rose and one showed no clear change" in page.inner_text(".answer")
 
             card = page.locator(".card", has_text="SEFSC bottom longline survey")

@@ -73,6 +73,12 @@ def test_the_maps_and_the_ridgeline_have_what_the_index_leaves_out(papers):
     assert "2020, in grey, is not in the index" in captions
 
 
+def test_a_confidential_figure_says_that_a_missing_bar_may_be_held_back(papers):
+    for name, is_confidential in (("logbook", True), ("sefsc_bll", False)):
+        (caption,) = [text for text in texts(papers[name], "Caption") if "The first bar counts" in text]
+        assert ("three-vessel rule holds back is not drawn" in caption) == is_confidential
+
+
 def test_every_health_check_is_in_the_docs():
     names = {check.__name__ for own in (health.CHECKS, CLASSIC, LIKELIHOOD, Stratified.checks) for check in own}
     pages = ("concerns", "methods", "models", "spatial")

@@ -191,10 +191,10 @@ def test_the_paper_gives_a_serious_concern_before_any_figure_and_draws_its_remed
         data = report_data(connection, "sefsc_bll")
         (abstract,) = abstract_section(data).paragraphs
         (plot,) = sensitivity_plots("sensitivities", data.years, data.table("sensitivities"), data.verdict)
-    concern = "a serious concern: the check of new gear failed (correcting for it moves a year by up to 80%)"
+    concern = "serious concern: the check of new gear failed (a sensitivity run moves a year's estimate by up to 80%)"
     assert abstract.index(concern) < abstract.index("sets used")
     assert "trifle" not in abstract
-    assert [line.get_label() for line in plot.figure.axes[0].lines] == ["The index", "Remedy for new gear (serious)"]
+    assert [line.get_label() for line in plot.figure.axes[0].lines] == ["The index", "Run for new gear (serious)"]
 
 
 def test_an_abstract_does_not_make_a_rise_of_one_thin_year(example):

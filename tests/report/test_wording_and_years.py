@@ -32,6 +32,8 @@ def test_a_factor_that_is_confounded_with_year_is_named_unless_its_message_is_wi
     names = TermNames({"hook": Factor(description="hook type")})
     message = "Factors of which year explains over 80%: hook (91%)."
     assert phrase_with_factors("confounded_with_year", message, names.name).startswith("the effect of hook type could")
+    confidential = "A factor could hardly be told from year: hook, bait."
+    assert "effect of hook type and bait could" in phrase_with_factors("confounded_with_year", confidential, names.name)
     assert phrase_with_factors("confounded_with_year", None, names.name).startswith("a factor could")
 
 

@@ -14,7 +14,14 @@ import pandas as pd
 import pytest
 from building import ENVIRONMENT, Workplace, made_up_settings, made_up_survey, write_survey
 
+from sandbar import warehouse
 from sandbar.cli.main import main
+from sandbar.disclosure import Outlet
+from sandbar.report.authored.quotations import Quoter
+from sandbar.report.data import ReportData
+from sandbar.report.paper import sections_of
+from sandbar.report.prose.citing import Citer
+from sandbar.warehouse.versions import choose_versions
 
 FORMATS = ("csv", "xlsx", "ss3", "jabba")
 # These words are in the files of only the survey that was loaded by mistake.
@@ -51,7 +58,8 @@ def save(place, name, seed, *, last_year=2008, cm=100, title="First title", conf
     settings["sets"]["attributes"]["vessel"] = "Vessel"
     settings["lengths"] = {"files": "lengths*", "columns": {"set_id": "Set", "species": "Species", "length": "Length"}}
     settings["indices"][name] |= {"title": title, "selection": "none"}
-    write_survey(place.data / name, settings, sets=sets, catches=catches, lengths=lengths)
+    folder = write_survey(place.data / name, settings, sets=sets, catches=catches, lengths=lengths)
+    (folder / "paper.md").write_text("# Discussion\n\nI used {{ n_sets }} sets, to {{ last_year }}.", encoding="utf-8")
 
 
 def save_mistake(place):
@@ -148,6 +156,17 @@ def test_the_report_of_a_release_has_its_words(place):
     place.sandbar("report", "--release", "sedar1", "edited", "both")
     assert "First title" in (place.folder / "report" / "edited@sedar1.html").read_text(encoding="utf-8")
     assert "First combination" in (place.folder / "report" / "index.html").read_text(encoding="utf-8")
+
+
+def test_an_authors_section_survives_a_build_with_new_data_and_its_figures_move(place):
+    discussions = []
+    with warehouse.connect(place.warehouse) as connection:
+        for version in choose_versions(connection, ["secret@1", "secret"]):
+            data = ReportData(Outlet(connection), version)
+            sections = sections_of(data, Citer([]), Quoter(data, Citer([])))
+            discussions += [section.paragraphs for section in sections if section.title == "Discussion"]
+    # Each year has 30 sets.
+    assert discussions == [["I used 210 sets, to 2007."], ["I used 240 sets, to 2008."]]
 
 
 def test_a_release_can_be_named_wherever_a_version_can(place):

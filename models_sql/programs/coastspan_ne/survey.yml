@@ -40,7 +40,7 @@ rules:
   areas:
     column: area
     in: [Delaware Bay, Chesapeake Bay, Eastern Shore]
-    description: it lay in Delaware Bay or Chesapeake Bay, or on the Eastern Shore of Virginia
+    description: it lay in the survey's area, which is Delaware Bay, Chesapeake Bay and Virginia's Eastern Shore
 
 indices:
   coastspan_ne_yoy: &young_of_the_year
@@ -61,4 +61,4 @@ indices:
     length_cm: {below: 80}
     age_0: false
     rules:
-      bays_only: {column: area, not_in: [Eastern Shore], description: it lay in one of the two bays and not on the Eastern Shore}
+      bays_only: {column: area, not_in: [Eastern Shore], description: it lay in one of the two bays}

@@ -13,7 +13,7 @@ from duckdb import DuckDBPyConnection
 
 from sandbar.disclosure.clearance import Clearance
 from sandbar.disclosure.subtraction import MIN_VESSELS
-from sandbar.verdict.phrases import phrase_of
+from sandbar.verdict.phrases import FINDINGS_WITH_FACTORS, phrase_of
 from sandbar.warehouse.relations import Row, quoted, rows_of
 
 # These are all the figures that any function here gives, beside its keys.
@@ -21,6 +21,7 @@ FIGURES = [
     *("version", "n", "n_positive", "mean_cpue", "n_vessels", "n_catching_vessels", "has_only_this_rule"),
     *("n_sets", "n_years", "n_collected", "n_measured", "n_estimated", "mean_length_cm", "mean_of_yearly_means_cm"),
     *("is_partial", "round_value", "effect", "se", "finding", "is_of_whole_model", "keeps_every_set"),
+    *("phrase", "lists_factors"),
 ]
 
 # The value of each of these checks describes the model, and no set, level or place.
@@ -122,6 +123,8 @@ def health_checks(cleared: Cleared) -> Iterator[Row]:
         phrase = phrase_of(name)
         yield {
             "check_name": name,
+            "phrase": phrase,
+            "lists_factors": name in FINDINGS_WITH_FACTORS,
             "finding": f"{phrase[0].upper()}{phrase[1:]}.",
             "is_of_whole_model": name in CHECKS_OF_THE_WHOLE_MODEL,
             "keeps_every_set": name in CHECKS_WHOSE_REMEDY_KEEPS_EVERY_SET,

@@ -163,6 +163,9 @@ def facts_of_row(columns: list[str]) -> str:
     if "year" in columns:
         facts.append("list_contains(hidden_years, own.year) is true as is_of_hidden_year")
         facts.append("list_contains(uncounted_years, own.year) is true as is_uncounted")
+    if "check_name" in columns and "message" in columns:
+        first_sentence = "split_part(own.message, '.', 1)"
+        facts.append(rf"regexp_extract_all({first_sentence}, '(\w+) \(\d+%\)', 1) as listed_factors")
     if "term" in columns:
         variables = r"regexp_split_to_array(own.term, ' \+ |:')"
         facts.append(f"list_has_any({variables}, hidden_variables) as has_hidden_term")

@@ -22,6 +22,7 @@
 #   is_uncounted      The row's own year keeps its estimate, but not its counts.
 #   has_hidden_term   The row's `term` has a factor of which some level is held back.
 #   has_thin_level    It has a factor at one level of which too few vessels caught in the row's year.
+#   listed_factors    The factors that the first sentence of a check's message lists, as in `hook (95%)`.
 #
 # With hides_df, nothing may give the model's degrees of freedom, since those give its number of sets. A CV or a test
 # in full would do so, as would a likelihood.
@@ -137,12 +138,20 @@ indices.sensitivities:
       scaled: scaled / avg(scaled) over (partition by index_id, version, is_combination, check_name)
   rounded: {hides_sets: [scaled]}
 
-# A check's own message and remedy can name a set, a level or a place.
+# A check's own message and remedy can name a set, a level or a place. A factor's name leaves anyway, and is given
+# unless the finding could be due to a year or a level that is held back.
 indices.health:
   shown: [index_id, version, origin, is_combination, check_name, is_ok, value, grade, effect]
   chosen_by: health_checks
   always:
-    message: if(is_ok, 'The check passed.', chosen_finding)
+    message: >-
+      case
+        when is_ok then 'The check passed. It would fail if ' || chosen_phrase || '.'
+        when chosen_lists_factors and len(listed_factors) > 0 and not hides_years
+          and not list_has_any(listed_factors, hidden_variables)
+          then rtrim(chosen_finding, '.') || ': ' || array_to_string(listed_factors, ', ') || '.'
+        else chosen_finding
+      end
     remedy: if(is_ok, null, 'indices.health in the warehouse has the particulars and the remedy.')
   rounded: {hides_sets: [effect]}
   blank:

@@ -118,7 +118,8 @@ def headline(cards: list[Card]) -> str:
         "had no trend to give": len(cards) - len(trends),
     }
     outcomes = listed(f"{wording.spelled_number(count)} {outcome}" for outcome, count in counts.items() if count)
-    sentence = f"This report has {wording.spelled_number(len(cards))} series. From first years to last, {outcomes}."
+    n_series = wording.spelled_number(len(cards))
+    sentence = f"This report has {n_series} series. Between the first years and the last, {outcomes}."
 
     n_to_look_at = sum(card.needs_a_look for card in cards)
     if n_to_look_at == 0:

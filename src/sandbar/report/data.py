@@ -100,6 +100,11 @@ class ReportData(Disclosed):
         """The survey's word for a set, with its indefinite article."""
         return with_article(self.set_noun)
 
+    @property
+    def survey_name(self) -> str:
+        """The survey's name, less an ending such as `, Pacific cod` that would repeat the index's species."""
+        return self.version.survey_name.removesuffix(f", {self.version.species}")
+
     @cached_property
     def term_names(self) -> TermNames:
         return TermNames(self.index.factors)
@@ -210,6 +215,11 @@ class ReportData(Disclosed):
     def is_delta_lognormal(self) -> bool:
         """Whether the index is the working papers' product of a binomial model and a lognormal one."""
         return self.index.is_classic and self.index.family.has_presence_model
+
+    @property
+    def is_penalized(self) -> bool:
+        """Whether some curve could be fitted only with a penalty."""
+        return any(finding.check_name == "penalized_curves" for finding in self.verdict.findings)
 
     @property
     def logs_include_zeros(self) -> bool:

@@ -1,7 +1,7 @@
 """Puts together and writes the working paper of one index version."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sandbar import warehouse
@@ -29,6 +29,7 @@ from sandbar.warehouse.relations import Row
 from sandbar.warehouse.versions import Version, alternatives_of
 from sandbar.words import listed
 
+NOTE_ON_GAPS = "Anything that the three-vessel rule holds back is not drawn."
 NOTHING_SHOWN = "Nothing can be shown: the three-vessel rule withholds every year."
 
 
@@ -94,7 +95,7 @@ def paper_of(data: ReportData, figure_folder: Path) -> Document:
 
     cite = Citer(exhibits)
     quoter = Quoter(data, cite)
-    sections = _sections(data, cite, quoter)
+    sections = sections_of(data, cite, quoter)
 
     notices = notices_of(marks, build_warning_for(data.outlet.connection, [version]))
     if data.verdict.is_serious:
@@ -132,16 +133,29 @@ def _tables_and_plots(data: ReportData) -> Iterator[Plot | Table]:
     yield from series.series_plots(data)
     yield from comparisons.comparison_plots(data)
     yield from sensitivity_plots("sensitivities", data.years, data.table("sensitivities"), data.verdict)
-    yield from influence.influence_plots(data)
-    yield from catches.catch_plots(data)
-    yield from residuals.residual_plots(data)
+    yield from _with_note_on_gaps(data, influence.influence_plots(data))
+    yield from _with_note_on_gaps(data, catches.catch_plots(data))
+    yield from _with_note_on_gaps(data, residuals.residual_plots(data))
     yield from model.model_plots(data)
     yield from maps.map_plots(data)
     yield from fields.field_plots(data)
-    yield from lengths.length_plots(data)
+    yield from _with_note_on_gaps(data, lengths.length_plots(data))
 
 
-def _sections(data: ReportData, cite: Citer, quoter: Quoter) -> list[Section]:
+def _with_note_on_gaps(data: ReportData, plots: Iterator[Plot]) -> Iterator[Plot]:
+    """A bar or a point that the three-vessel rule holds back must not be taken for a zero."""
+    if not data.applies_three_vessel_rule:
+        return plots
+    # Unlike a loop, `map` keeps no hold on the last figure, which can then be freed as soon as it is saved.
+    return map(_noting_gaps, plots)
+
+
+def _noting_gaps(plot: Plot) -> Plot:
+    return replace(plot, caption=f"{plot.caption} {NOTE_ON_GAPS}")
+
+
+def sections_of(data: ReportData, cite: Citer, quoter: Quoter) -> list[Section]:
+    """Returns the text of the paper, with the author's own sections in their places."""
     if not data.has_estimates:
         return [Section("Results", [NOTHING_SHOWN])]
     generated = [

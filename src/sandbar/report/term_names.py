@@ -36,6 +36,12 @@ class TermNames:
         column = self._factors[factor_key].column or factor_key
         return wording.column_unit(column)
 
+    def name_with_unit(self, factor_key: str) -> str:
+        """Names a factor whose levels are numbers or bands, such as `depth (m)`. Any other gets just its name."""
+        if factor_key in self._factors and self.unit(factor_key):
+            return f"{self.name(factor_key)} ({self.unit(factor_key)})"
+        return self.name(factor_key)
+
     def definition(self, factor_key: str) -> str:
         """Names a factor and says how it entered the model, such as `depth (continuous, in m)`."""
         name = self.name(factor_key)

@@ -1,14 +1,20 @@
 """Names an index and its model, so that a reader can tell it from the others of its survey."""
 
+import pandas as pd
+
 from sandbar.report import wording
 from sandbar.report.data import ReportData
 from sandbar.stats.method import SPATIOTEMPORAL
+from sandbar.survey.loading import built_in_ids, load_survey
 from sandbar.survey.schema import Bounds, Index, Survey
 
 
 def length_noun(data: ReportData) -> str:
     """Returns words such as `fork length`, or just `length` if the survey does not say how it measured."""
-    survey = data.latest_survey
+    return _length_noun_of(data.latest_survey)
+
+
+def _length_noun_of(survey: Survey | None) -> str:
     if survey is None or not survey.length_type:
         return "length"
     kind = survey.length_type.strip()
@@ -40,7 +46,7 @@ def fitted_model_name(data: ReportData) -> str:
 def paper_title(data: ReportData) -> str:
     if data.index.title:
         return data.index.title
-    survey = wording.survey_name(data.version.survey_name)
+    survey = wording.survey_name(data.survey_name)
     return f"Standardized catch rates of {_animals(data)} from the {survey}{_years(data)}{_distinction(data)}"
 
 
@@ -48,16 +54,33 @@ def short_title(data: ReportData) -> str:
     """Returns a title for a list of indices."""
     if data.index.title:
         return data.index.title
-    survey = wording.with_capital(data.version.survey_name)
+    survey = wording.with_capital(data.survey_name)
     return f"{survey}: {_animals(data)}{_years(data)}{_distinction(data)}"
 
 
+def published_title(index_id: str, years: pd.Series) -> str | None:
+    """Returns a title for the series that a working paper prints, if a built-in program has an index of this id."""
+    for survey_id in built_in_ids():
+        survey = load_survey(survey_id)
+        if index_id in survey.indices:
+            index = survey.indices[index_id]
+            index = index.model_copy(update={"species": index.species or survey.species})
+            animals = _animals_of(index, _length_noun_of(survey))
+            name = wording.with_capital(survey.name or survey_id)
+            return f"{name}: {animals}, {years.min()}\N{EN DASH}{years.max()}, as published"
+    return None
+
+
 def _animals(data: ReportData) -> str:
-    animals = wording.species_names(data.index)
-    if data.index.age_0:
+    return _animals_of(data.index, length_noun(data))
+
+
+def _animals_of(index: Index, length_words: str) -> str:
+    animals = wording.species_names(index)
+    if index.age_0:
         animals = f"young-of-the-year {animals}"
-    if data.index.length_cm:
-        animals += f" ({length_noun(data)} {wording.bounds_in_words(data.index.length_cm, 'cm')})"
+    if index.length_cm:
+        animals += f" ({length_words} {wording.bounds_in_words(index.length_cm, 'cm')})"
     return animals
 
 

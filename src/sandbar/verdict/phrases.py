@@ -1,6 +1,5 @@
 """This module has a short phrase for each health check. The check's own message gives the particulars."""
 
-import re
 from collections.abc import Callable
 
 from sandbar.words import listed
@@ -39,16 +38,16 @@ FINDINGS = {
     "sets_outside_domain": "some of the data lay in strata that the domain lacks",
     "members_overlap": "the members had few years in common",
     "median_cv": "the CV was too large for the index to say much",
-    "priors_effect": "the priors shaped the result",
+    "priors_effect": "the result depended on the priors",
     "default_roles": "the CV depends on a factor's role, which was not stated",
     "density_not_in_domain": "the domain lacks a factor that is said to affect density",
     "dominant_cells": "a few cells of the domain held much of the index",
-    "dominant_sets": "one or more very large catches held much of their year",
-    "dropped_factors": "a factor that shifted between years was not in the model",
+    "dominant_sets": "one or more very large catches made up much of their year's total",
+    "dropped_factors": "all or part of the model left out a factor whose sampling shifted between years",
     "enormous_cv": "the CV was too large for the index to say much",
     "jackknife_refits": "some refits of the jackknife failed",
     "leaps": "the index changed severalfold from one year to the next",
-    "level": "the level of the index was far from the nominal mean",
+    "level": "the index was over three times the nominal mean, or under a third of it",
     "capped_catches": "the catches of some years piled up at a ceiling",
     "missing_catches": "some groups of sets seem to lack their records of catch",
     "repeated_sets": "many sets of some years were copies of others",
@@ -60,6 +59,12 @@ FINDINGS = {
     "year_interactions": "the levels of a factor had different trends",
 }
 
+# The message of each of these checks first lists some factors. Its phrase can then name them.
+FINDINGS_WITH_FACTORS = {
+    "confounded_with_year": "the effect of {factors} could hardly be told from that of year",
+    "dropped_factors": "all or part of the model left out {factors}, whose sampling shifted between years",
+}
+
 
 def phrase_of(check_name: str) -> str:
     """Returns a clause that says what a failed check found. A check without a phrase is called by its name."""
@@ -69,13 +74,12 @@ def phrase_of(check_name: str) -> str:
 def phrase_with_factors(check_name: str, message: str | None, name_of_factor: Callable[[str], str]) -> str:
     """Returns the check's phrase, with the names of the factors in the place of `a factor` if its message lists them.
 
-    Such a message has entries like `hook (95%)`. One that the three-vessel rule has replaced has none.
+    The list follows a colon and ends the first sentence. Its entries are like `hook (95%)`, or like `hook` under the
+    three-vessel rule, which can also remove the list.
     """
-    phrase = phrase_of(check_name)
-    if check_name != "confounded_with_year":
-        return phrase
-    factors = re.findall(r"(\w+) \(\d+%\)", message or "")
-    if not factors:
-        return phrase
-    names = listed(name_of_factor(factor) for factor in factors)
-    return phrase.replace("a factor", f"the effect of {names}").replace("from year", "from that of year")
+    first_sentence, _, _ = (message or "").partition(".")
+    _, _, listing = first_sentence.partition(": ")
+    if check_name not in FINDINGS_WITH_FACTORS or not listing:
+        return phrase_of(check_name)
+    factors = [entry.partition(" ")[0] for entry in listing.split(", ")]
+    return FINDINGS_WITH_FACTORS[check_name].format(factors=listed(name_of_factor(factor) for factor in factors))

@@ -9,6 +9,8 @@ from sandbar.verdict.stored import CAUTION, HELD_BACK, NO_CONCERN, NOT_GRADED, S
 SMALL_CHANGE = 0.1
 # The digits of a limit above this say nothing.
 LARGEST_CHANGE_WRITTEN = 1000
+# A smaller move is not why a finding is a concern. Its message gives the true reason, such as a change in the CV.
+SMALLEST_EFFECT_QUOTED = 0.2
 
 CONCERN_SENTENCES = {
     NO_CONCERN: "The health checks raised no concern.",
@@ -65,9 +67,9 @@ def concern_sentences(verdict: Verdict, name_of_factor: Callable[[str], str] = s
 
 def _clause(finding: Finding, name_of_factor: Callable[[str], str]) -> str:
     phrase = phrase_with_factors(finding.check_name, finding.message, name_of_factor)
-    if finding.effect is None:
+    if finding.effect is None or finding.effect < SMALLEST_EFFECT_QUOTED:
         return phrase
-    return f"{phrase} (correcting for it moves a year by up to {_size(finding.effect)})"
+    return f"{phrase} (a sensitivity run moves a year's estimate by up to {_size(finding.effect)})"
 
 
 def _predicate(trend: Trend, per: str = "") -> str:

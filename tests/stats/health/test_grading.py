@@ -53,6 +53,12 @@ def test_the_message_gives_the_years_the_size_and_what_becomes_of_the_trend():
     )
 
 
+def test_the_bound_on_a_small_move_is_rounded_up():
+    # The other nine years set the level, so 2003 moves by 1.026 ** 0.9 - 1, which is 2.3%.
+    check, _ = judged(series(), with_2003_times(1.026))
+    assert check["message"] == "Found. A curve moves no year by more than 3%."
+
+
 def test_a_trend_can_be_seriously_moved_though_no_year_is():
     tilt = np.exp(np.where(YEARS > 2005, 0.3, -0.3))
     assert judged(series(cv=0.25), series(tilt, cv=0.25))[0]["grade"] == "serious"

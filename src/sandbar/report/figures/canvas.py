@@ -35,6 +35,7 @@ GREY = "#707070"
 ROUND_STEPS = [1, 2, 5, 10]
 # A box plot shows these quantiles. It shows no extremes, since each of those would be a single set.
 BOX_QUANTILES = [0.05, 0.25, 0.5, 0.75, 0.95]
+BOX_PLOT_KEY = "A box has the median and the quartiles, and its whiskers reach the 5th and 95th percentiles."
 SCALED_INDEX_LABEL = "Index (scaled to a mean of 1)"
 
 STYLE = {

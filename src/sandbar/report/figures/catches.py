@@ -43,7 +43,11 @@ def _catches_by_year_plot(data: ReportData) -> Plot:
     sets = data.sets.assign(bar_centre=bar_number * bar_width)
 
     noun = data.set_noun
-    unit = "number" if data.is_catch_counted else data.index.cpue.unit
+    cpue = data.index.cpue
+    unit = "number" if data.is_catch_counted else cpue.unit
+    # A label on an effort of one per set means that the recorded catch is already a rate.
+    if cpue.effort == "sets" and cpue.effort_label:
+        unit += f" per {cpue.effort_label}"
     figure, axes_by_year = canvas.year_panels(
         sorted(set(sets["year"])),
         max_columns=5,
@@ -56,7 +60,10 @@ def _catches_by_year_plot(data: ReportData) -> Plot:
     for year, axes in axes_by_year.items():
         canvas.histogram(axes, data, sets[sets["year"] == year], "bar_centre", edges)
         axes.xaxis.set_major_locator(MaxNLocator(max_intervals, integer=True))
-    caption = f"Catch per {noun} in each year. Zeros have the first bar, and the last has all larger catches too."
+    caption = (
+        f"Catch per {noun} in each year. The first bar counts the {data.set_plural} with no catch, "
+        "and the last includes all larger catches."
+    )
     return Plot("catches", caption, figure)
 
 
@@ -94,7 +101,10 @@ def _shares_positive_plot(data: ReportData) -> Plot:
     figure, axes = canvas.single_panel(height=2.6)
     axes.bar(n_cells.index / 10, n_cells, width=0.09, color=BLUE)
     axes.set(xlabel=f"Proportion of the cell's {data.set_plural} with a catch", ylabel="Number of cells")
-    caption = f"The proportion of positive {data.set_plural}, over the cells of year and factors."
+    caption = (
+        f"The distribution of the proportion of {data.set_plural} with a catch, to the nearest tenth, among the cells "
+        f"of the model for presence. A cell is the {data.set_plural} of one year with the same level of each factor."
+    )
     return Plot("shares_positive", caption, figure)
 
 

@@ -109,7 +109,7 @@ def _retrospective_plot(data: ReportData) -> Plot:
     canvas.include_zero(axes)
     canvas.legend_above(axes, columns=6)
 
-    caption = "The chosen model refitted without its last years."
+    caption = "The index estimated again without its last years. A large dot ends each shortened series."
     if data.mohns_rho is not None:
-        caption += f" Mohn's rho is {data.mohns_rho:.3f}."
+        caption += f" Mohn's rho is {data.mohns_rho:z.3f}."
     return Plot("retrospective", caption, figure)

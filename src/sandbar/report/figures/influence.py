@@ -34,8 +34,8 @@ def _influence_plot(data: ReportData) -> Plot:
     else:
         figure.supylabel("Influence (ratio)")
     caption = (
-        f"The influence of each term. Above 1, the year's {data.set_plural} favoured high catches, "
-        "so this term by itself lowers the index. Other terms may offset it."
+        "The influence of each term. Above 1, that year's sampling favoured high catches, so allowing for the term "
+        "lowers the year's index. Other terms may offset this."
     )
     return Plot("influence", caption, figure)
 

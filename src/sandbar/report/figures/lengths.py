@@ -88,7 +88,7 @@ def _ridgeline_plot(data: ReportData, animals: pd.DataFrame, edges: np.ndarray) 
     axes.set_yticks(list(densities), labels, fontsize=7)
     axes.set(xlabel=_length_label(data), ylabel="Year", ylim=(last_year + 0.4, first_year - 2))
 
-    caption = f"The density of lengths in each year, with a bandwidth of {bandwidth:.1f} cm."
+    caption = f"The kernel density of lengths in each year, with a bandwidth of {bandwidth:.1f} cm."
     if unused_years:
         verb = "is" if len(unused_years) == 1 else "are"
         caption += f" {listed(sorted(unused_years))}, in grey, {verb} not in the index."
@@ -136,7 +136,7 @@ def _by_sex_plot(data: ReportData, animals: pd.DataFrame, edges: np.ndarray) -> 
     canvas.legend_above(overall_axes)
     yearly_axes.set(xlabel="Year", ylabel=_length_label(data))
     canvas.year_axis(yearly_axes, animals["year"])
-    caption = "Lengths by sex. Above are all years. Below are each year's median, quartiles, 5% and 95%."
+    caption = f"Lengths by sex, over all years (top) and in each year (bottom). {canvas.BOX_PLOT_KEY}"
     return Plot("lengths_by_sex", caption, figure)
 
 
@@ -157,5 +157,7 @@ def _frequencies_plot(data: ReportData, animals: pd.DataFrame, edges: np.ndarray
             counts, _ = np.histogram(rows.loc[rows["sex"] == sex, "length_cm"], wide_edges)
             axes_by_year[year].stairs(below + counts, wide_edges, baseline=below, fill=True, color=colour, linewidth=0)
             below = below + counts
-    caption = "Length frequencies in each year. Females are orange, males blue, and animals of unknown sex grey."
+    caption = "Length frequencies in each year, with the sexes stacked. Females are orange, and males blue."
+    if (animals["sex"] == UNKNOWN_SEX).any():
+        caption += " Animals of unknown sex are grey."
     return Plot("length_frequencies", caption, figure)

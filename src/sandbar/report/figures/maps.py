@@ -1,5 +1,6 @@
 """Maps of effort and catch. They show each set as a point or, under the three-vessel rule, the cells of a grid."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -116,9 +117,13 @@ def _overall_map(data: ReportData, base_map: BaseMap, rows: pd.DataFrame, note: 
 
 def _yearly_maps(data: ReportData, base_map: BaseMap, rows: pd.DataFrame, note: str) -> Plot:
     scale = _colour_scale(rows["cpue"])
+    years = sorted(set(rows["year"]))
+    # A short series has room for larger maps, in a figure about as high as it is wide.
+    n_columns = max(math.ceil(math.sqrt(len(years) * base_map.aspect_ratio)), 3)
+    n_columns = min(n_columns, 4 if base_map.is_wide else 6)
     figure, axes_by_year = canvas.year_panels(
-        sorted(set(rows["year"])),
-        max_columns=4 if base_map.is_wide else 6,
+        years,
+        max_columns=n_columns,
         aspect_ratio=base_map.aspect_ratio,
         x_label=LONGITUDE_LABEL,
         y_label=LATITUDE_LABEL,

@@ -1,5 +1,6 @@
 """The figures of the overview, each of which shows several indices."""
 
+from collections.abc import Mapping
 from itertools import cycle
 
 import numpy as np
@@ -42,11 +43,12 @@ def overview_plot(indices: list[ReportData]) -> Plot:
     return Plot("overview", caption, figure)
 
 
-def combination_plot(name: str, combined: pd.DataFrame, member_series: pd.DataFrame) -> Plot:
+def combination_plot(name: str, combined: pd.DataFrame, member_series: pd.DataFrame, titles: Mapping[str, str]) -> Plot:
     """Draws a combined index, and each of its members scaled to the same geometric mean over the member's years."""
     calendar_years = range(combined["year"].min(), combined["year"].max() + 1)
     combined = combined.set_index("year").reindex(calendar_years)
-    figure, axes = canvas.single_panel(height=3.6)
+    # The legend has a line for each member.
+    figure, axes = canvas.single_panel(height=3.6 + 0.18 * len(titles))
     canvas.band(axes, combined["lcl"], combined["ucl"], GREY, "95% credible interval")
     axes.plot(combined["estimate"], "o-", color="black", label="Combined", zorder=4, linewidth=1.6)
 
@@ -55,7 +57,7 @@ def combination_plot(name: str, combined: pd.DataFrame, member_series: pd.DataFr
         estimates = rows.set_index("year")["estimate"]
         log_ratios = np.log(combined["estimate"] / estimates)
         scaled = estimates * np.exp(log_ratios.mean())
-        label = canvas.shortened(index_id, 36)
+        label = canvas.wrapped(titles[str(index_id)], 95)
         axes.plot(
             scaled.reindex(years_of_line(estimates.index)), ".--", color=next(colours), linewidth=0.9, label=label
         )
@@ -63,5 +65,5 @@ def combination_plot(name: str, combined: pd.DataFrame, member_series: pd.DataFr
     axes.set(xlabel="Year", ylabel=canvas.SCALED_INDEX_LABEL)
     canvas.year_axis(axes, calendar_years)
     canvas.include_zero(axes)
-    canvas.legend_above(axes)
-    return Plot(name, "The combined index, and its members moved to its level.", figure)
+    canvas.legend_above(axes, columns=1)
+    return Plot(name, "The combined index, and each member rescaled to its level.", figure)

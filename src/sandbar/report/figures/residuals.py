@@ -64,9 +64,9 @@ def _qq_plot(data: ReportData, submodel: str, residuals: pd.DataFrame, points: p
     axes.axline((0, intercept), slope=slope, color=RED, linewidth=0.9)
     axes.set(xlabel="Normal quantile (standard deviations)", ylabel=RESIDUAL_LABELS[submodel])
 
-    caption = f"Normal QQ plot of the residuals for {data.responses[submodel]}."
+    caption = f"Normal QQ plot of the residuals for {data.responses[submodel]}. Normal residuals would follow the line."
     if data.applies_three_vessel_rule:
-        caption += f" Each point is the mean of {RESIDUALS_PER_POINT} or more."
+        caption += f" Each point is the mean of {RESIDUALS_PER_POINT} or more residuals."
     return Plot(f"qq_{submodel}", caption, figure)
 
 
@@ -86,7 +86,7 @@ def _by_factor_plot(data: ReportData, submodel: str, residuals: pd.DataFrame) ->
         axes.set_title(canvas.shortened(data.term_names.name(factor)), loc="left")
     figure.supylabel(RESIDUAL_LABELS[submodel])
 
-    caption = f"Residuals for {data.responses[submodel]} by factor: mean (dot), median, quartiles, and 5% and 95%."
+    caption = f"Residuals for {data.responses[submodel]} by factor. {canvas.BOX_PLOT_KEY} A dot is the mean."
     if any(factor.type == "continuous" for factor in data.index.factors.values()):
         caption += " A continuous factor is cut into fifths."
     return Plot(f"residuals_{submodel}", caption, figure)

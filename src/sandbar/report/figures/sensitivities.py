@@ -29,15 +29,12 @@ def sensitivity_plots(name: str, years: pd.DataFrame, sensitivities: pd.DataFram
         rows = sensitivities[sensitivities["check_name"] == finding.check_name]
         # The line must break at a year that the refit lacks.
         scaled = rows.set_index("year")["scaled"].reindex(years.index)
-        label = f"Remedy for {check_in_words(finding.check_name)} ({finding.grade})"
+        label = f"Run for {check_in_words(finding.check_name)} ({finding.grade})"
         axes.plot(scaled, ".--", color=colour, label=label, zorder=4)
 
     axes.set(xlabel="Year", ylabel=canvas.SCALED_INDEX_LABEL)
     canvas.year_axis(axes, list(years.index))
     canvas.include_zero(axes)
     canvas.legend_above(axes, columns=2)
-    caption = (
-        "The index, and what it would be with the remedy of each check that raised a concern. "
-        "The band is the index's 95% limits."
-    )
+    caption = "The index with its 95% limits, and the sensitivity run of each check that raised a concern."
     yield Plot(name, caption, figure)

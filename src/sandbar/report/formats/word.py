@@ -4,6 +4,7 @@ Numbers and citations are Word's own fields, so they follow when an author adds 
 no calls for fields or bookmarks, which are therefore added to its XML elements directly.
 """
 
+import re
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -16,10 +17,13 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Length, Pt, RGBColor
 from docx.text.paragraph import Paragraph
+from docx.text.run import Run
 
 from sandbar.printable import printable
 from sandbar.report.document import Block, Document, Exhibit, Picture, Placed, SetOff, Table, plain
 from sandbar.report.formats.word_tables import TABLE_POINTS, fits_within, table_element
+
+MINUS_SIGN = re.compile(r"(?<=[ (])-(?=\d)")
 
 FONT = "Times New Roman"
 CODE_FONT = "Courier New"
@@ -183,7 +187,7 @@ class _WordWriter:
                 # The switch \h makes the citation a link.
                 _add_field(paragraph, f"REF {self._bookmark_name(run.cited)} \\h", run.text)
                 continue
-            word_run = paragraph.add_run(printable(run.text))
+            word_run = _add_run_with_whole_numbers(paragraph, printable(run.text))
             for style in run.styles:
                 if style == "code":
                     word_run.font.name = CODE_FONT
@@ -252,6 +256,16 @@ def _set_page_layout(section: Any, is_landscape: bool) -> None:
     section.right_margin = MARGIN
     section.top_margin = MARGIN
     section.bottom_margin = MARGIN
+
+
+def _add_run_with_whole_numbers(paragraph: Paragraph, text: str) -> Run:
+    """Adds a run in which no line can break after a minus sign, where a fall would read as a rise."""
+    first_part, *parts_after_signs = MINUS_SIGN.split(text)
+    run = paragraph.add_run(first_part)
+    for part in parts_after_signs:
+        run._r.append(OxmlElement("w:noBreakHyphen"))
+        run.add_text(part)
+    return run
 
 
 def _add_field(paragraph: Paragraph, instruction: str, text: str) -> None:

@@ -7,20 +7,23 @@ from sandbar.report.data import ReportData
 from sandbar.report.document import Block, Placed, Section
 from sandbar.report.prose.citing import Citer, paragraphs
 from sandbar.report.prose.final_model import final_model_sentences
+from sandbar.report.prose.level import level_sentence
 from sandbar.report.prose.results import sample_sentence
 from sandbar.report.prose.trend import course_sentences
 from sandbar.report.titles import fitted_model_name, length_noun
-from sandbar.verdict.wording import concern_sentences, why_no_trend
+from sandbar.verdict.wording import concern_sentences, trend_sentences
 
 
 def opening_section(data: ReportData, cite: Citer) -> Section:
     """Returns what a reader wants first: the concern, the figure of the index and its trends."""
-    sentences = [cite.showing("the index", "index"), cite.showing("its trends", "trends")]
-    if not data.verdict.trends:
-        sentences.append(why_no_trend(data.verdict))
-    sentences.extend(concern_sentences(data.verdict, data.term_names.name))
-    if any(finding.is_a_concern and finding.effect is not None for finding in data.verdict.findings):
-        sentences.append("A remedy is a trial of the analysis without the fault; the diagnostics give each one.")
+    # The first sentence is of the overall trend, or says why there is none.
+    overall_trend = trend_sentences(data.verdict, dash="\N{EN DASH}")[0]
+    sentences = [
+        cite.showing("the index and its trends" if cite.has("trends") else "the index", "index", "trends"),
+        overall_trend,
+        *concern_sentences(data.verdict, data.term_names.name),
+        level_sentence(data),
+    ]
     blocks: list[Block] = [*paragraphs(sentences)]
     blocks.extend(Placed(name) for name in ("index", "trends") if cite.has(name))
     return Section("The index in brief", blocks)
@@ -63,7 +66,7 @@ def _opening_sentence(data: ReportData) -> str:
         method = f"with a {fitted_model_name(data)} model"
 
     years = data.years["estimate"].dropna().index
-    survey = wording.survey_name(data.version.survey_name)
+    survey = wording.survey_name(data.survey_name)
     return (
         f"An index of the relative abundance of {animals} was estimated for {years.min()} to {years.max()} "
         f"from the {survey}, {method}."

@@ -8,7 +8,7 @@ from sandbar.report.prose.citing import paragraphs
 from sandbar.report.prose.equations import delta_lognormal_equations
 from sandbar.report.prose.prediction import prediction_sentences
 from sandbar.report.titles import fitted_fields
-from sandbar.report.wording import listed_with_semicolons, with_capital
+from sandbar.report.wording import listed_with_semicolons
 from sandbar.stats.method import SPATIAL, SPATIOTEMPORAL, YEAR, variables_of
 from sandbar.words import listed
 
@@ -68,11 +68,12 @@ def _classic_model(data: ReportData) -> Iterator[str]:
 
 
 def _penalty_sentence(data: ReportData) -> str:
-    if not any(finding.check_name == "penalized_curves" for finding in data.verdict.findings):
+    if not data.is_penalized:
         return ""
+    model = "The model for presence" if data.is_delta_lognormal else "The model"
     return (
         "A curve had no usable estimate by likelihood alone, as happens where a range of its variable has no catch. "
-        "The model was therefore fitted with a penalty on the variance of its curves."
+        f"{model} was therefore fitted with a penalty that shrinks its curves toward a flat line."
     )
 
 
@@ -114,22 +115,22 @@ def _classic_fixed_terms(data: ReportData) -> Iterator[str]:
 
     selected = f"Terms were selected {index.selection}"
     if index.family.has_presence_model:
-        selected += " for each part"
+        selected += " in each of the two models"
 
     if index.selection == "backward":
         yield f"{selected} by type 3 tests."
-        yield f"The weakest was dropped for as long as its p was {index.alpha:g} or more."
+        yield f"At each step the least significant candidate was dropped, if its p-value was {index.alpha:g} or more."
         return
 
     if index.year_first:
         selected += ", year first"
     yield f"{selected}."
     yield (
-        f"The best was added for as long as its p was below {index.alpha:g} and it lowered the deviance per "
-        f"degree of freedom by at least {index.min_gain:g}% of the null model's."
+        "At each step the candidate that most lowered the deviance per degree of freedom was added, if its p-value was "
+        f"below {index.alpha:g} and the fall was at least {index.min_gain:g}% of the null model's value."
     )
     if index.keep_stopping_term:
-        yield "The first significant term to gain less was kept too, and ended the selection."
+        yield "The first significant term to give a smaller fall was kept too, and ended the selection."
 
 
 def _variance_components_sentence(data: ReportData) -> str:
@@ -154,7 +155,7 @@ def _classic_index(data: ReportData) -> Iterator[str]:
     if index.back_transform == "plain":
         correction = "half the residual variance added"
     if data.is_lognormal:
-        yield f"The index is the year's mean, back-transformed with {correction}, less 1."
+        yield f"The index is the year's mean on the log scale, back-transformed with {correction}, less 1."
     else:
         yield "The index is the probability of a catch times the mean positive CPUE."
         yield f"That mean was back-transformed with {correction}."
@@ -165,6 +166,10 @@ def _classic_index(data: ReportData) -> Iterator[str]:
         yield "The variance of the index is by the delta method, with a term for the correlation of the two parts."
     elif data.is_delta_lognormal:
         yield "The variance of the index is by the delta method, assuming independence of the two parts."
+    elif index.back_transform == "plain":
+        yield "The variance of the index is by the delta method."
+    else:
+        yield "The variance of the index is Finney's estimate for a back-transformed mean."
     yield "The 95% limits are lognormal, at two standard errors either way."
 
 
@@ -182,7 +187,7 @@ def _year_effects_sentence(data: ReportData) -> str:
 def _likelihood_model(data: ReportData) -> Iterator[str]:
     index = data.index
     yield index.family.description
-    yield "The model's definitions are those of sdmTMB (Anderson et al. 2025)."
+    yield "The model is defined as in sdmTMB (Anderson et al. 2025), but was fitted by Sandbar's own code."
     yield from _factors(data)
     if index.spatial:
         yield from _spatial_fields(data)
@@ -216,17 +221,10 @@ def _spatial_fields(data: ReportData) -> Iterator[str]:
     yield f"A field had a Matérn covariance, and was approximated on {mesh} (Lindgren et al. 2011)."
 
     if len(data.fields) > 1:
-        yield "The fields of a predictor shared their range."
+        yield "The two fields of a linear predictor had the same range."
     for field in data.fields:
         if field not in fitted_fields(data):
             yield f"The variance of the {field} field was estimated at zero, so the final model lacks that field."
-
-    strays = data.table("rule_counts").query("rule == 'stray_position' and n_sets > 0")
-    if not strays.empty:
-        yield (
-            f"{with_capital(data.a_set)} whose position lay far from all the others was taken for an error, "
-            "and left out."
-        )
 
 
 def _stratified_mean(data: ReportData) -> Iterator[str]:
@@ -241,6 +239,10 @@ def _stratified_mean(data: ReportData) -> Iterator[str]:
             yield f"The index is the stratified mean (Cochran 1977), with strata defined by {strata}."
         yield "A year's total is the sum of each stratum's area times its mean CPUE."
         yield "The index is that total over the area of the strata that any year sampled."
-        yield f"A stratum without {data.a_set} is left out of its year."
-        yield f"One with a single {data.set_noun} takes that year's pooled CV within strata."
+        yield f"A stratum without {data.a_set} in some year adds nothing to that year's total."
+        yield "The variance of the total is the sum of each stratum's squared area times the variance of its mean."
+        yield (
+            f"A stratum with a single {data.set_noun} has no variance of its own, and was given the coefficient of "
+            "variation within that year's other strata."
+        )
     yield "The 95% limits are lognormal."

@@ -25,7 +25,7 @@ def final_model_sentences(data: ReportData, cite: Citer) -> Iterator[str]:
         if data.index.family.has_presence_model:
             subject += " " + " and ".join(f"for {data.responses[submodel]}" for submodel in submodels)
         selection_tables = [f"selection_{submodel}" for submodel in submodels]
-        yield f"{subject} had {terms_in_words}{cite.in_brackets(*selection_tables)}."
+        yield f"{subject} included {terms_in_words}{cite.in_brackets(*selection_tables)}."
 
 
 def _terms_in_words(data: ReportData, terms: pd.DataFrame) -> str:

@@ -26,17 +26,18 @@ BUILT_IN_CONDITIONS = {
     "stray_position": "its position was not far from all the others",
     "targeting": "the other species that it caught pointed to the habitat of this one",
 }
+EFFORT_DEFINITIONS = {"hook_hours": "the number of hooks times the hours of soak", "hooks": "the number of hooks"}
 # These programs are confidential, but the rules that come with them are printed in their papers.
 PROGRAMS_WITH_PUBLIC_RULES = ("logbook", "observer")
 
 
 def methods_sections(data: ReportData, cite: Citer) -> list[Section]:
     data_paragraphs = paragraphs(_catch_rates(data, cite), _exclusions(data, cite))
-    index_paragraphs = estimator_paragraphs(data) + paragraphs(_diagnostics(data, cite))
     return [
         Section("Methods", []),
         Section("Data", data_paragraphs, level=2),
-        Section("Index construction", index_paragraphs, level=2),
+        Section("Index construction", estimator_paragraphs(data), level=2),
+        Section("Trends and checks", paragraphs(_diagnostics(data, cite)), level=2),
     ]
 
 
@@ -86,14 +87,10 @@ def _catch_rates(data: ReportData, cite: Citer) -> Iterator[str]:
     """Yields the sentences that name the survey and define the CPUE."""
     index = data.index
     version = data.version
-    yield f"The data are from the {wording.survey_name(version.survey_name)}."
+    yield f"The data are from the {wording.survey_name(data.survey_name)}."
 
-    amount = "number" if data.is_catch_counted else "weight"
-    species = wording.species_names(index, with_scientific=True)
-    yield (
-        f"The catch per unit effort (CPUE) of {data.a_set} is the {amount} of {species} that it caught, "
-        f"divided by its effort. It is given as {version.cpue_unit}."
-    )
+    yield _cpue_sentence(data)
+    yield f"It is given as {version.cpue_unit}."
     if index.length_cm:
         bounds = wording.bounds_in_words(index.length_cm, "cm")
         yield f"Only animals whose {length_noun(data)} was {bounds} were counted."
@@ -101,7 +98,19 @@ def _catch_rates(data: ReportData, cite: Citer) -> Iterator[str]:
 
     # A built-in program may have methods of its own to tell of.
     yield from survey_class(version.survey_id).method_sentences(version.settings["survey"])
-    yield cite.showing("the values that were calculated from the recorded ones", "formulas")
+    yield cite.showing("the values that the survey's settings calculate from the recorded ones", "formulas")
+
+
+def _cpue_sentence(data: ReportData) -> str:
+    amount = "number" if data.is_catch_counted else "weight"
+    species = wording.species_names(data.index, with_scientific=True)
+    opening = f"The catch per unit effort (CPUE) of {data.a_set} is the {amount} of {species}"
+    effort = data.index.cpue.effort
+    if effort == "sets":
+        return f"{opening} that was recorded for it, since each {data.set_noun} counts as one unit of effort."
+    if effort in EFFORT_DEFINITIONS:
+        return f"{opening} that it caught, divided by its effort, which is {EFFORT_DEFINITIONS[effort]}."
+    return f"{opening} that it caught, divided by its effort."
 
 
 def _unmeasured_sentence(data: ReportData) -> str:
@@ -141,18 +150,33 @@ def _exclusions(data: ReportData, cite: Citer) -> Iterator[str]:
         )
     if conditions_after_targeting:
         yield f"Of these, {data.a_set} was kept only if {listed(conditions_after_targeting)}."
-    yield f"{wording.with_capital(data.a_set)} that lacked its catch, its effort or the value of a factor was left out."
+    yield from _faulty_set_sentences(data)
     yield cite.showing(f"how many {data.set_plural} each condition left out", "rules")
+    if index.min_positives > 1:
+        fewest_sets = wording.spelled_count(index.min_positives, f"positive {data.set_noun}")
+        yield f"A year with fewer than {fewest_sets} has no estimate."
 
     if data.applies_three_vessel_rule:
-        yield "The records are confidential, so nothing is shown that rests on fewer than three vessels."
+        yield "The records are confidential, so the three-vessel rule applies: no figure of fewer vessels is shown."
         yield "Such rows, cells, bars and points are left out, with any from which they could be worked out exactly."
 
 
+def _faulty_set_sentences(data: ReportData) -> Iterator[str]:
+    """Tells of the sets that were left out for a missing or a wrong value, if there were or may have been any."""
+    a_set = wording.with_capital(data.a_set)
+    failed_conditions = set(data.table("rule_counts").query("n_sets > 0")["rule"])
+    chosen_conditions = {"targeting", *(key.removeprefix(SURVEY_RULE_PREFIX) for key in data.index.rules)}
+    faults = failed_conditions - chosen_conditions
+    # The three-vessel rule can hold back the row of a condition.
+    if data.applies_three_vessel_rule or faults - {"stray_position"}:
+        yield f"{a_set} was left out if it had an unreadable or impossible value, or lacked one that the index needs."
+    elif not failed_conditions:
+        yield f"No {data.set_noun} was left out."
+    if "stray_position" in faults:
+        yield f"{a_set} was left out if its position lay so far from all the others that it was taken for an error."
+
+
 def _diagnostics(data: ReportData, cite: Citer) -> Iterator[str]:
-    if data.index.min_positives > 1:
-        fewest_sets = wording.spelled_count(data.index.min_positives, f"positive {data.set_noun}")
-        yield f"A year with fewer than {fewest_sets} has no estimate."
     if cite.has("qq_catch"):
         yield "The fit was judged by randomized quantile residuals (Dunn and Smyth 1996)."
     if cite.has("influence"):
@@ -160,13 +184,16 @@ def _diagnostics(data: ReportData, cite: Citer) -> Iterator[str]:
 
     if data.verdict.trends:
         yield (
-            "Trends were estimated by a regression of the log index that allows for each year's CV and for further "
-            "variation between years. A change whose 95% limits include zero is called no clear change."
+            "Trends were estimated by a regression of the log index that allows for each year's coefficient of "
+            "variation (CV) and for further variation between years. A change from one period to another is that of "
+            "the index's weighted geometric mean. A change whose 95% limits include zero is called no clear change."
         )
     if data.verdict.concern != NOT_GRADED:
         yield (
-            "A health check that failed was graded as a note, a caution or serious, where possible by how far its "
-            "remedy moved the index. The checks cannot see a fault that leaves no trace in the data."
+            "Automatic health checks looked for faults in the data and the model. One that failed was graded as a "
+            "note, a caution or serious, and only the last two raise a concern. Where possible the grade came from a "
+            "sensitivity run, which estimates the index again with a change that addresses the fault. "
+            "The checks cannot see a fault that leaves no trace in the data."
         )
 
     # Each peel is a refit with one more year removed from the end of the data.
@@ -175,8 +202,12 @@ def _diagnostics(data: ReportData, cite: Citer) -> Iterator[str]:
         years_removed = wording.spelled_count(len(peels), "sampled year")
         if len(peels) > 1:
             years_removed = f"one to {years_removed}"
+        same = "strata" if data.index.family.is_design_based else "terms"
         yield (
-            "For a retrospective analysis, the index was estimated again with the same terms, after removing "
+            f"For a retrospective analysis, the index was estimated again with the same {same}, after removing "
             f"{years_removed} from the end of the data."
         )
-        yield "The mean relative difference in each shortened series' last year is Mohn's rho (Mohn 1999)."
+        yield (
+            "Mohn's rho is the mean relative difference between the last estimate of a shortened series and the full "
+            "series' estimate for that year (Mohn 1999)."
+        )

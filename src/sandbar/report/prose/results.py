@@ -4,10 +4,13 @@ from collections.abc import Iterator
 
 from sandbar.report import wording
 from sandbar.report.data import ReportData
-from sandbar.report.document import Section
+from sandbar.report.document import Block, Section, SetOff, italic
+from sandbar.report.messages import message_in_words
 from sandbar.report.prose.citing import Citer, paragraphs
 from sandbar.report.prose.final_model import final_model_sentences
+from sandbar.report.prose.level import level_explanation
 from sandbar.report.prose.trend import course_sentences
+from sandbar.report.tables.cells import check_in_words
 from sandbar.report.term_names import FIELD_NAMES
 from sandbar.report.titles import length_noun
 from sandbar.report.years import usual_interval
@@ -15,21 +18,14 @@ from sandbar.verdict.stored import NOTE
 from sandbar.verdict.wording import concern_sentences
 from sandbar.words import listed
 
-# An index whose mean is this many times above or below the nominal mean gets a word of explanation.
-NOTABLE_RATIO = 1.5
-
 
 def results_sections(data: ReportData, cite: Citer) -> list[Section]:
     """Returns the heading of the results, followed by those of its subsections that have anything to say."""
     subsections = [
         Section("Sampling and catches", paragraphs(_sampling(data, cite)), level=2),
         Section("The model", paragraphs(_model(data, cite)), level=2),
-        Section("The index", paragraphs(_index(data, cite), _comparisons(cite)), level=2),
-        Section(
-            "Diagnostics",
-            paragraphs(_health(data, cite), _goodness_of_fit(data, cite), _stability(data, cite)),
-            level=2,
-        ),
+        Section("The index", paragraphs(_index(data, cite), level_explanation(data), _comparisons(cite)), level=2),
+        Section("Diagnostics", _diagnostics(data, cite), level=2),
     ]
     sections = [Section("Results", [])]
     sections.extend(subsection for subsection in subsections if subsection.paragraphs)
@@ -68,13 +64,13 @@ def _sampling(data: ReportData, cite: Citer) -> Iterator[str]:
     )
     yield cite.showing("the species that went with the catch, and those that did not", "targeting")
     yield cite.showing("where the effort and the catch lay", "map", "map_by_year")
-    yield cite.showing("the size of the catches", "catches", "log_cpue")
+    yield cite.showing("the distribution of the catches", "catches", "log_cpue")
 
     # Under the three-vessel rule only the bins of the lengths are known here.
     if not data.lengths.empty and not data.applies_three_vessel_rule:
         lengths = data.lengths["length_cm"]
         yield (
-            f"The {len(lengths):,} animals of the index with a known {length_noun(data)} ranged "
+            f"The {len(lengths):,} animals of the index with a recorded {length_noun(data)} ranged "
             f"from {lengths.min():.4g} to {lengths.max():.4g} cm, "
             f"with a mean of {lengths.mean():.1f} cm."
         )
@@ -102,7 +98,7 @@ def _model(data: ReportData, cite: Citer) -> Iterator[str]:
         if data.index.family.has_presence_model:
             yield f"For {data.responses[submodel]}, the spatial range was {distance}."
         else:
-            yield f"The spatial range was {distance}."
+            yield f"The spatial range, beyond which a field's correlation is slight, was {distance}."
     yield cite.showing("the mesh", "mesh")
 
 
@@ -110,9 +106,8 @@ def _index(data: ReportData, cite: Citer) -> Iterator[str]:
     yield cite.showing("the standardized index beside the nominal CPUE", "index_table", "index")
     yield from course_sentences(data)
     yield cite.showing("the trends", "trends")
-    yield _level_sentence(data)
     cv = data.years["cv"]
-    yield f"The CV ranged from {cv.min():.2f} to {cv.max():.2f}."
+    yield f"The CV of the index ranged from {cv.min():.2f} to {cv.max():.2f}."
     interval = usual_interval(data.years.index[data.years["status"] != "not_sampled"])
     if interval > 1:
         yield f"The sampled years were usually {wording.spelled_number(interval)} years apart."
@@ -120,20 +115,6 @@ def _index(data: ReportData, cite: Citer) -> Iterator[str]:
     yield cite.showing("the means on the log scale", "log_mean")
     yield cite.showing("the predicted catch rates over the domain", "predictions")
     yield cite.showing("how their centre moved", "centres")
-
-
-def _level_sentence(data: ReportData) -> str:
-    """Explains a gap between the index and the nominal CPUE that a reader would see in the figure."""
-    years = data.years.dropna(subset=["estimate", "nominal_cpue"])
-    if not data.index.is_classic or years.empty:
-        return ""
-    ratio = years["estimate"].mean() / years["nominal_cpue"].mean()
-    if 1 / NOTABLE_RATIO < ratio < NOTABLE_RATIO:
-        return ""
-    return (
-        f"On average the index is {wording.significant_digits(ratio, 2)} times the nominal CPUE. Its level depends on "
-        "how the factors are weighted and on the back-transformation, so only its changes should be read."
-    )
 
 
 def _missing_years_sentence(data: ReportData) -> str:
@@ -160,26 +141,41 @@ def _comparisons(cite: Citer) -> Iterator[str]:
     yield cite.showing("the index beside its alternatives", "alternatives")
     yield cite.showing("the index beside that of an earlier assessment", "earlier")
     yield cite.showing("the index beside its previous version", "previous_version")
-    yield cite.showing("how it compares with the published index", "published", "published_terms")
+    yield cite.showing("how the index compares with the published one", "published", "published_terms")
+
+
+def _diagnostics(data: ReportData, cite: Citer) -> list[Block]:
+    return [
+        *paragraphs(concern_sentences(data.verdict, data.term_names.name)),
+        *_findings(data),
+        *paragraphs(_health(data, cite), _goodness_of_fit(data, cite), _stability(data, cite)),
+    ]
+
+
+def _findings(data: ReportData) -> Iterator[SetOff]:
+    """Yields an item of a list for each check behind the concern. The notes are left to the table."""
+    # The three-vessel rule leaves a message that only repeats the concern.
+    if data.applies_three_vessel_rule:
+        return
+    for finding in data.verdict.findings:
+        if finding.is_a_concern and finding.message:
+            heading = wording.with_capital(check_in_words(finding.check_name))
+            text = f"{italic(heading)} ({finding.grade}). {message_in_words(data, finding.message)}"
+            yield SetOff(text, "item", label="\N{BULLET}", depth=1)
 
 
 def _health(data: ReportData, cite: Citer) -> Iterator[str]:
-    """Yields the concern, and the message of each check behind it. The notes are left to the table."""
-    yield from concern_sentences(data.verdict, data.term_names.name)
-    for finding in data.verdict.findings:
-        if finding.is_a_concern and finding.message:
-            yield wording.with_capital(data.term_names.put_into(finding.message))
-    yield cite.showing("the index as it would be with each remedy", "sensitivities")
+    yield cite.showing("the index beside each sensitivity run", "sensitivities")
 
     subject = "the health checks"
     n_notes = len(data.verdict.graded(NOTE))
     if n_notes:
-        subject += f", with {wording.spelled_count(n_notes, 'failure')} graded as too slight to be a concern"
+        subject += f", {wording.spelled_number(n_notes)} of which failed without raising a concern"
     yield cite.showing(subject, "health")
 
 
 def _goodness_of_fit(data: ReportData, cite: Citer) -> Iterator[str]:
-    yield cite.showing("the shares that the model for presence was fitted to", "shares_positive")
+    yield cite.showing("the proportions to which the model for presence was fitted", "shares_positive")
     for submodel, response in data.responses.items():
         figures = [f"qq_{submodel}", f"residuals_{submodel}"]
         if submodel == "catch":
@@ -208,7 +204,9 @@ def _influence_sentence(data: ReportData, cite: Citer) -> str:
     term = names[0] if len(names) == 1 else f"the group of {listed(names)}"
     if strongest["term"] in FIELD_NAMES:
         term = f"the {term}"
+    if len(influence) == 1:
+        return cite.showing(f"the influence of {term} on the index", "influence_table", "influence")
     if influence["submodel"].nunique() > 1:
-        term += f" for {data.responses[strongest['submodel']]}"
+        term += f", in the model for {data.responses[strongest['submodel']]}"
     citations = cite.in_brackets("influence_table", "influence")
-    return f"The term with the most influence on the yearly series was {term}{citations}."
+    return f"The term with the most influence on the index was {term}{citations}."

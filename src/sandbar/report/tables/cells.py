@@ -94,7 +94,18 @@ COUNT_COLUMNS = {"n", "published_n", "n_collected", "num_df", "den_df", "residua
 # These hold codes such as `too_few_positives`, which read as words once their underscores are spaces.
 CODE_COLUMNS = {"status", "decision"}
 # Any other check is called by its name, with spaces for its underscores.
-CHECK_NAMES = {"mohns_rho": "Mohn's rho", "finney_df": "Finney's degrees of freedom"}
+CHECK_NAMES = {
+    "all_positive_years": "years without zeros",
+    "enormous_cv": "size of the CV",
+    "finney_df": "Finney's degrees of freedom",
+    "leaps": "leaps between years",
+    "level": "level of the index",
+    "median_cv": "size of the CV",
+    "mohns_rho": "Mohn's rho",
+    "priors_effect": "effect of the priors",
+    "stuck_levels": "separated levels",
+    "thin_years": "years with few catches",
+}
 
 
 def table_of(

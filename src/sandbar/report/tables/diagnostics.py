@@ -4,7 +4,8 @@ import pandas as pd
 
 from sandbar.report.data import ReportData
 from sandbar.report.document import Table
-from sandbar.report.tables.cells import in_words, model_rows, table_of
+from sandbar.report.messages import message_in_words
+from sandbar.report.tables.cells import check_in_words, in_words, model_rows, table_of
 from sandbar.verdict.stored import CAUTION, NOTE, SERIOUS
 from sandbar.verdict.wording import change_in_brief, years_compared
 
@@ -17,12 +18,20 @@ def diagnostic_tables(data: ReportData) -> list[Table | None]:
 
 
 def _warnings_table(data: ReportData) -> Table | None:
-    warnings = in_words(data.table("warnings"), data.term_names)
+    warnings = _checks_in_words(data, "warnings")
     return table_of("warnings", "Warnings about the data.", warnings, ["check_name", "message"])
 
 
 def _health_table(data: ReportData) -> Table | None:
-    return health_table("health", in_words(data.table("health"), data.term_names), data.shows_remedies)
+    return health_table("health", _checks_in_words(data, "health"), data.shows_remedies)
+
+
+def _checks_in_words(data: ReportData, table: str) -> pd.DataFrame:
+    checks = data.table(table)
+    return checks.assign(
+        check_name=checks["check_name"].map(check_in_words, na_action="ignore"),
+        message=checks["message"].map(lambda message: message_in_words(data, message), na_action="ignore"),
+    )
 
 
 def health_table(name: str, checks: pd.DataFrame, shows_remedies: bool) -> Table | None:
@@ -35,7 +44,8 @@ def health_table(name: str, checks: pd.DataFrame, shows_remedies: bool) -> Table
     columns = ["check_name", "result", "message"]
     if shows_remedies:
         columns.append("remedy")
-    return table_of(name, "Health checks.", checks, columns)
+    caption = "Health checks, with the worst first. A note marks a check that failed without raising a concern."
+    return table_of(name, caption, checks, columns)
 
 
 def _trends_table(data: ReportData) -> Table | None:
@@ -66,6 +76,6 @@ def _peels_table(data: ReportData) -> Table | None:
     columns = ["peel", "first_year_removed", "relative_difference", "message"]
     caption = (
         "The refits behind Mohn's rho. Each peel removes one more sampled year. The relative difference is that of "
-        "the peel's last estimate from the full series' estimate for the same year."
+        "the peel's last estimate from the full series' estimate for the same year, once both have the same mean."
     )
     return table_of("peels", caption, peels, columns)

@@ -32,7 +32,7 @@ def _estimates_table(data: ReportData) -> Table | None:
     if data.is_lognormal:
         caption += " The log mean is the year's mean of ln(CPUE + 1)."
     if data.has_totals:
-        caption += " The total is the index times the domain's area, in the unit in which that was given."
+        caption += " The total is the index times the domain's area, with the area in the unit of the domain's file."
     columns = [
         "year",
         "n",

@@ -19,8 +19,9 @@ def lengths_table(data: ReportData) -> Table | None:
     if years["mean_length_cm"].isna().all():
         return None
     caption = (
-        f"Animals of all sizes, and their {length_noun(data)}s, on the {data.set_plural} that meet the survey's "
-        "general conditions, whether or not this index uses them."
+        f"Animals of all sizes, and their {length_noun(data)}s, on the {data.set_plural} that meet the conditions "
+        "shared by all the survey's indices, whether or not this index uses them. Collected is the number caught. "
+        "Measured and Estimated are the numbers with a length of each kind, and both are in the statistics."
     )
     columns = ["year", *COUNTS, *LENGTHS]
     if years["species"].nunique() > 1:

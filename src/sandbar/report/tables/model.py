@@ -7,6 +7,7 @@ import pandas as pd
 from sandbar.report.data import ReportData
 from sandbar.report.document import Table
 from sandbar.report.tables.cells import in_words, model_rows, table_of
+from sandbar.stats.method import variables_of
 
 # Every other parameter is the standard deviation of a random term, and has a name such as `sd vessel`.
 PARAMETER_NAMES = {"phi": "Dispersion (phi)", "tweedie_p": "Tweedie power", "range_km": "Range (km)"}
@@ -14,7 +15,11 @@ PARAMETER_NAMES = {"phi": "Dispersion (phi)", "tweedie_p": "Tweedie power", "ran
 CLASSIC_LIKELIHOODS = {"presence": "pseudo-likelihood", "positive": "restricted likelihood"}
 PSEUDO_LIKELIHOOD_NOTE = (
     "A pseudo-likelihood is that of a working response and not of the catches, so its AIC cannot be compared "
-    "with the likelihood's AIC that the selection shows."
+    "with a likelihood's."
+)
+CLASSIC_CRITERIA_NOTE = (
+    "-2 res log L is minus twice the restricted log likelihood. The AIC and BIC here count only the variances that "
+    "were estimated above zero, as SAS does. The AIC in the selection of terms counts the fixed effects too."
 )
 # These decisions changed the model.
 CHOSEN = ("added", "forced", "dropped")
@@ -86,6 +91,8 @@ def _selection_caption(data: ReportData, submodel: str, steps: pd.DataFrame) -> 
         )
     if steps["den_df"].notna().any():
         caption += " DF and Den DF are the degrees of freedom of the F test. The AIC is of the model before the step."
+    if data.index.is_classic:
+        caption += " The AIC had no part in the choice."
     return caption
 
 
@@ -102,6 +109,15 @@ def _coefficients_table(data: ReportData) -> Table | None:
         "The fixed effects of the final model on the scale of its link, with their standard errors (SE). "
         "A level's effect is its difference from the first level of its factor, which has no row."
     )
+    terms = [variables_of(term) for term in data.table("coefficients")["term"]]
+    factors = [factor for name, factor in data.index.factors.items() if any(name in term for term in terms)]
+    curves = [factor for factor in factors if factor.spline or factor.degree > 1]
+    if any(len(term) > 1 for term in terms):
+        caption += " Where two factors interact, each one's own effect is that at the first level of the other."
+    if any(factor.type == "continuous" and factor not in curves for factor in factors):
+        caption += " The effect of a continuous variable is its slope, per unit."
+    if curves:
+        caption += " A curve has a row for each column of its basis, and is best read from its figure."
     return table_of(
         "coefficients", caption, coefficients, ["submodel", "term", "level", "coefficient", "se", "p_value"]
     )
@@ -124,7 +140,7 @@ def _random_terms_table(data: ReportData, trials: pd.DataFrame) -> Table | None:
     # Step 0 is the model with no random term, which is there only to be compared with.
     if not (trials["step"] > 0).any():
         return None
-    caption = _with_pseudo_likelihood_note(data, "Random terms that were tried. Step 0 is the model without them.")
+    caption = _with_notes_on_criteria(data, "Random terms that were tried. Step 0 is the model without them.")
     columns = ["submodel", "step", "term", "basis", "m2_res_loglik", "aic", "bic", "chi_square", "p_value", "decision"]
     return _with_chosen_in_bold(table_of("random_terms", caption, _with_basis(data, trials), columns), trials)
 
@@ -140,7 +156,7 @@ def _fit_table(data: ReportData) -> Table | None:
         columns = ["submodel", "n", "residual_df", "deviance", "dispersion", "basis", "m2_res_loglik", "aic", "bic"]
     else:
         columns = ["n", "log_likelihood", "aic", "bic"]
-    caption = _with_pseudo_likelihood_note(data, "Statistics of the fit.")
+    caption = _with_notes_on_criteria(data, "Statistics of the fit.")
     if data.is_delta_lognormal and data.index.presence.data == "cells":
         caption += f" For presence, N counts cells and not {data.set_plural}."
     return table_of("fit", caption, _with_basis(data, data.table("fit_statistics")), columns)
@@ -157,9 +173,11 @@ def _with_basis(data: ReportData, rows: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
-def _with_pseudo_likelihood_note(data: ReportData, caption: str) -> str:
+def _with_notes_on_criteria(data: ReportData, caption: str) -> str:
+    if data.index.is_classic:
+        caption += f" {CLASSIC_CRITERIA_NOTE}"
     if data.is_delta_lognormal:
-        return f"{caption} {PSEUDO_LIKELIHOOD_NOTE}"
+        caption += f" {PSEUDO_LIKELIHOOD_NOTE}"
     return caption
 
 

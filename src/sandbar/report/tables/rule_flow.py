@@ -24,7 +24,7 @@ def rule_flow_table(data: ReportData) -> Table | None:
     if removed is None:
         rows["alone"] = counts["n_sets_only_this_rule"].to_numpy()
         caption = (
-            f"The conditions in the order of their use, and the {data.set_plural} that each left out. "
+            f"The conditions in the order of their use, and the {data.set_plural} that fail each. "
             f"{with_capital(data.a_set)} can fail several, so the rows do not add up."
         )
         if data.applies_three_vessel_rule:
@@ -70,11 +70,12 @@ def _in_order_of_use(data: ReportData, rules: list[str]) -> list[str]:
 
 def _removed_in_turn(data: ReportData, counts: pd.DataFrame) -> list[int] | None:
     """Returns how many sets each condition is the first to remove, or None if that is not known or may not be shown."""
-    # A running total would give away a count that the three-vessel rule holds back.
-    if data.applies_three_vessel_rule:
+    if data.applies_three_vessel_rule and not _is_every_count_shown(data, counts):
         return None
-    if counts["n_sets"].tolist() == counts["n_sets_only_this_rule"].tolist():
-        return counts["n_sets"].tolist()
+    removed = removed_by_counts_alone(counts)
+    # A running total that the counts do not already give could tell of fewer than three vessels.
+    if removed is not None or data.applies_three_vessel_rule:
+        return removed
 
     # A version stores only its counts. Which sets failed which conditions is known for the last build alone.
     if data.version.release or not data.version.is_current:
@@ -86,3 +87,29 @@ def _removed_in_turn(data: ReportData, counts: pd.DataFrame) -> list[int] | None
     position_by_rule = {rule: position for position, rule in enumerate(counts.index)}
     first_failed = exclusions["rule"].map(position_by_rule).groupby(exclusions["set_id"]).min()
     return [int((first_failed == position).sum()) for position in range(len(counts))]
+
+
+def _is_every_count_shown(data: ReportData, counts: pd.DataFrame) -> bool:
+    if data.version_row.get("is_partial") or counts["n_sets_only_this_rule"].isna().any():
+        return False
+    table = data.outlet.stored_name("indices.rule_counts")
+    [(n_stored,)] = data.outlet.connection.sql(
+        f"select count(*) from {table} where {data.version.condition}"
+    ).fetchall()
+    return n_stored == len(counts)
+
+
+def removed_by_counts_alone(counts: pd.DataFrame) -> list[int] | None:
+    """Returns how many sets each condition is the first to remove, if at most two conditions share any sets.
+
+    The earlier of those two removes all that fail it, and the later only those that fail no other.
+    """
+    n_failing = [int(count) for count in counts["n_sets"]]
+    n_failing_no_other = [int(count) for count in counts["n_sets_only_this_rule"]]
+    sharing = [position for position, count in enumerate(n_failing) if count != n_failing_no_other[position]]
+    if len(sharing) > 2:
+        return None
+    removed = list(n_failing)
+    if sharing:
+        removed[sharing[-1]] = n_failing_no_other[sharing[-1]]
+    return removed

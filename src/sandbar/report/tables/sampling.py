@@ -4,7 +4,7 @@ import pandas as pd
 
 from sandbar.report.data import ReportData
 from sandbar.report.document import Table
-from sandbar.report.tables.cells import in_words, table_of, table_with_users_headers
+from sandbar.report.tables.cells import table_of, table_with_users_headers
 from sandbar.report.tables.lengths import in_span_of_index, lengths_table
 from sandbar.report.tables.rule_flow import rule_flow_table
 
@@ -39,7 +39,9 @@ def _formulas_table(data: ReportData) -> Table | None:
             rows.append([table, value, formula])
 
     columns = ["table", "value", "formula"]
-    caption = "Values calculated from the recorded ones, in SQL."
+    caption = (
+        "Values calculated from the recorded ones, in SQL. They serve all the survey's indices, and not only this one."
+    )
     return table_of("formulas", caption, pd.DataFrame(rows, columns=columns), columns)
 
 
@@ -58,7 +60,7 @@ def _stations_table(data: ReportData) -> Table | None:
     counts.insert(0, "Year", counts.index.astype(str), allow_duplicates=True)
     caption = (
         f"The {data.set_plural} that meet the conditions shared by all the survey's indices, by year and region. "
-        f"It includes any that this index leaves out, so it can count more than the {data.set_plural} used."
+        f"This index may leave out some of them, so there can be more here than the {data.set_plural} used."
     )
     if data.applies_three_vessel_rule:
         caption += " A blank or a missing year is either zero or held back under the three-vessel rule."
@@ -66,7 +68,8 @@ def _stations_table(data: ReportData) -> Table | None:
 
 
 def _factors_table(data: ReportData) -> Table | None:
-    levels = in_words(data.table("factors"), data.term_names)
+    levels = data.table("factors")
+    levels = levels.assign(factor=levels["factor"].map(data.term_names.name_with_unit))
     levels = levels.groupby("factor", sort=False).filter(lambda rows: len(rows) <= MAX_LEVELS_SHOWN)
     caption = f"The {data.set_plural} of the index by factor. CPUE is {data.version.cpue_unit}."
     if data.withheld_years or data.uncounted_years:

@@ -4,6 +4,7 @@ An index is relative, so the two series are first brought to the same mean of lo
 inverse of its variance. A year's move is then the refit over the index, less 1.
 """
 
+import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -89,7 +90,9 @@ class Comparison:
     def _moves_in_words(self) -> str:
         has_moved = self._has_moved(CAUTION)
         if not has_moved.any():
-            words = f"moves no year by more than {max(self.effect, 0.01):.0%}"
+            # An upper bound must be rounded up.
+            percent = max(math.ceil(100 * self.effect), 1)
+            words = f"moves no year by more than {percent}%"
             if self.effect > CAUTION.rise:
                 words += ", and none by much more than its error"
             return words

@@ -35,7 +35,7 @@ def effort_by_year(findings: Findings) -> Result | None:
     mean_effort = sets.groupby(YEAR)["effort"].mean()
     ratio = mean_effort.max() / mean_effort.min()
     log_effort = np.log(sets["effort"].astype(float))
-    message = f"Mean effort per set differs {ratio:.1f}-fold between years."
+    message = f"The highest yearly mean of effort per set is {ratio:.1f} times the lowest."
     remedy = "Make hooks or soak a factor of the whole model, or use a rule to keep sets of like effort."
 
     log_mean_effort = np.log(mean_effort)

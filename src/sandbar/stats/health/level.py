@@ -60,7 +60,9 @@ def _is_near_one(ratio: float) -> bool:
 def _times(ratio: float) -> str:
     if ratio >= 100:
         return f"{ratio:,.0f} times"
-    return f"{ratio:.3g} times"
+    if ratio >= 0.1:
+        return f"{ratio:.2f} times"
+    return f"{ratio:.2g} times"
 
 
 def _nominal_mean_of_domain(findings: Findings) -> float | None:

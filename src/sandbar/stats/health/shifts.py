@@ -65,7 +65,7 @@ def dropped_factors(findings: Findings) -> Result | None:
 
 def unmodelled_shifts(findings: Findings) -> Result | None:
     """Fails if the depth, season or position of the sets shifts between years and bears on the catch, unmodelled."""
-    columns = _unmodelled_columns(findings)
+    columns = [name for name in _unmodelled_columns(findings) if findings.data[name].notna().any()]
     if not columns or findings.method.family.is_design_based:
         return None
     shares = {}
@@ -74,8 +74,6 @@ def unmodelled_shifts(findings: Findings) -> Result | None:
         column = findings.data[name].astype(float)
         # A blank takes its year's mean, where it has no say in the variable's effect.
         column = column.fillna(column.groupby(findings.data[YEAR].to_numpy()).transform("mean")).fillna(column.mean())
-        if column.isna().any():
-            continue
         share = share_explained_by_year(findings, name, column)
         if share > MIN_SHIFT and residuals_follow(findings, column.to_numpy(), SPLINE_DF):
             shares[name] = share
@@ -84,7 +82,7 @@ def unmodelled_shifts(findings: Findings) -> Result | None:
     curves = {name: Factor(type="continuous", spline=_spline_df(column)) for name, column in values.items()}
     settings = " and ".join(remedies.write_factor(name, curve) for name, curve in curves.items())
     result = passes_if_none(
-        f"Of {listed(columns)}, those that shift between years and bear on the catch, but are not factors",
+        f"Variables outside the model (tested: {listed(columns)}) that shift between years and bear on the catch",
         [f"{name} (year explains {share:.0%})" for name, share in shares.items()],
         f"Make them factors, or keep the part that every year sampled: {settings or 'see the influence table'}.",
     )
@@ -156,7 +154,7 @@ def year_interactions(findings: Findings) -> Result | None:
     terms = [f"{YEAR}:{name}" for name in faults]
     remedy = f"Give each level its own years: {_to_force(findings, 'random', terms)}."
     result = passes_if_none(
-        "Shifting, unevenly sampled or gear factors whose levels rise and fall apart", faults, remedy
+        "Gear factors, or unevenly sampled ones, whose levels have different trends", faults, remedy
     )
     # The jackknife cannot take a random term.
     changes = Changes(fixed=faults, random=terms, settings={"variance": "delta"})
