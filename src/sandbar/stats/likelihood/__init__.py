@@ -16,7 +16,7 @@ The modules build on each other in this order:
     distributions, tweedie, observation               the likelihood of a catch, given eta
     sets, random_terms                                the data, and each random term's part of Z and Q
     arrow, cholesky, random_design, random_effects    Z, Q and H for all the random terms together
-    direct_factor, yearly_sets, woodbury              two ways to factor H: by the mesh's vertices, or by each year's sets
+    direct_factor, yearly_sets, woodbury              two ways to factor H: by the vertices, or by each year's sets
     laplace, curvature, optimum                       the marginal likelihood, its derivatives and its maximum
     penalty, model, fit, obstacles, selection         from the names of terms to a chosen, fitted model
     roles, domain, prediction                         from a fitted model to an index
