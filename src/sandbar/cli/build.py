@@ -34,8 +34,8 @@ BUILT_IN_VIEWS_AND_SEEDS = "package:sandbar,config.materialized:lean_view packag
 # What the user is told of a build that starts at each stage.
 WHAT_IS_KEPT = {
     Stage.READING: "",
-    Stage.CHOOSING_SETS: " from the rules on: the files are as they were read",
-    Stage.FITTING: " from the fits on: the sets are as they were chosen",
+    Stage.CHOOSING_SETS: " from the rules on, since the files have not changed",
+    Stage.FITTING: " from the fits on, since the files and the rules have not changed",
 }
 # What the user is told as each of these models starts.
 STEPS = {

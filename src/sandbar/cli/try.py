@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sandbar import warehouse
+from sandbar import paths, warehouse
 from sandbar.errors import Faults, SandbarError, nearest
 from sandbar.output.text_table import aligned
 from sandbar.pipeline.running.console import progress_of
@@ -43,8 +43,9 @@ class Side(NamedTuple):
 def run(options: Namespace) -> None:
     assignments = [parse_assignment(text) for text in options.assignments]
     faults = Faults()
-    surveys = salvage_surveys(options.data, _landed_surveys(options.warehouse), faults)
-    survey = _survey_with(options.index, surveys, faults, options.data)
+    data = options.data or _data_folder_of_last_build(options.warehouse)
+    surveys = salvage_surveys(data, _landed_surveys(options.warehouse), faults)
+    survey = _survey_with(options.index, surveys, faults, data)
     survey_file = _survey_file_in(survey.folder)
     edited = EditedSurvey(survey.survey_id, survey_file, options.index)
     for assignment in assignments:
@@ -79,6 +80,17 @@ def run(options: Namespace) -> None:
         is_warning = is_synthetic or survey.settings.confidential
         plot_side_by_side({side.label: side.series for side in sides}, options.plot, stamp, is_warning)
         print(f"Drew {options.plot}")
+
+
+def _data_folder_of_last_build(warehouse_file: Path) -> Path | None:
+    if not warehouse_file.is_file():
+        return None
+    with warehouse.connect(warehouse_file) as connection:
+        if not warehouse.has_table(connection, "config", "surveys"):
+            return None
+        folders = connection.sql("select folder from config.surveys where folder is not null").fetchall()
+    data_folders = [Path(folder).parent for (folder,) in folders]
+    return next((folder for folder in data_folders if folder.is_dir() and folder != paths.EXAMPLE_DATA), None)
 
 
 def _landed_surveys(warehouse_file: Path) -> list[str]:

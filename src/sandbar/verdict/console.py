@@ -33,7 +33,7 @@ def verdict_lines(verdicts: list[Verdict], with_notes: bool = False) -> list[str
     n_notes = sum(len(verdict.graded(NOTE)) for verdict in verdicts)
     if n_notes and not with_notes:
         notes = count_of(n_notes, "note")
-        lines.append(f"Not shown: {notes}, of no concern. Give `sandbar` --notes, or see a version's indices.health.")
+        lines.append(f"Not shown: {notes}, of no concern. Add --notes to a `sandbar` command to list them.")
     return [printable(line) for line in lines]
 
 

@@ -132,7 +132,7 @@ def _turns_over(year_of_set: np.ndarray, level_of_set: np.ndarray) -> bool:
 
 
 def year_interactions(findings: Findings) -> Result | None:
-    """Fails if the levels of a factor rise and fall apart, where the model's one common trend cannot stand for them.
+    """Fails if the levels of a factor have different trends, where the model's one common trend cannot stand for them.
 
     That is so if the survey moves between the levels, or fishes some far more than their area calls for. It is also
     so of vessels and other catchability factors, whose good and bad years are error that the CV leaves out.

@@ -193,7 +193,7 @@ class Likelihood(Estimator):
         if reduced_terms == final_terms:
             return self.series
 
-        fit = self._refit(Model(self.fit.model.all_sets, reduced_terms), f"as far as {included[-1]}")
+        fit = self._refit(Model(self.fit.model.all_sets, reduced_terms), f"refit with the terms up to {included[-1]}")
         prediction = Prediction(fit, self.domain)
         estimates = prediction.estimates
         return pd.DataFrame({YEAR: prediction.years, "estimate": estimates, "scaled": estimates / estimates.mean()})
