@@ -145,6 +145,17 @@ def inverse_factor(matrix: Array) -> Array:
     return matrices[0]
 
 
+def triangle_cross_product(lower: Array) -> Array:
+    """Returns L'L for a lower triangular L, in half the time of a plain product."""
+    # LAPACK refuses an empty matrix.
+    if len(lower) == 0:
+        return lower.copy()
+    triangle, _ = lapack.dlauum(lower.T)
+    product = triangle + triangle.T
+    np.fill_diagonal(product, triangle.diagonal())
+    return product
+
+
 def _sum_of_log_diagonals(matrices: Array) -> float:
     return np.log(matrices.diagonal(axis1=1, axis2=2)).sum()
 

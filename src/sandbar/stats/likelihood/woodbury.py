@@ -23,7 +23,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from sandbar.stats.likelihood.cholesky import inverse_factor
+from sandbar.stats.likelihood.cholesky import inverse_factor, triangle_cross_product
 from sandbar.stats.likelihood.random_effects import PrecisionMatrix
 from sandbar.stats.likelihood.yearly_sets import YearlyCovariance, sandwich
 from sandbar.stats.sample import Array
@@ -161,7 +161,7 @@ class WoodburyFactor:
 
     @cached_property
     def _s_inverse(self) -> Array:
-        return self._s_inverse_factor.T @ self._s_inverse_factor
+        return triangle_cross_product(self._s_inverse_factor)
 
     @cached_property
     def _border_at_sets(self) -> list[Array]:
@@ -200,7 +200,7 @@ def _factor_year(k: Array, f: sparse.csr_array, signs: Array) -> YearFactor:
 
     l_inverse = np.zeros_like(n)
     l_inverse[positive, positive] = inverse_factor(n[positive, positive])
-    n_inverse = l_inverse[positive].T @ l_inverse[positive]
+    n_inverse = triangle_cross_product(l_inverse)
     if (signs < 0).any():
         l_below = n[negative, positive] @ l_inverse[positive, positive].T
         l_inverse[negative, negative] = inverse_factor(l_below @ l_below.T - n[negative, negative])
