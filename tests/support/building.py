@@ -116,7 +116,7 @@ class Workplace:
 
 
 def _can_fork(command, variables):
-    """Any other variable might be one that a library reads as it is imported, and so needs a new process."""
+    """A variable that the fork server does not know needs a new process, since a library may read it on import."""
     is_known = command[0] in [BIN / name for name in fork_server.ENTRY_POINTS]
     has_other_variable = any(
         not name.startswith(("SANDBAR_", "SURVEY_")) and name not in fork_server.STARTUP_VARIABLES for name in variables

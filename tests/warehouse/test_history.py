@@ -120,9 +120,8 @@ def test_a_version_records_its_files_settings_and_packages(version_1):
 def test_a_changed_catch_adds_a_version_and_the_first_survives_a_full_refresh(version_1, version_2):
     assert version_2.rows(EVERYTHING)[:1] == version_1.rows(EVERYTHING)
     assert current(version_2) == [(2,)]
-    assert version_2.rows(
-        "select distinct version from indices.estimates order by 1", version_2.published / "indices.duckdb"
-    ) == [(1,), (2,)]
+    published = version_2.published / "indices.duckdb"
+    assert version_2.rows("select distinct version from indices.estimates order by 1", published) == [(1,), (2,)]
 
 
 def test_diff_names_the_changed_set(version_2):
@@ -142,9 +141,8 @@ def test_killed_builds_leave_the_last_publication_and_every_version(version_2, v
         assert published_files == version_2.published_files()
         assert versions[:2] == before
     assert version_3.rows(EVERYTHING)[:-1] == before
-    assert version_3.rows("select distinct version from indices.current", version_3.published / "indices.duckdb") == [
-        (3,)
-    ]
+    published = version_3.published / "indices.duckdb"
+    assert version_3.rows("select distinct version from indices.current", published) == [(3,)]
     assert not list(version_3.folder.glob(".published*"))
 
 

@@ -21,7 +21,7 @@ def build(place, succeeds=True):
 
 @pytest.fixture(scope="module")
 def original(new_workplace, copy_of):
-    """The folder that was built in, and a copy of it as it was then."""
+    """A folder that was built in twice. The tests of `fresh` go on to change it, so the others start from a copy."""
     place = new_workplace()
     save(place)
     place.first_output = build(place)
@@ -32,7 +32,7 @@ def original(new_workplace, copy_of):
 
 @pytest.fixture
 def fresh(original):
-    """A folder with nothing to build. A copy would not do, since its files have other times."""
+    """The original, with nothing left to build. A copy would not do, since its files have other times."""
     build(original)
     assert NOTHING_NEW in build(original)
     return original
