@@ -194,7 +194,7 @@ def test_a_confidential_index_names_the_factor_that_it_dropped_and_says_what_a_p
     assert "left out season, whose sampling shifted" in text_by_section(data)["The index in brief"]
     messages = data.table("health").set_index("check_name")["message"]
     assert not messages.str.contains(r"\d").any()
-    assert messages["mohns_rho"] == "The check passed. It would fail if the retrospective pattern was strong."
+    assert messages["mohns_rho"] == "The check passed. It tests whether the retrospective pattern was strong."
 
 
 def test_word_cannot_break_a_line_after_a_minus_sign(tmp_path):

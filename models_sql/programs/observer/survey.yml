@@ -1,5 +1,5 @@
 # After Carlson and Mathers (2026), SEDAR101-DW-17.
-name: Shark bottom longline observer program
+name: Shark Bottom Longline Observer Program
 confidential: true
 species: CARCHARHINUS PLUMBEUS
 length_type: fork

@@ -146,7 +146,7 @@ indices.health:
   always:
     message: >-
       case
-        when is_ok then 'The check passed. It would fail if ' || chosen_phrase || '.'
+        when is_ok then 'The check passed. It tests whether ' || chosen_phrase || '.'
         when chosen_lists_factors and len(listed_factors) > 0 and not hides_years
           and not list_has_any(listed_factors, hidden_variables)
           then rtrim(chosen_finding, '.') || ': ' || array_to_string(listed_factors, ', ') || '.'

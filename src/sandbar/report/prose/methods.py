@@ -157,7 +157,7 @@ def _exclusions(data: ReportData, cite: Citer) -> Iterator[str]:
         yield f"A year with fewer than {fewest_sets} has no estimate."
 
     if data.applies_three_vessel_rule:
-        yield "The records are confidential, so the three-vessel rule applies: no figure of fewer vessels is shown."
+        yield "The records are confidential, so a three-vessel rule hides whatever rests on fewer than three vessels."
         yield "Such rows, cells, bars and points are left out, with any from which they could be worked out exactly."
 
 

@@ -30,7 +30,7 @@ def _estimates_table(data: ReportData) -> Table | None:
         "their mean CPUE. A relative series is divided by its mean."
     )
     if data.is_lognormal:
-        caption += " The log mean is the year's mean of ln(CPUE + 1)."
+        caption += " The log mean is the least-squares mean of ln(CPUE + 1), with limits at 1.96 standard errors."
     if data.has_totals:
         caption += " The total is the index times the domain's area, with the area in the unit of the domain's file."
     columns = [
