@@ -8,6 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from building import write_survey
+from reporting import report_with_blank_figures
 
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
@@ -57,7 +58,7 @@ def let_out(place):
     place.build()
     for kind in ("csv", "ss3", "jabba"):
         place.sandbar("export", "--format", kind, "by_year")
-    place.sandbar("report", "by_year")
+    report_with_blank_figures(place, "by_year")
     return place
 
 

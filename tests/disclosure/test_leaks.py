@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from building import write_survey
+from reporting import report_with_blank_figures
 
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
@@ -108,7 +109,7 @@ def place(new_workplace):
     save(place, "seldom", SELDOM, {"indices": {"seldom": PLAIN | {"factors": {"area": "category"}}}})
 
     place.build()
-    place.sandbar("report", "named", "outlier", "strata")
+    report_with_blank_figures(place, "named", "outlier", "strata")
     for kind in ("csv", "ss3"):
         place.sandbar("export", "--format", kind)
     return place

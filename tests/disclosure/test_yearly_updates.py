@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from adversary import Truth, differences_of_few_vessels, figures_in, vessels_that_any_sum_isolates
 from building import made_up_settings, made_up_survey, write_survey
+from reporting import report_with_blank_figures
 
 FIRST_YEAR = 2011
 UPDATES = [2016, 2017, 2018, 2019]
@@ -242,7 +243,7 @@ def test_the_exports_and_the_report_of_any_version_hold_back_the_same(place):
     assert years[1, 2016] == kept(place, 2016, "estimates", "fleet").set_index("year")["n"][2016]
     assert np.isnan(years[2, 2016])
 
-    place.sandbar("report", "fleet", "without_one")
+    report_with_blank_figures(place, "fleet", "without_one")
     page = (place.folder / "report" / "fleet.html").read_text(encoding="utf-8")
     assert "The counts and the nominal CPUE of 2012, 2016 and 2017 are held back" in page
     assert "V8" not in (place.folder / "report" / "without_one.html").read_text(encoding="utf-8")

@@ -7,6 +7,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from PIL import Image
 
 from sandbar import warehouse
 from sandbar.disclosure import Outlet
@@ -22,7 +23,8 @@ FLEETS = {3: "sefsc_bll", 4: "logbook", 5: "coastspan_se_yoy", 6: "coastspan_se_
 @pytest.fixture(scope="module")
 def report(example, tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
-    assert "[3/3]" in example.sandbar("report", "--out", folder, *REPORTED)
+    output = example.sandbar("report", "--out", folder, *REPORTED)
+    assert output.startswith("Writing the report") and "[3/3]" in output
     return folder
 
 
@@ -55,6 +57,9 @@ def test_every_kind_of_figure_is_saved_and_marked_synthetic(report):
     kinds += " residuals_positive targeting influence steps length_frequencies"
     assert {file.stem for file in files} - {"sensitivities"} == set(kinds.split())
     assert all(b"SYNTHETIC DATA" in file.read_bytes() for file in files)
+    # A figure is 6.5 inches wide, at 300 dpi.
+    with Image.open(report / "figures" / "sefsc_bll" / "index.png") as image:
+        assert (image.width, round(image.info["dpi"][0])) == (1950, 300)
 
 
 def test_the_overview_has_the_combinations_and_does_not_call_them_synthetic(example, tmp_path):

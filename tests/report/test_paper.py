@@ -4,6 +4,7 @@ import re
 
 import docx
 import pytest
+from reporting import report_with_blank_figures
 
 from sandbar import paths
 from sandbar.stats import health
@@ -17,7 +18,7 @@ PAPERS = ["sefsc_bll", "logbook"]
 @pytest.fixture(scope="module")
 def papers(example, tmp_path_factory):
     folder = tmp_path_factory.mktemp("papers")
-    example.sandbar("report", "--format", "docx", "--out", folder, *PAPERS)
+    report_with_blank_figures(example, "--format", "docx", *PAPERS, out=folder)
     return {name: docx.Document(folder / f"{name}.docx") for name in PAPERS}
 
 
