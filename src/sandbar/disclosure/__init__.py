@@ -3,6 +3,7 @@
 A build first decides which descriptive figures may leave:
 
     subtraction.py      tests whether a figure, with those that have left, would give one of fewer than three vessels
+    partition.py        groups the records that no figure tells apart, which keeps that test quick
     record.py           keeps what stands behind each figure that has left, in history.disclosures
     sums.py             reads the sets and animals, and says which sums each kind of figure gives away
     index_figures.py    puts the figures of a version to the record; survey_figures.py does so for a survey's tables
