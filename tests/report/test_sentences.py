@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 from sandbar import warehouse
+from sandbar.cli.diff import _with_reasons_for_removal
 from sandbar.disclosure import Outlet
 from sandbar.report.authored.quotations import Quoter
 from sandbar.report.data import ReportData
@@ -195,6 +196,16 @@ def test_a_confidential_index_names_the_factor_that_it_dropped_and_says_what_a_p
     messages = data.table("health").set_index("check_name")["message"]
     assert not messages.str.contains(r"\d").any()
     assert messages["mohns_rho"] == "The check passed. It tests whether the retrospective pattern was strong."
+
+
+def test_diff_names_the_rule_that_removed_a_set(indices):
+    data = indices["sefsc_bll"]
+    removed_sets = data.outlet.connection.sql("""
+        select 'removed' as change, set_id, year, null::varchar as detail
+        from core.sets where survey_id = 'sefsc_bll' and set_id like 'planted-soak-%'
+    """)
+    reasons = _with_reasons_for_removal(data.outlet.connection, removed_sets, data.version)
+    assert reasons.select("detail").fetchall() == [("fails soak",)] * 3
 
 
 def test_word_cannot_break_a_line_after_a_minus_sign(tmp_path):
