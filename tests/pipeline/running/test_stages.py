@@ -51,8 +51,8 @@ EDITS_OF_THE_SETS = {
 
 
 @pytest.fixture(scope="module")
-def graph(parsed):
-    return json.loads((target_folder(parsed.warehouse) / "manifest.json").read_text(encoding="utf-8"))
+def graph(starter):
+    return json.loads((target_folder(starter.warehouse) / "manifest.json").read_text(encoding="utf-8"))
 
 
 def tables_left_as_they_are(graph, stage):
