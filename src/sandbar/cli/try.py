@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
+from duckdb import DuckDBPyConnection
 
 from sandbar import paths, warehouse
 from sandbar.errors import Faults, SandbarError, nearest
@@ -43,8 +44,13 @@ class Side(NamedTuple):
 def run(options: Namespace) -> None:
     assignments = [parse_assignment(text) for text in options.assignments]
     faults = Faults()
-    data = options.data or _data_folder_of_last_build(options.warehouse)
-    surveys = salvage_surveys(data, _landed_surveys(options.warehouse), faults)
+    data = options.data
+    landed = []
+    if options.warehouse.is_file():
+        with warehouse.connect(options.warehouse) as connection:
+            data = data or _data_folder_of_last_build(connection)
+            landed = landed_surveys(connection, built_in_ids())
+    surveys = salvage_surveys(data, landed, faults)
     survey = _survey_with(options.index, surveys, faults, data)
     survey_file = _survey_file_in(survey.folder)
     edited = EditedSurvey(survey.survey_id, survey_file, options.index)
@@ -82,22 +88,12 @@ def run(options: Namespace) -> None:
         print(f"Drew {options.plot}")
 
 
-def _data_folder_of_last_build(warehouse_file: Path) -> Path | None:
-    if not warehouse_file.is_file():
+def _data_folder_of_last_build(connection: DuckDBPyConnection) -> Path | None:
+    if not warehouse.has_table(connection, "config", "surveys"):
         return None
-    with warehouse.connect(warehouse_file) as connection:
-        if not warehouse.has_table(connection, "config", "surveys"):
-            return None
-        folders = connection.sql("select folder from config.surveys where folder is not null").fetchall()
+    folders = connection.sql("select folder from config.surveys where folder is not null").fetchall()
     data_folders = [Path(folder).parent for (folder,) in folders]
     return next((folder for folder in data_folders if folder.is_dir() and folder != paths.EXAMPLE_DATA), None)
-
-
-def _landed_surveys(warehouse_file: Path) -> list[str]:
-    if not warehouse_file.is_file():
-        return []
-    with warehouse.connect(warehouse_file) as connection:
-        return landed_surveys(connection, built_in_ids())
 
 
 def _may_read_other_surveys(survey: FoundSurvey) -> bool:

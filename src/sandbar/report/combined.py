@@ -20,6 +20,7 @@ from sandbar.report.tables.cells import check_in_words, table_of
 from sandbar.report.tables.diagnostics import health_table
 from sandbar.report.titles import published_title, short_title
 from sandbar.report.wording import spelled_count
+from sandbar.survey.combinations import PUBLISHED_PREFIX
 from sandbar.verdict.stored import Verdict, Verdicts
 from sandbar.verdict.wording import concern_sentences, trend_sentences
 from sandbar.warehouse.combinations import Combination
@@ -29,7 +30,6 @@ METHOD = (
     "A combined index is the trend that its members share, by a hierarchical model in which each has a process error "
     "beyond its own CV (Conn 2010). The choice of members is the analyst's, and the result is no stock assessment."
 )
-PUBLISHED_PREFIX = "papers."
 WITHHELD = "This version used a year that is now withheld under the three-vessel rule."
 
 

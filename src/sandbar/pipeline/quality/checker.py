@@ -13,7 +13,7 @@ from sandbar.pipeline.quality.kept_results import KeptResults
 from sandbar.pipeline.quality.rule_suites import NamedRules, check_rules, checks_of_analysis_sets
 from sandbar.pipeline.quality.user_suites import check_user_suites
 from sandbar.pipeline.quality.validator import Validator
-from sandbar.pipeline.running.reuse import digest_of, hash_of
+from sandbar.pipeline.running.reuse import digest_of, digest_of_objects
 from sandbar.projects import current_project
 from sandbar.survey.columns import attribute_types, set_columns
 from sandbar.survey.expressions import SQL_TYPES
@@ -91,7 +91,7 @@ class Checker:
         names = [*standard_columns, *attribute_types(survey.settings)]
         columns = survey.result_columns("survey")
         suites = [survey.user_suites, paths.files_digest(survey.user_suites)]
-        digest = hash_of(self._software, columns, suites, survey.digest_of_values(names))
+        digest = digest_of_objects(self._software, columns, suites, survey.digest_of_values(names))
         kept = self._kept.find(digest)
         if kept:
             return kept
@@ -118,7 +118,9 @@ class Checker:
         sets_digest = None if catch_rates is None else digest_of(catch_rates)
         digests = {}
         for name in [*dict(rules), *own_checks]:
-            digests[name] = hash_of(self._software, columns, sets_digest, name, self._describe(survey, rules, name))
+            digests[name] = digest_of_objects(
+                self._software, columns, sets_digest, name, self._describe(survey, rules, name)
+            )
 
         results = {name: self._kept.find(digest) for name, digest in digests.items()}
         names_to_run = {name for name, kept in results.items() if not kept}

@@ -12,10 +12,10 @@ def digest_of(rows: Relation, *context: object) -> str:
     """Returns a hash of some rows, whatever their order, and of what else decides the work done on them."""
     # DuckDB's hash function can change with its version.
     summary = rows.set_alias("whole_row").aggregate("count(*), sum(hash(whole_row)), version()").fetchall()
-    return hash_of(summary, context)
+    return digest_of_objects(summary, context)
 
 
-def hash_of(*values: object) -> str:
+def digest_of_objects(*values: object) -> str:
     return hashlib.sha256(repr(values).encode()).hexdigest()
 
 
